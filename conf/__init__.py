@@ -1,0 +1,1 @@
+"""Hydra groups, printed tables and data that ship with the package."""

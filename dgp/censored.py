@@ -1,0 +1,3 @@
+"""Designs."""
+
+__all__: list[str] = []

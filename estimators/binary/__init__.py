@@ -1,0 +1,3 @@
+"""Binary choice."""
+
+__all__: list[str] = []

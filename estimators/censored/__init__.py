@@ -1,0 +1,3 @@
+"""Truncated and censored regression."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Multinomial choice, ordered choice and counts."""
+
+__all__: list[str] = []

@@ -1,0 +1,76 @@
+"""Rows that belong together, such as an entity or a cluster, and sums over them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .types import Bools, Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Groups:
+    """Each row's group as a code from 0 to count - 1, in the order of the sorted labels.
+
+    `starts` holds each group's first row if rows are ordered by group, and is None otherwise.
+    """
+
+    codes: Ints
+    labels: NDArray[Any]
+    starts: Ints | None = None
+
+    @classmethod
+    def of(cls, values: NDArray[Any]) -> "Groups":
+        """Group rows by their labels, of which none may be missing."""
+        if values.dtype.kind in "iuf" and len(values) and (values[1:] >= values[:-1]).all():
+            edges = np.empty(len(values) + 1, dtype=bool)
+            edges[0] = edges[-1] = True
+            np.not_equal(values[1:], values[:-1], out=edges[1:-1])
+            bounds = edges.nonzero()[0]
+            starts = bounds[:-1]
+            return cls(np.arange(len(starts)).repeat(bounds[1:] - starts), values[starts], starts)
+        if values.dtype.kind == "O":
+            import pandas as pd
+
+            codes, labels = pd.factorize(values, sort=True)
+        else:
+            labels, codes = np.unique(values, return_inverse=True)
+        return cls(codes, np.asarray(labels))
+
+    @property
+    def count(self) -> int:
+        return len(self.labels)
+
+    @cached_property
+    def sizes(self) -> Ints:
+        return np.bincount(self.codes, minlength=self.count)
+
+    def take(self, rows: Ints | Bools) -> "Groups":
+        """The groups of these rows, renumbered without the ones that are left empty."""
+        kept = Groups.of(self.codes[rows])
+        return Groups(kept.codes, self.labels[kept.labels], kept.starts)
+
+    def sum(self, values: Floats) -> Floats:
+        """Sum a vector, or each column of a matrix, within groups."""
+        if values.ndim == 1:
+            return np.bincount(self.codes, values, self.count).astype(float, copy=False)
+        if self.starts is not None:
+            return np.add.reduceat(values, self.starts, axis=0)
+        sums = np.empty((values.shape[1], self.count))
+        for total, column in zip(sums, values.T, strict=True):
+            total[:] = np.bincount(self.codes, column, self.count)
+        return sums.T
+
+    def mean(self, values: Floats) -> Floats:
+        """One mean for each group."""
+        return (self.sum(values).T / self.sizes).T
+
+    def expand(self, values: Floats) -> Floats:
+        """Give each row its group's value."""
+        return values.T.take(self.codes, axis=-1).T
+
+    def demean(self, values: Floats) -> Floats:
+        """Deviations from group means."""
+        return values - self.expand(self.mean(values))

@@ -1,0 +1,66 @@
+"""Maximum likelihood for an index model with a normal individual effect."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from .errors import IdentificationError
+from .groups import Groups
+from .likelihood import Likelihood, Maximum, Point, maximise
+from .quadrature import RowDensity, integrate_effect
+from .types import Floats, Ints
+
+
+def random_effects_point(
+    density: RowDensity, x: Floats, params: Floats, units: Groups, repeats: Ints | None = None
+) -> Point:
+    """The likelihood of the index x'beta + sigma u, at params = (beta, sigma).
+
+    It is even in sigma, so zero is an ordinary point and needs no constraint. Where many
+    entities have the same data, pass each distinct one once, and in `repeats` the unit that
+    stands for each entity.
+    """
+    integral = integrate_effect(density, x @ params[:-1], float(params[-1]), units)
+    counts = np.ones(units.count) if repeats is None else np.bincount(repeats)
+    weights = integral.weights * counts[:, None]
+
+    # Given u this is an ordinary index model, with u as the last regressor.
+    given_u = np.empty((len(params), *integral.nodes.shape))
+    for score, column in zip(given_u, x.T, strict=False):
+        score[:] = units.sum(integral.slope * column[:, None])
+    given_u[-1] = units.sum(integral.slope) * integral.nodes
+    scores = np.einsum("kiq,iq->ik", given_u, integral.weights)
+
+    # Louis's identity: the posterior mean of the Hessian plus the posterior variance of the score.
+    spread = ((given_u - scores.T[:, :, None]) * np.sqrt(weights)).reshape(len(params), -1)
+    hessian = spread @ spread.T
+    u = integral.nodes[units.codes]
+    bend = integral.curvature * weights[units.codes]
+    cross = x.T @ (bend * u).sum(axis=1)
+    hessian[:-1, :-1] += (x.T * bend.sum(axis=1)) @ x
+    hessian[:-1, -1] += cross
+    hessian[-1, :-1] += cross
+    hessian[-1, -1] += (bend * u * u).sum()
+    loglik = float(counts @ integral.log_value)
+    return Point(loglik, scores if repeats is None else scores[repeats], hessian)
+
+
+def maximise_with_effect(
+    likelihood: Likelihood, start: Floats, names: Sequence[str], *, method: str = "newton"
+) -> Maximum:
+    """Maximise a likelihood that is even in its last parameter, and report that as positive."""
+    maximum = maximise(likelihood, start, names, method=method)
+    sigma = maximum.params[-1]
+    if abs(sigma) < 1e-3:
+        raise IdentificationError(
+            f"The variance of the individual effects is estimated at zero ('{names[-1]}' = 0), "
+            "where its standard error is not valid. Fit the pooled model instead."
+        )
+    signs = np.append(np.ones(len(names) - 1), np.sign(sigma))
+    return replace(
+        maximum,
+        params=maximum.params * signs,
+        scores=maximum.scores * signs,
+        hessian=maximum.hessian * signs * signs[:, None],
+    )

@@ -1,0 +1,189 @@
+"""What every estimator returns."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, fields
+from functools import partial
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+from scipy import special
+
+from . import display
+from .algebra import inverse
+from .derivatives import jacobian
+from .errors import EstimationError, SpecificationError, quoted, suggestion
+from .hypothesis import HypothesisTest
+from .likelihood import Iteration
+from .types import Floats
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MAPPINGS = ("tests", "absent_tests", "stats")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """Estimates with their covariance, tests and statistics of fit. It cannot be changed.
+
+    `params`, `std_errors`, `cov`, `conf_int()` and `tidy()` give pandas objects, built when
+    asked for. `names`, `values` and `covariance` hold the same as plain arrays. A method with
+    no valid standard errors has `covariance=None`, and says why in `notes`.
+
+    `df` is set where inference uses Student's t. `dropped` counts the rows with missing values.
+    `absent_tests` gives the reason for each usual test that this sample does not allow.
+    """
+
+    estimator: str
+    names: tuple[str, ...]
+    values: Floats
+    covariance: Floats | None
+    _: KW_ONLY
+    nobs: int
+    outcome: str = ""
+    dropped: int = 0
+    cov_type: str = ""
+    df: float | None = None
+    tests: Mapping[str, HypothesisTest] = field(default_factory=dict)
+    absent_tests: Mapping[str, str] = field(default_factory=dict)
+    stats: Mapping[str, float] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    history: tuple[Iteration, ...] = ()
+
+    def __post_init__(self) -> None:
+        if len(set(self.names)) != len(self.values):
+            twice = {name for name in self.names if self.names.count(name) > 1}
+            raise SpecificationError(f"Two parameters are called {quoted(twice)}. Rename a column.")
+        sound = np.isfinite(self.values)
+        if self.covariance is not None:
+            variances = self.covariance.diagonal()
+            sound &= (variances >= 0) & (variances < np.inf)
+            self.covariance.flags.writeable = False
+        if not sound.all():
+            broken = quoted(np.array(self.names)[~sound])
+            raise EstimationError(f"The estimate or standard error of {broken} is not finite.")
+        self.values.flags.writeable = False
+        for name in _MAPPINGS:
+            object.__setattr__(self, name, MappingProxyType(dict(getattr(self, name))))
+
+    @classmethod
+    def extending(cls, result: "Result", **more: Any) -> Self:
+        """Build a subclass's result from a plain one and the fields that the subclass adds."""
+        return cls(**{name: getattr(result, name) for name in result.__dataclass_fields__} | more)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        settings = {entry.name: getattr(self, entry.name) for entry in fields(self)}
+        settings.update({name: dict(settings[name]) for name in _MAPPINGS})
+        return partial(type(self), **settings), ()
+
+    @property
+    def errors(self) -> Floats:
+        """Standard errors as an array."""
+        if self.covariance is None:
+            return np.full(len(self.names), np.nan)
+        return np.sqrt(self.covariance.diagonal())
+
+    @property
+    def params(self) -> "pd.Series":
+        return self._series(self.values, "estimate")
+
+    @property
+    def std_errors(self) -> "pd.Series":
+        return self._series(self.errors, "std_error")
+
+    @property
+    def pvalues(self) -> "pd.Series":
+        return self.tidy()["pvalue"]
+
+    @property
+    def cov(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        values = np.nan if self.covariance is None else self.covariance.copy()
+        return pd.DataFrame(values, index=self.names, columns=self.names)
+
+    def conf_int(self, level: float = 0.95) -> "pd.DataFrame":
+        """Confidence intervals, in the columns `lower` and `upper`."""
+        return self.tidy(level)[["lower", "upper"]]
+
+    def tidy(self, level: float = 0.95) -> "pd.DataFrame":
+        """A row for each parameter: estimate, std_error, statistic, pvalue, lower and upper."""
+        if not 0 < level < 1:
+            raise SpecificationError(f"The level must lie between 0 and 1, not {level}.")
+        df = np.inf if self.df is None else self.df
+        tail = (1 + level) / 2
+        margin = self.errors * (special.stdtrit(df, tail) if self.df else special.ndtri(tail))
+        table = self.params.to_frame().assign(std_error=self.errors)
+        table["statistic"] = table["estimate"] / table["std_error"]
+        table["pvalue"] = 2 * special.stdtr(df, -table["statistic"].abs())
+        return table.assign(lower=self.values - margin, upper=self.values + margin)
+
+    def as_dict(self) -> dict[str, tuple[float, float, float | None]]:
+        """`{name: (estimate, standard error, degrees of freedom)}`, which a study records."""
+        rows = zip(self.names, self.values.tolist(), self.errors.tolist(), strict=True)
+        return {name: (estimate, error, self.df) for name, estimate, error in rows}
+
+    def position(self, name: str) -> int:
+        """Where a parameter stands in `values`."""
+        if name not in self.names:
+            raise SpecificationError(f"Unknown parameter '{name}'. {suggestion(name, self.names)}")
+        return self.names.index(name)
+
+    def derive(self, **functions: Callable[[Mapping[str, float]], float]) -> "Result":
+        """Functions of the parameters, with delta-method errors.
+
+        For example, `fit.derive(ratio=lambda p: p["educ"] / p["age"])`.
+        """
+
+        def evaluate(values: Floats) -> Floats:
+            params = dict(zip(self.names, values, strict=True))
+            return np.array([function(params) for function in functions.values()], dtype=float)
+
+        return self.transform(evaluate, tuple(functions))
+
+    def transform(self, function: Callable[[Floats], Floats], names: Sequence[str]) -> "Result":
+        """As `derive`, for one function from the vector of estimates to a vector."""
+        covariance = None
+        if self.covariance is not None:
+            slopes = jacobian(function, self.values, self.errors)
+            covariance = slopes @ self.covariance @ slopes.T
+        return Result(
+            self.estimator,
+            tuple(names),
+            np.array(function(self.values), dtype=float),
+            covariance,
+            nobs=self.nobs,
+            outcome=self.outcome,
+            dropped=self.dropped,
+            cov_type=self.cov_type,
+            df=self.df,
+        )
+
+    def wald(self, *restrictions: str) -> HypothesisTest:
+        """Test linear restrictions such as `"x1 = x2"`; a name alone tests for zero.
+
+        The statistic is F where the result has degrees of freedom, and chi-square otherwise.
+        """
+        from .restrictions import linear_restrictions
+
+        if self.covariance is None:
+            raise SpecificationError(f"{self.estimator} has no standard errors to test with.")
+        matrix, target = linear_restrictions(restrictions, self.names)
+        gap = matrix @ self.values - target
+        weight = inverse(matrix @ self.covariance @ matrix.T, restrictions, "restrictions")
+        statistic, count = float(gap @ weight @ gap), len(gap)
+        if self.df is None:
+            return HypothesisTest.chi2(statistic, count)
+        return HypothesisTest.f(statistic / count, count, self.df)
+
+    def __repr__(self) -> str:
+        return display.as_text(self)
+
+    def _repr_html_(self) -> str:
+        return display.as_html(self)
+
+    def _series(self, values: Floats, name: str) -> "pd.Series":
+        import pandas as pd
+
+        return pd.Series(values, pd.Index(self.names, name="parameter"), name=name, copy=True)

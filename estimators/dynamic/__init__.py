@@ -1,0 +1,3 @@
+"""Linear dynamic panel models."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Linear models for cross-sections and static panels."""
+
+__all__: list[str] = []

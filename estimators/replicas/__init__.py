@@ -1,0 +1,3 @@
+"""Variants that exist only to explain a printed table. Never fit real data with one."""
+
+__all__: list[str] = []

@@ -1,0 +1,41 @@
+"""Heckman's estimator with the integral cut short, which gives the paper's Table 4."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..core.groups import Groups
+from ..core.likelihood import Likelihood, Point
+from ..core.normal import pdf, probit_density
+from ..core.types import Floats, Ints
+from ..state_dependence import HeckmanDynamicProbit
+
+
+@dataclass(frozen=True, kw_only=True)
+class TruncatedHeckman(HeckmanDynamicProbit):
+    """The effect is integrated over [-limit, limit] only, and its density is not renormalised.
+
+    The probabilities then sum to less than one, the more so the larger sigma is, which holds
+    sigma down and biases gamma. This is inferred from the printed table.
+    """
+
+    limit: float
+
+    def _likelihood(self, y: Floats, x: Floats, units: Groups, repeats: Ints) -> Likelihood:
+        density = probit_density(y)
+        # Simpson's rule, in steps of a quarter or less: the integrand does not vanish at the ends.
+        effect, step = np.linspace(-self.limit, self.limit, 8 * int(self.limit) + 9, retstep=True)
+        rule = np.where(np.arange(len(effect)) % 2, 4.0, 2.0) * step / 3
+        rule[[0, -1]] /= 2
+
+        def likelihood(params: Floats) -> Point:
+            sigma = params[-1]
+            log_density, slope, _ = density((x @ params[:-1])[:, None] + effect)
+            terms = np.exp(units.sum(log_density)) * rule * pdf(effect / sigma) / abs(sigma)
+            probability = terms.sum(axis=1)
+            posterior = terms / probability[:, None]
+            beta = units.sum(x * (slope * posterior[units.codes]).sum(axis=1)[:, None])
+            scores = np.column_stack([beta, posterior @ (effect**2 / sigma**3 - 1 / sigma)])
+            return Point(float(np.log(probability)[repeats].sum()), scores[repeats])
+
+        return likelihood

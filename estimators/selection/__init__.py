@@ -1,0 +1,3 @@
+"""Sample selection and attrition."""
+
+__all__: list[str] = []

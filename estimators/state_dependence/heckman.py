@@ -1,0 +1,80 @@
+"""Heckman's random-effects maximum likelihood for the dynamic panel probit model."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ..core.algebra import require_full_rank
+from ..core.estimator import Estimator, named
+from ..core.formula import INTERCEPT
+from ..core.groups import Groups
+from ..core.likelihood import Likelihood
+from ..core.normal import probit_density
+from ..core.random_effects import maximise_with_effect, random_effects_point
+from ..core.result import Result
+from ..core.types import Data, Floats, Ints
+from .histories import LONGEST_CODED, Histories
+
+
+@dataclass(frozen=True)
+class HeckmanDynamicProbit(Estimator):
+    """y_t = 1[tau + gamma y_(t-1) + x_t'beta + e_t > 0], with tau ~ N(0, sigma^2).
+
+    Heckman's (1980) estimator as Gao, Bergsma and Yao use it: the process starts in each
+    entity's first period, which has the same equation without the lag (their equation 2). The
+    errors are independent standard normals, and tau is independent of x. An intercept is the
+    mean of the effects; the paper has none, which is `y ~ 0 + lag(y)`.
+
+    >>> from microcarlo.dgp import DynamicProbitPanel
+    >>> data = DynamicProbitPanel(n=50_000, effects="N(0,4)").draw(np.random.default_rng(1))
+    >>> fit = HeckmanDynamicProbit("y ~ 0 + lag(y)", entity="id", time="t").fit(data)
+    >>> print(f"{fit.params['sigma']:.1f}")
+    2.0
+    """
+
+    requires = ("entity", "time")
+
+    @named
+    def fit(self, data: Data) -> Result:
+        histories = Histories.read(
+            self._frame(data), self.formula, self.cluster_column, intercept=True
+        )
+        sample = histories.sample
+        x, names = sample.x, sample.names
+        if histories.lag_name is not None:
+            histories.require_switchers()
+            at = int(INTERCEPT in names)
+            x = np.column_stack([x[:, :at], histories.lagged, x[:, at:]])
+            names = (*names[:at], histories.lag_name, *names[at:])
+        require_full_rank(x, names)
+
+        # With gamma = beta = 0, two periods differ with probability arccos(rho) / pi.
+        changes = np.mean((sample.y != histories.lagged)[histories.position > 0])
+        rho = np.cos(np.pi * np.clip(changes, 0.002, 0.4))
+        start = np.append(np.zeros(len(names)), np.sqrt(rho / (1 - rho)))
+
+        rows, units, repeats = _distinct(histories)
+        likelihood = self._likelihood(sample.y[rows], x[rows], units, repeats)
+        maximum = maximise_with_effect(likelihood, start, (*names, "sigma"))
+        stats = {"entities": sample.panel.entities.count}
+        return self._likelihood_result(
+            sample, maximum, sample.entity_clusters, stats=stats, notes=histories.notes
+        )
+
+    def _likelihood(self, y: Floats, x: Floats, units: Groups, repeats: Ints) -> Likelihood:
+        return partial(random_effects_point, probit_density(y), x, units=units, repeats=repeats)
+
+
+def _distinct(histories: Histories) -> tuple[Ints, Groups, Ints]:
+    """The rows and units that need an integral, and the unit that stands for each entity.
+
+    Without covariates that is one entity for each pattern of outcomes.
+    """
+    sample = histories.sample
+    entities = sample.panel.entities
+    if set(sample.names) - {INTERCEPT} or entities.sizes.max() > LONGEST_CODED:
+        return np.arange(sample.nobs), entities, np.arange(entities.count)
+    _, chosen, repeats = np.unique(histories.patterns(), return_index=True, return_inverse=True)
+    rows = np.concatenate([sample.panel.starts[i] + np.arange(entities.sizes[i]) for i in chosen])
+    return rows, Groups.of(np.arange(len(chosen)).repeat(entities.sizes[chosen])), repeats

@@ -1,0 +1,152 @@
+"""The large-effects estimator of the dynamic panel probit model."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from ..core.algebra import require_full_rank
+from ..core.errors import DataError, SpecificationError
+from ..core.estimator import Estimator, named
+from ..core.likelihood import Likelihood, Point, maximise
+from ..core.normal import log_cdf_derivatives
+from ..core.result import Result
+from ..core.types import Bools, Data, Floats, Ints
+from .histories import Histories
+
+LONGEST = 10  # every pattern of a history is enumerated
+ROOT_PI = float(np.sqrt(np.pi))
+
+
+@dataclass(frozen=True)
+class LargeEffectsProbit(Estimator):
+    """y_t = 1[tau + gamma y_(t-1) + x_t'beta + e_t > 0], with tau of any wide distribution.
+
+    From Gao, Bergsma and Yao. As the spread of tau grows, its density is flat where entities
+    switch, and cancels from the probability of a history given its number of ones. The errors
+    are independent standard normals, and the first period has no lag (equation 2). The
+    estimator is consistent only in that limit: with small effects it is biased.
+
+    With two periods, `y ~ lag(y)` is equations 8 to 10, `y ~ x` is equation 11 and
+    `y ~ lag(y) + x` is equation 13. With three to ten periods, `y ~ lag(y)` is section 4.
+
+    >>> from microcarlo.dgp import DynamicProbitPanel
+    >>> data = DynamicProbitPanel(n=50_000, gamma=0.5).draw(np.random.default_rng(1))
+    >>> fit = LargeEffectsProbit("y ~ lag(y)", entity="id", time="t").fit(data)
+    >>> print(f"{fit.params['lag(y)']:.1f}")
+    0.5
+    """
+
+    requires = ("entity", "time")
+
+    @named
+    def fit(self, data: Data) -> Result:
+        histories = Histories.read(
+            self._frame(data), self.formula, self.cluster_column, intercept=False
+        )
+        histories.require_switchers()
+        sample = histories.sample
+        names = (*filter(None, [histories.lag_name]), *sample.names)
+        if not names:
+            raise SpecificationError(f"The formula needs lag({sample.outcome}) or a regressor.")
+
+        # Entities that never switch say nothing in the limit (remark 1).
+        entities = sample.panel.entities
+        ones = entities.sum(sample.y)
+        switchers = (ones > 0) & (ones < entities.sizes)
+        two_periods = entities.sizes.max() == 2
+        likelihood = (_pairs if two_periods else _runs)(histories, switchers, names)
+        maximum = maximise(likelihood, np.zeros(len(names)), names)
+
+        clusters = sample.entity_clusters
+        return self._likelihood_result(
+            sample,
+            maximum,
+            clusters and clusters.take(switchers),
+            stats={"entities": entities.count, "switchers": int(switchers.sum())},
+            notes=histories.notes,
+        )
+
+
+def log_g(t: Floats) -> tuple[Floats, Floats, Floats]:
+    """log G(t) and its first two derivatives, for G of equation 7."""
+    # G(t) = exp(-t^2 / 4) - sqrt(pi) t Phi(-t / sqrt 2). For t > 0 the exponential is factored out.
+    factored = np.maximum(t, 0) ** 2 / 4
+    bell = np.exp(factored - t * t / 4)
+    tail = np.where(t > 0, special.erfcx(np.abs(t) / 2), special.erfc(t / 2)) * ROOT_PI / 2
+    g = bell - t * tail
+    slope = -tail / g
+    return np.log(g) - factored, slope, bell / (2 * g) - slope**2
+
+
+def _pairs(histories: Histories, switchers: Bools, names: tuple[str, ...]) -> Likelihood:
+    """Equation 13: the odds of (1, 0) against (0, 1) are G(gamma + dx'beta) / G(-dx'beta)."""
+    sample = histories.sample
+    first = sample.panel.starts[switchers]
+    left = sample.y[first]
+    change = sample.x[first + 1] - sample.x[first]
+    lag = np.ones((len(first), int(histories.lag_name is not None)))
+    leaving, entering = np.hstack([lag, change]), np.hstack([0 * lag, -change])
+    require_full_rank(leaving, names, "regressors, which enter as changes among switchers")
+
+    def likelihood(params: Floats) -> Point:
+        (a, b), (da, db), (dda, ddb) = log_g(np.array([leaving @ params, entering @ params]))
+        log_odds = a - b
+        p = special.expit(log_odds)
+        slopes = da[:, None] * leaving - db[:, None] * entering
+        residual = left - p
+        hessian = (leaving.T * (residual * dda)) @ leaving
+        hessian -= (entering.T * (residual * ddb)) @ entering
+        hessian -= (slopes.T * (p * (1 - p))) @ slopes
+        loglik = special.log_expit((2 * left - 1) * log_odds).sum()
+        return Point(float(loglik), residual[:, None] * slopes, hessian)
+
+    return likelihood
+
+
+def _runs(histories: Histories, switchers: Bools, names: tuple[str, ...]) -> Likelihood:
+    """Section 4: a history's integral over the effect, against all with as many ones.
+
+    The paper's K1 repeats the term of 100; it is the sum over 001, 010 and 100.
+    """
+    sample = histories.sample
+    lengths = sample.panel.entities.sizes
+    if sample.names or lengths.max() > LONGEST:
+        raise DataError(
+            f"Some entities have {lengths.max()} periods. The method takes two periods with "
+            f"regressors, or up to {LONGEST} with lag({sample.outcome}) alone."
+        )
+    observed = histories.patterns()[switchers]
+
+    def likelihood(params: Floats) -> Point:
+        terms = np.zeros((3, 2 << lengths.max()))
+        for length in np.unique(lengths[switchers]):
+            patterns = np.arange(1, (1 << length) - 1) + (1 << length)
+            terms[:, patterns] = _conditional(patterns, int(length), float(params[0]))
+        loglik, score, curvature = terms[:, observed]
+        return Point(float(loglik.sum()), score[:, None], np.array([[curvature.sum()]]))
+
+    return likelihood
+
+
+def _conditional(patterns: Ints, length: int, gamma: float) -> Floats:
+    """Each pattern's log probability given its number of ones, and two derivatives in gamma."""
+    y = (patterns[:, None] >> np.arange(length) & 1)[:, :, None]
+    lagged = (patterns[:, None] << 1 >> np.arange(length) & 1)[:, :, None]
+    sign = 2.0 * y - 1
+    # The integrand is smooth and dies out at both ends, so the trapezoid rule is exact to rounding.
+    effect = np.linspace(min(0, -gamma) - 9, max(0, -gamma) + 9, 161)
+    log_cdf, mills, bend = log_cdf_derivatives(sign * (effect + gamma * lagged))
+    value = np.exp(log_cdf.sum(axis=1))
+    slope = (sign * lagged * mills).sum(axis=1)
+    second = slope**2 + (lagged * bend).sum(axis=1)
+    integrals = np.array([value, value * slope, value * second]).sum(axis=2)
+
+    ones = y.sum(axis=(1, 2))
+    totals = np.array([np.bincount(ones, row)[ones] for row in integrals])
+    return _log_derivatives(integrals) - _log_derivatives(totals)
+
+
+def _log_derivatives(terms: Floats) -> Floats:
+    value, first, second = terms
+    return np.array([np.log(value), first / value, second / value - (first / value) ** 2])

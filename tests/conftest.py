@@ -1,0 +1,9 @@
+import os
+
+from hypothesis import settings
+
+# Test workers run side by side, and small matrices gain nothing from threads.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
+settings.load_profile("seeded")
