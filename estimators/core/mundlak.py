@@ -1,0 +1,81 @@
+"""Correlated random effects: an entity's means (Mundlak) or whole history (Chamberlain)."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from .algebra import cholesky
+from .errors import quoted
+from .formula import INTERCEPT, Matrix
+from .panel import Panel
+from .sample import Sample
+from .types import Bools, Floats
+
+EFFECTS = ("mundlak", "chamberlain")
+_ROUNDING = 1e-12  # a spread this small beside a column's size is rounding error
+_OWN_SHARE = 1e-10
+
+
+def with_entity_terms(sample: Sample, kind: str = "mundlak") -> tuple[Sample, tuple[str, ...]]:
+    """The sample with the entity terms of its regressors appended, and notes for the result."""
+    terms, notes = entity_terms(sample.regressors, sample.panel, kind)
+    return replace(sample, regressors=joined(sample.regressors, terms)), notes
+
+
+def entity_terms(
+    regressors: Matrix, panel: Panel, kind: str = "mundlak"
+) -> tuple[Matrix, tuple[str, ...]]:
+    """Columns `mean(x)`, or `x[period]` for each period, and notes on those left out.
+
+    A regressor that never changes within an entity gets none. Nor is a column kept that adds
+    nothing to the regressors, such as the mean of a period dummy in a balanced panel, or of age
+    beside such dummies. The columns stand for the unobserved effect, so their `at` holds them
+    fixed when a partial effect moves a regressor. Chamberlain's form needs a balanced panel.
+    """
+    x, entities = regressors.values, panel.entities
+    change = np.abs(x - entities.expand(x[panel.starts])).max(axis=0)
+    varies = change > _ROUNDING * np.abs(x).max(axis=0)
+    varying = [name for name, kept in zip(regressors.names, varies, strict=True) if kept]
+    if kind == "mundlak":
+        wide = entities.mean(x[:, varies])
+        names = [f"mean({name})" for name in varying]
+    else:
+        shape = (entities.count, panel.require_balanced(), len(varying))
+        wide = x[:, varies].reshape(shape).transpose(0, 2, 1).reshape(entities.count, -1)
+        names = [f"{name}[{period}]" for name in varying for period in panel.periods.labels]
+    columns = entities.expand(wide)
+    new = independent_columns(np.column_stack([x, columns]))[x.shape[1] :]
+
+    notes = []
+    if fixed := [name for name in regressors.names if name not in (*varying, INTERCEPT)]:
+        notes.append(
+            f"No entity term for {quoted(fixed)}: without change over time, a variable's effect "
+            "cannot be told from the entity's."
+        )
+    if not new.all():
+        redundant = quoted(name for name, kept in zip(names, new, strict=True) if not kept)
+        notes.append(f"Left out as constant or collinear with other terms: {redundant}.")
+    values = np.asfortranarray(columns[:, new])
+    names = [name for name, kept in zip(names, new, strict=True) if kept]
+    return Matrix(values, tuple(names), lambda _: values), tuple(notes)
+
+
+def joined(*matrices: Matrix) -> Matrix:
+    """Matrices of the same rows, side by side."""
+    return Matrix(
+        np.concatenate([matrix.values.T for matrix in matrices]).T,
+        tuple(name for matrix in matrices for name in matrix.names),
+        lambda frame: np.column_stack([matrix.at(frame) for matrix in matrices]),
+    )
+
+
+def independent_columns(x: Floats) -> Bools:
+    """Which columns are not combinations of a constant and the columns before them."""
+    centred = x - x.mean(axis=0)
+    products = centred.T @ centred
+    kept: Bools = products.diagonal() > _ROUNDING**2 * np.einsum("ij,ij->j", x, x)
+    if kept.any() and cholesky(products[np.ix_(kept, kept)], _OWN_SHARE) is None:
+        for column in kept.nonzero()[0]:
+            so_far = kept[: column + 1].nonzero()[0]
+            kept[column] = cholesky(products[np.ix_(so_far, so_far)], _OWN_SHARE) is not None
+    return kept
