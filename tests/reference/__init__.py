@@ -1,0 +1,1 @@
+"""Results of other programs on public data, and the translation of their models."""
