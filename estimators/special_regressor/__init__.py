@@ -1,3 +1,5 @@
 """Special-regressor estimators (Lewbel 2005)."""
 
-__all__: list[str] = []
+from .bootstrapped import Bootstrap
+
+__all__ = ["Bootstrap"]

@@ -1,0 +1,129 @@
+"""The nonparametric bootstrap: draw rows, entities or clusters with replacement, and refit.
+
+`units` is a number of rows, or the `Groups` whose members are drawn whole. A statistic takes a
+draw either as a count for each row (`bootstrap_counts`), which suits weighted sums and lets it
+reuse work on the original rows, or as row numbers (`bootstrap_rows`). With one generator the two
+see the same draws.
+"""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from numbers import Integral
+
+import numpy as np
+from numpy.random import Generator
+
+from .errors import DataError, EstimationError, EstimationWarning, SpecificationError, warn
+from .groups import Groups
+from .types import Floats, Ints
+
+# Draws that fail are not a random few, so the rest understate the spread.
+FAILURES_TO_WARN, FAILURES_TO_STOP = 0.05, 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Replicates:
+    """A row of `values` for each draw that succeeded, and the reason for each that failed."""
+
+    values: Floats
+    failures: tuple[str, ...]
+
+    @property
+    def covariance(self) -> Floats:
+        return np.atleast_2d(np.cov(self.values, rowvar=False))
+
+    @property
+    def stats(self) -> dict[str, float]:
+        """Entries for `Result.stats`."""
+        return {"draws": len(self.values) + len(self.failures), "failed_draws": len(self.failures)}
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Entries for `Result.notes`: none unless a draw failed."""
+        if not self.failures:
+            return ()
+        return (
+            f"{len(self.failures)} of {self.stats['draws']} bootstrap draws failed and were left "
+            f"out. The first: {self.failures[0]}",
+        )
+
+    def cov_type(self, column: str | None = None) -> str:
+        """The text for `Result.cov_type`, given the column whose groups were drawn."""
+        return f"bootstrap over {column or 'rows'} ({len(self.values)} draws)"
+
+
+def check_draws(draws: object) -> None:
+    """Refuse a `draws` setting from which no covariance could be computed."""
+    if isinstance(draws, bool) or not isinstance(draws, Integral) or int(draws) < 2:
+        raise SpecificationError(f"draws must be a whole number of at least 2, not {draws!r}.")
+
+
+def generator(rng: Generator | None, seed: int) -> Generator:
+    """The runner's random numbers if there are any, and otherwise the estimator's own."""
+    return np.random.default_rng(seed) if rng is None else rng
+
+
+def bootstrap_counts(
+    statistic: Callable[[Ints], Floats], units: int | Groups, draws: int, rng: Generator
+) -> Replicates:
+    """Replicate `statistic(counts)`, where `counts` says how often each row was drawn."""
+    if isinstance(units, Groups):
+        codes = units.codes
+        return _replicate(lambda counts: statistic(counts[codes]), units.count, draws, rng)
+    return _replicate(statistic, units, draws, rng)
+
+
+def bootstrap_rows(
+    statistic: Callable[[Ints, Ints], Floats], units: int | Groups, draws: int, rng: Generator
+) -> Replicates:
+    """Replicate `statistic(rows, copies)`.
+
+    `rows` are the rows drawn, with each group's together and in their original order. `copies`
+    numbers the groups of the draw from 0, so that an entity drawn twice counts as two.
+    """
+    groups = units if isinstance(units, Groups) else Groups.of(np.arange(units))
+    order = np.argsort(groups.codes, kind="stable")
+    ends = groups.sizes.cumsum()
+
+    def on_rows(counts: Ints) -> Floats:
+        drawn = np.arange(groups.count).repeat(counts)
+        sizes = groups.sizes[drawn]
+        copies = np.arange(len(drawn)).repeat(sizes)
+        shift = ends[drawn] - sizes.cumsum()
+        return statistic(order[np.arange(len(copies)) + shift[copies]], copies)
+
+    return _replicate(on_rows, groups.count, draws, rng)
+
+
+def _replicate(
+    statistic: Callable[[Ints], Floats], units: int, draws: int, rng: Generator
+) -> Replicates:
+    if units < 2:
+        raise DataError("The bootstrap needs at least two rows or groups to draw from.")
+    values, failures = [], []
+    with warnings.catch_warnings():
+        # The fit to the sample itself has already said what there is to doubt.
+        warnings.simplefilter("ignore", EstimationWarning)
+        for _ in range(draws):
+            counts = np.bincount(rng.integers(units, size=units), minlength=units)
+            try:
+                value = np.array(statistic(counts), dtype=float, ndmin=1)
+            except (EstimationError, np.linalg.LinAlgError) as error:
+                failures.append(str(error))
+                continue
+            if np.isfinite(value).all():
+                values.append(value)
+            else:
+                failures.append("An estimate is not finite.")
+    replicates = Replicates(np.array(values), tuple(failures))
+    if len(failures) > FAILURES_TO_STOP * draws or len(values) < 2:
+        raise EstimationError(
+            f"{len(failures)} of {draws} bootstrap draws failed. The first: {failures[0]}"
+        )
+    if len(failures) > FAILURES_TO_WARN * draws:
+        warn(
+            f"More than {FAILURES_TO_WARN:.0%} of the bootstrap draws failed, so the standard "
+            "errors may be too small. The result's notes give the count and the cause."
+        )
+    return replicates
