@@ -1,3 +1,5 @@
 """Truncated and censored regression."""
 
-__all__: list[str] = []
+from .tobit import Tobit
+
+__all__ = ["Tobit"]

@@ -1,0 +1,62 @@
+"""The limits at which an outcome is censored or truncated."""
+
+import math
+from dataclasses import dataclass
+from numbers import Real
+
+import numpy as np
+
+from ..core.errors import IdentificationError, SpecificationError, warn
+from ..core.types import Floats
+
+
+@dataclass(frozen=True)
+class Limits:
+    """A lower and an upper limit, of which one may be infinite."""
+
+    lower: float = 0.0
+    upper: float = math.inf
+
+    @classmethod
+    def of(cls, lower: float | None, upper: float | None) -> "Limits":
+        """Read an estimator's settings, in which None stands for no limit."""
+        for name, value in (("lower", lower), ("upper", upper)):
+            number = isinstance(value, Real) and not isinstance(value, bool)
+            if value is not None and (not number or math.isnan(value)):
+                raise SpecificationError(f"{name} must be a number or None, not {value!r}.")
+        low = -math.inf if lower is None else float(lower)
+        high = math.inf if upper is None else float(upper)
+        if not low < high:
+            raise SpecificationError(
+                f"lower={low:g} must be below upper={high:g}. For no lower limit, set lower=None."
+            )
+        if math.isinf(low) and math.isinf(high):
+            raise SpecificationError("Give lower= or upper=. With neither limit, use OLS.")
+        return cls(low, high)
+
+    def sides(self, y: Floats) -> Floats:
+        """-1 where y is at or below the lower limit, 1 at or above the upper, and 0 between."""
+        return np.subtract(y >= self.upper, y <= self.lower, dtype=float)
+
+    def censor(self, y: Floats, outcome: str) -> tuple[Floats, Floats]:
+        """The outcome held within the limits, and its `sides`."""
+        sides = self.sides(y)
+        if sides.all():
+            raise IdentificationError(
+                f"'{outcome}' is censored in every row: no value lies {self}."
+            )
+        held = np.clip(y, self.lower, self.upper)
+        if beyond := np.count_nonzero(held != y):
+            warn(
+                f"'{outcome}' is beyond a limit in {beyond} rows, which count as censored at it. "
+                f"Only values {self} are used as they stand; check lower= and upper=."
+            )
+        return held, sides
+
+    def __str__(self) -> str:
+        words = [
+            f"{word} {limit:g}"
+            for word, limit in (("above", self.lower), ("below", self.upper))
+            if math.isfinite(limit)
+        ]
+        return " and ".join(words)
