@@ -1,3 +1,7 @@
-"""Binary choice."""
+"""Binary choice (Sun, chapter 4)."""
 
-__all__: list[str] = []
+from ..core.likelihood_tests import likelihood_ratio_test
+from .conditional_logit import ConditionalLogit
+from .probit import Logit, Probit
+
+__all__ = ["ConditionalLogit", "Logit", "Probit", "likelihood_ratio_test"]

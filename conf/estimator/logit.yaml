@@ -1,0 +1,3 @@
+# Logit by maximum likelihood
+_target_: microcarlo.estimators.Logit
+formula: y ~ x

@@ -1,0 +1,3 @@
+# Probit by maximum likelihood
+_target_: microcarlo.estimators.Probit
+formula: y ~ x

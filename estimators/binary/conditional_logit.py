@@ -1,0 +1,65 @@
+"""Chamberlain's conditional logit for panels."""
+
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+
+from ..core.errors import check_choice
+from ..core.estimator import Estimator, named
+from ..core.groups import Groups
+from ..core.likelihood import METHODS, Likelihood, Point, maximise
+from ..core.result import Result
+from ..core.separation import diagnosing
+from ..core.types import Data, Floats
+from .switchers import Switchers
+
+
+@dataclass(frozen=True)
+class ConditionalLogit(Estimator):
+    """y_t = 1[x_t'b + a + e_t > 0], with any effect a and independent logistic errors.
+
+    The likelihood is conditional on each entity's number of 1s, which removes a (Chamberlain
+    1980; Sun, equation 4.133). It is exact for any number of periods, balanced or not. The
+    regressors must be strictly exogenous, so a lagged outcome is not allowed for. There are no
+    partial effects, since they depend on a. `nobs` counts all complete rows.
+
+    >>> from microcarlo.dgp import BinaryPanel
+    >>> data = BinaryPanel(n=20_000, errors="logistic").draw(np.random.default_rng(1))
+    >>> print(f"{ConditionalLogit('y ~ x', entity='id').fit(data).params['x']:.1f}")
+    1.0
+    """
+
+    _: KW_ONLY
+    method: str = "newton"
+
+    requires = ("entity",)
+
+    def _check(self) -> None:
+        check_choice("method", self.method, METHODS)
+
+    @named
+    def fit(self, data: Data) -> Result:
+        sample = self._sample(data, intercept=False)
+        switchers = Switchers.of(sample)
+        likelihood = conditional_likelihood(switchers.x, switchers.y, switchers.entities)
+        start = np.zeros(len(sample.names))
+        with diagnosing(switchers.refuse_separation):
+            maximum = maximise(likelihood, start, sample.names, method=self.method)
+        return self._likelihood_result(sample, maximum, switchers.clusters, stats=switchers.stats)
+
+
+def conditional_likelihood(x: Floats, y: Floats, entities: Groups) -> Likelihood:
+    """The likelihood of rows ordered by entity, with a score for each entity."""
+    from ._conditional_sums import conditional_moments
+
+    x = np.ascontiguousarray(x)
+    bounds = np.append(0, entities.sizes.cumsum())
+    totals = entities.sum(y).astype(np.int64)
+    observed = entities.sum(x * y[:, None])
+
+    def likelihood(params: Floats) -> Point:
+        index = x @ params
+        log_total, expected, information = conditional_moments(x, index, bounds, totals)
+        return Point(float(y @ index) - log_total, observed - expected, -information, information)
+
+    return likelihood

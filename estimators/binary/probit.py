@@ -1,0 +1,142 @@
+"""Probit and logit by maximum likelihood."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import ClassVar
+
+import numpy as np
+
+from ..core.covariance import LIKELIHOOD_COVARIANCES, likelihood_cov
+from ..core.effects import Covariates, EffectsResult
+from ..core.errors import check_choice
+from ..core.estimator import Estimator, named
+from ..core.hypothesis import HypothesisTest
+from ..core.likelihood import METHODS, Maximum
+from ..core.likelihood_tests import NEEDS_TRUE_LIKELIHOOD, restriction_tests
+from ..core.result import Result
+from ..core.sample import Sample
+from ..core.types import Data, Floats
+from .likelihood import binary_likelihood, binary_maximum
+from .links import LOGIT, PROBIT, Link
+
+
+@dataclass(frozen=True)
+class BinaryModel(Estimator):
+    """P(y = 1 | x) = F(x'b) for a known F.
+
+    `method` is "newton", "bhhh" or "scoring" (Gauss-Newton); `result.history` holds the steps.
+    `cov="information"` uses the expected Hessian. `hypothesis=["x1 = x2", "z"]` adds the `wald`,
+    `likelihood_ratio` and `score` tests of those joint restrictions.
+    """
+
+    _: KW_ONLY
+    method: str = "newton"
+    hypothesis: str | Sequence[str] = ()
+
+    covariances: ClassVar[tuple[str, ...]] = (*LIKELIHOOD_COVARIANCES, "information")
+    link: ClassVar[Link]
+
+    def _check(self) -> None:
+        check_choice("method", self.method, METHODS)
+
+    @named
+    def fit(self, data: Data) -> EffectsResult:
+        sample = self._sample(data)
+        return self._report(sample, self.maximum(sample))
+
+    def maximum(self, sample: Sample) -> Maximum:
+        """The estimates with their scores and Hessian, for a second step to build on."""
+        sample.require_binary()
+        return binary_maximum(
+            sample.x, sample.y, sample.names, sample.outcome, self.link, method=self.method
+        )
+
+    def _report(self, sample: Sample, maximum: Maximum) -> EffectsResult:
+        index = sample.x @ maximum.params
+        kind, curved = self.cov_kind, maximum
+        if kind == "information":
+            expected = (sample.x.T * self.link.information(index)) @ sample.x
+            kind, curved = "hessian", replace(maximum, hessian=-expected)
+        cov = likelihood_cov(curved, kind, sample.clusters, small_sample=self.small_sample)
+        stats = goodness_of_fit(sample.y, self.link.cdf(index), maximum.loglik)
+        result = self._result(
+            sample, sample.names, maximum.params, cov, stats=stats, history=maximum.history
+        )
+        tests = self._tests(sample, maximum, result) if self.hypothesis else {}
+        absent = bool(tests) and "likelihood_ratio" not in tests
+        return EffectsResult.extending(
+            result,
+            tests=tests,
+            absent_tests={"likelihood_ratio": NEEDS_TRUE_LIKELIHOOD} if absent else {},
+            covariates=Covariates.of(sample, self.formula),
+            response=self.link.probability,
+        )
+
+    def _tests(self, sample: Sample, maximum: Maximum, result: Result) -> dict[str, HypothesisTest]:
+        texts = [self.hypothesis] if isinstance(self.hypothesis, str) else self.hypothesis
+        likelihood = binary_likelihood(sample.x, sample.y, self.link, information=True)
+        return {"wald": result.wald(*texts)} | restriction_tests(
+            likelihood,
+            maximum,
+            texts,
+            self.cov_kind,
+            sample.clusters,
+            small_sample=self.small_sample,
+        )
+
+
+@dataclass(frozen=True)
+class Probit(BinaryModel):
+    """y = 1[x'b + e > 0], with e standard normal and independent of x (Sun, equation 4.20).
+
+    See `BinaryModel` for the settings. `result.marginal_effects()` gives the effects on P(y = 1).
+
+    >>> from microcarlo.dgp import BinaryChoice
+    >>> fit = Probit("y ~ x + z").fit(BinaryChoice(n=50_000).draw(np.random.default_rng(1)))
+    >>> print(f"{fit.params['x']:.1f} {fit.marginal_effects().params['x']:.2f}")
+    1.0 0.28
+    """
+
+    link = PROBIT
+
+
+@dataclass(frozen=True)
+class Logit(BinaryModel):
+    """y = 1[x'b + e > 0], with e standard logistic and independent of x (Sun, equation 4.20).
+
+    See `BinaryModel` for the settings. `result.marginal_effects()` gives the effects on P(y = 1).
+
+    >>> from microcarlo.dgp import BinaryChoice
+    >>> data = BinaryChoice(n=50_000, errors="logistic").draw(np.random.default_rng(1))
+    >>> print(f"{Logit('y ~ x + z').fit(data).params['x']:.1f}")
+    1.0
+    """
+
+    link = LOGIT
+
+
+def goodness_of_fit(y: Floats, fitted: Floats, loglik: float) -> dict[str, float]:
+    """The measures of Sun's section 4.2.3. The null model has an intercept alone."""
+    ones = float(y.sum())
+    zeros = len(y) - ones
+    null = float(ones * np.log(ones / len(y)) + zeros * np.log(zeros / len(y)))
+    residuals = y - fitted
+    return {
+        "loglik": loglik,
+        "null_loglik": null,
+        "pseudo_r2": 1 - loglik / null,
+        "efron_r2": 1 - float(residuals @ residuals) * len(y) / (ones * zeros),
+        **shares_correct(y, fitted),
+    }
+
+
+def shares_correct(y: Floats, fitted: Floats) -> dict[str, float]:
+    """How often the likelier outcome is the one seen: in all, among the 1s and among the 0s."""
+    predicted, ones = fitted > 0.5, y == 1
+    count, hits = np.count_nonzero(ones), np.count_nonzero(predicted & ones)
+    right = np.count_nonzero(predicted == ones)
+    return {
+        "correct": float(right / len(y)),
+        "correct_ones": float(hits / count),
+        "correct_zeros": float((right - hits) / (len(y) - count)),
+    }

@@ -1,0 +1,70 @@
+"""The entities whose outcome changes: the only ones that a fixed-effects fit learns from."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..core.algebra import require_full_rank
+from ..core.errors import DataError, IdentificationError
+from ..core.groups import Groups
+from ..core.sample import Sample
+from ..core.separation import refuse_separated_contrasts
+from ..core.types import Bools, Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Switchers:
+    """Their rows in the sample, with `x` in deviations from entity means."""
+
+    sample: Sample
+    rows: Bools
+    x: Floats
+    y: Floats
+    entities: Groups
+    clusters: Groups | None
+
+    @classmethod
+    def of(cls, sample: Sample) -> "Switchers":
+        sample.require_binary()
+        everyone, entity = sample.panel.entities, sample.panel.entity
+        ones = everyone.sum(sample.y)
+        switches = (ones > 0) & (ones < everyone.sizes)
+        if not switches.any():
+            raise IdentificationError(f"'{sample.outcome}' never changes within any '{entity}'.")
+        rows = switches[everyone.codes]
+        entities, x = everyone.take(rows), sample.x[rows]
+        assert entities.starts is not None
+        x = x - entities.expand(x[entities.starts])  # exactly zero where nothing changes
+        for name, varies in zip(sample.names, np.count_nonzero(x, axis=0), strict=True):
+            if not varies:
+                raise IdentificationError(
+                    f"'{name}' does not vary within any '{entity}' whose '{sample.outcome}' "
+                    "changes, so the fixed effects absorb it. Drop it."
+                )
+        x = entities.demean(x)
+        require_full_rank(x, sample.names)
+        clusters = sample.entity_clusters
+        if clusters is not None and (clusters := clusters.take(switches)).count < 2:
+            raise DataError(
+                f"'{sample.outcome}' changes in only one cluster of '{sample.cluster}'."
+            )
+        return cls(sample, rows, x, sample.y[rows], entities, clusters)
+
+    @property
+    def stats(self) -> dict[str, float]:
+        return {
+            "entities": self.sample.panel.entities.count,
+            "informative_entities": self.entities.count,
+            "informative_rows": len(self.y),
+        }
+
+    def refuse_separation(self) -> None:
+        """Refuse regressors that rank every entity's 1s above its 0s."""
+        assert self.entities.starts is not None
+        cuts = self.entities.starts[1:]
+        pairs = [
+            (x[y == 1, None] - x[y == 0]).reshape(-1, x.shape[1])
+            for x, y in zip(np.split(self.x, cuts), np.split(self.y, cuts), strict=True)
+        ]
+        unit = f"pairs of a 1 and a 0 within '{self.sample.panel.entity}'"
+        refuse_separated_contrasts(np.vstack(pairs), self.sample.names, self.sample.outcome, unit)

@@ -1,0 +1,202 @@
+"""Partial effects of variables on any response, with delta-method errors.
+
+Effects are by variable, not by column: with `x + I(x**2) + x:z` there is one for x and one for
+z. A model supplies its response, such as a probability, as a function of the regressors and the
+reported parameters, and returns
+
+    EffectsResult.extending(result, covariates=Covariates.of(sample, formula), response=response)
+
+The response must pickle: a module's function, or a `functools.partial` of one.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .covariates import Covariates, Regressors
+from .errors import DataError, SpecificationError, check_choice, suggestion
+from .result import Result
+from .types import Floats
+
+__all__ = ["Covariates", "EffectsResult", "Response", "partial_effects"]
+
+# From regressors and parameters to one value a row, or to a column for each outcome. At the mean
+# it is given a single row; a response that holds terms of its own for each row of the sample (a
+# control function, say) then broadcasts, and is averaged over them.
+Response = Callable[[Floats, Floats], Floats]
+
+_STEP = 1e-4  # in standard deviations of the variable
+
+
+class _Contrast(NamedTuple):
+    """An effect is the mean of (response(after) - response(before)) / width."""
+
+    name: str
+    before: Floats
+    after: Floats
+    width: float = 1.0
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class EffectsResult(Result):
+    """A result that can give partial effects. `outcomes` names the columns of the response."""
+
+    covariates: Covariates
+    response: Response
+    outcomes: tuple[str, ...] = ()
+
+    def marginal_effects(
+        self,
+        *variables: str,
+        at: str | Mapping[str, Any] = "average",
+        discrete: bool = True,
+        changes: Mapping[str, Sequence[Any]] | None = None,
+    ) -> Result:
+        """The effects of these variables (all by default), with delta-method errors.
+
+        `at` is "average" over the sample, "mean" of the variables, or `{"age": 40}` for the
+        average with those values fixed. The effect is a derivative, except for a category (the
+        change from its first level), for a variable that is 0 or 1 unless `discrete=False`, and
+        for one in `changes={"kids": (0, 2)}`. The errors treat the regressors as fixed.
+        """
+        return partial_effects(
+            self,
+            self.covariates,
+            self.response,
+            variables,
+            at=at,
+            discrete=discrete,
+            changes=changes,
+            outcomes=self.outcomes,
+        )
+
+
+def partial_effects(
+    result: Result,
+    covariates: Covariates,
+    response: Response,
+    variables: Sequence[str] = (),
+    *,
+    at: str | Mapping[str, Any] = "average",
+    discrete: bool = True,
+    changes: Mapping[str, Sequence[Any]] | None = None,
+    outcomes: Sequence[str] = (),
+) -> Result:
+    """See `EffectsResult.marginal_effects`. With `outcomes`, names are `outcome:variable`."""
+    regressors, changes = Regressors(covariates), changes or {}
+    fixed = _fixed_values(regressors, at)
+    contrasts: list[_Contrast] = []
+    notes = []
+    for name in dict.fromkeys([*(variables or regressors.variables), *changes]):
+        found = list(_changes(regressors, name, fixed, discrete, changes.get(name)))
+        if found:
+            notes += [f"{name}: a discrete change, not a derivative."]
+        elif (slope := _slope(regressors, name, fixed)) is not None:
+            found = [slope]
+        else:
+            reason = (
+                f"The model is not smooth in '{name}', so it has no derivative. Ask for the "
+                f"effect of a change, as in changes={{'{name}': (0, 1)}}."
+            )
+            if variables:
+                raise DataError(reason)
+            notes += [reason]
+        contrasts += found
+    if not contrasts:
+        raise SpecificationError(" ".join(["The model has no variable with an effect.", *notes]))
+    if at == "mean":
+        contrasts = [
+            c._replace(before=c.before.mean(0, keepdims=True), after=c.after.mean(0, keepdims=True))
+            for c in contrasts
+        ]
+
+    def effects(params: Floats) -> Floats:
+        rows = [
+            np.mean(response(c.after, params) - response(c.before, params), axis=0) / c.width
+            for c in contrasts
+        ]
+        return np.array(rows).T.ravel()
+
+    prefixes = [f"{outcome}:" for outcome in outcomes] or [""]
+    names = [prefix + contrast.name for prefix in prefixes for contrast in contrasts]
+    title = "Partial effects at the mean." if at == "mean" else "Average partial effects."
+    return replace(result.transform(effects, names), notes=(title, *notes))
+
+
+def _fixed_values(regressors: Regressors, at: str | Mapping[str, Any]) -> dict[str, Any]:
+    if isinstance(at, Mapping):
+        for name, value in at.items():
+            _check_value(regressors, name, value)
+        return dict(at)
+    check_choice("at", at, ("average", "mean"))
+    if at == "average":
+        return {}
+    # Dummies are left as they are: the mean of their columns then puts them at their shares.
+    return {
+        name: regressors.values(name).mean()
+        for name in regressors.variables
+        if regressors.levels(name) is None and not _is_dummy(regressors.values(name))
+    }
+
+
+def _check_value(regressors: Regressors, name: str, value: Any) -> None:
+    if (levels := regressors.levels(name)) is not None:
+        if value not in levels:
+            raise SpecificationError(f"'{name}' is never {value!r}. {suggestion(value, levels)}")
+    elif not isinstance(value, int | float | np.number) or not np.isfinite(value):
+        raise SpecificationError(f"'{name}' must be set to a number, not {value!r}.")
+
+
+def _is_dummy(values: Floats) -> bool:
+    return bool(((values == 0) | (values == 1)).all())
+
+
+def _changes(
+    regressors: Regressors,
+    name: str,
+    fixed: Mapping[str, Any],
+    discrete: bool,
+    asked: Sequence[Any] | None,
+) -> Iterator[_Contrast]:
+    """The discrete changes in a variable; none if it is to have a derivative."""
+    if asked is not None:
+        if np.shape(asked) != (2,):
+            raise SpecificationError(f"A change in '{name}' must be (from, to), not {asked!r}.")
+        for value in asked:
+            _check_value(regressors, name, value)
+        pairs = {name: tuple(asked)}
+    elif (levels := regressors.levels(name)) is not None:
+        pairs = {f"{name}[{level}]": (levels[0], level) for level in levels[1:]}
+    else:
+        pairs = {name: (0, 1)} if discrete and _is_dummy(regressors.values(name)) else {}
+    for label, (start, end) in pairs.items():
+        before, after = (regressors.at({**fixed, name: value}) for value in (start, end))
+        yield _Contrast(label, before, after)
+
+
+def _slope(regressors: Regressors, name: str, fixed: Mapping[str, Any]) -> _Contrast | None:
+    """A small step along each row's tangent, or None if the regressors jump or never move."""
+    observed = regressors.values(name).astype(float)
+    values = np.broadcast_to(fixed.get(name, observed), observed.shape).astype(float)
+    low, high = min(observed.min(), values.min()), max(observed.max(), values.max())
+    spread = float(observed.std()) or 1.0
+    if low == high:
+        low, high = low - spread, high + spread
+    # Steps stay inside the range, where a spline is defined, and are small beside a log's argument.
+    step = 1e-5 * (np.minimum(values, spread) if low > 0 else spread)
+    tangents = []
+    for size in (step, 2 * step):
+        down, up = np.maximum(values - size, low), np.minimum(values + size, high)
+        rise = regressors.at({**fixed, name: up}) - regressors.at({**fixed, name: down})
+        tangents.append(rise / (up - down)[:, None])
+    tangent, coarser = tangents
+    agree = np.abs(tangent - coarser) <= 0.01 * np.abs(tangent).max(axis=0)
+    if not agree.all() or not tangent.any():
+        return None
+    x = regressors.at(fixed)
+    moving = np.abs(tangent).max(axis=0) > 0
+    columns = regressors.at({}).std(axis=0)[moving] / np.abs(tangent).max(axis=0)[moving]
+    reach = _STEP * float(columns[columns > 0].min(initial=spread))
+    return _Contrast(name, x - reach * tangent, x + reach * tangent, 2 * reach)

@@ -1,0 +1,129 @@
+"""Likelihood-ratio and score tests of linear restrictions, for any likelihood."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .algebra import cholesky, inverse
+from .covariance import likelihood_cov, meat
+from .errors import SpecificationError, quoted
+from .groups import Groups
+from .hypothesis import HypothesisTest
+from .likelihood import Likelihood, Maximum, Point, maximise
+from .restrictions import linear_restrictions
+from .result import Result
+from .types import Floats
+
+NEEDS_TRUE_LIKELIHOOD = (
+    "It is valid only if the likelihood is the true one, which robust errors do not assume."
+)
+
+
+def likelihood_ratio_test(unrestricted: Result, restricted: Result) -> HypothesisTest:
+    """Compare two maximum-likelihood fits of the same rows. The second must be nested in the first.
+
+    >>> from microcarlo.dgp import BinaryChoice
+    >>> from microcarlo.estimators import Probit
+    >>> data = BinaryChoice().draw(np.random.default_rng(1))
+    >>> likelihood_ratio_test(Probit("y ~ x + z").fit(data), Probit("y ~ x").fit(data)).df
+    1
+    """
+    for fit in (unrestricted, restricted):
+        if "loglik" not in fit.stats:
+            raise SpecificationError(f"{fit.estimator} has no likelihood to compare.")
+        if fit.cov_type.startswith(("robust", "cluster")):
+            raise SpecificationError(f"No likelihood-ratio test. {NEEDS_TRUE_LIKELIHOOD}")
+    if (unrestricted.nobs, unrestricted.outcome) != (restricted.nobs, restricted.outcome):
+        raise SpecificationError(
+            f"The fits must share their rows and outcome, but one has {unrestricted.nobs} of "
+            f"'{unrestricted.outcome}' and the other {restricted.nobs} of '{restricted.outcome}'."
+        )
+    count = len(unrestricted.names) - len(restricted.names)
+    statistic = 2 * (unrestricted.stats["loglik"] - restricted.stats["loglik"])
+    if count < 1 or statistic < -1e-6:
+        raise SpecificationError(
+            "The second fit is not nested in the first: it must have fewer parameters and a "
+            "likelihood that is no higher."
+        )
+    return HypothesisTest.chi2(statistic, count)
+
+
+def restriction_tests(
+    likelihood: Likelihood,
+    maximum: Maximum,
+    restrictions: Sequence[str],
+    kind: str = "hessian",
+    clusters: Groups | None = None,
+    *,
+    small_sample: bool = True,
+) -> dict[str, HypothesisTest]:
+    """The `score` test of restrictions such as "x1 = x2", and the `likelihood_ratio` if valid.
+
+    `kind` is the covariance that the fit uses. The likelihood must give its Hessian.
+    """
+    matrix, target = linear_restrictions(restrictions, maximum.names)
+    params = restricted_maximum(likelihood, maximum, matrix, target, restrictions)
+    point = likelihood(params)
+    score = score_test(point, matrix, maximum.names, kind, clusters, small_sample=small_sample)
+    if kind in ("robust", "cluster"):
+        return {"score": score}
+    ratio = HypothesisTest.chi2(2 * (maximum.loglik - point.loglik), len(matrix))
+    return {"likelihood_ratio": ratio, "score": score}
+
+
+def restricted_maximum(
+    likelihood: Likelihood, maximum: Maximum, matrix: Floats, target: Floats, labels: Sequence[str]
+) -> Floats:
+    """The parameters that maximise the likelihood subject to `matrix @ params = target`."""
+    from scipy.linalg import qr
+
+    # The search starts where the quadratic approximation puts the restricted maximum.
+    cov = inverse(-maximum.hessian, maximum.names, "parameters")
+    weight = inverse(matrix @ cov @ matrix.T, labels, "restrictions")
+    start = maximum.params - cov @ matrix.T @ weight @ (matrix @ maximum.params - target)
+    order = qr(matrix * np.sqrt(cov.diagonal()), mode="r", pivoting=True)[1]
+    tied, free = order[: len(matrix)], np.sort(order[len(matrix) :])
+    if not len(free):
+        return np.asarray(start)
+    basis = np.eye(len(start))[:, free]
+    basis[tied] = -np.linalg.solve(matrix[:, tied], matrix[:, free])
+
+    def within(shift: Floats) -> Point:
+        point = likelihood(start + basis @ shift)
+        if point.hessian is None or not np.isfinite(point.loglik):
+            return Point(point.loglik, point.scores @ basis)
+        return Point(point.loglik, point.scores @ basis, basis.T @ point.hessian @ basis)
+
+    names = [maximum.names[j] for j in free]
+    return np.asarray(start + basis @ maximise(within, np.zeros(len(free)), names).params)
+
+
+def score_test(
+    point: Point,
+    matrix: Floats,
+    names: Sequence[str],
+    kind: str = "hessian",
+    clusters: Groups | None = None,
+    *,
+    small_sample: bool = True,
+) -> HypothesisTest:
+    """Rao's test at the restricted maximum `point`, robust if `kind` is "robust" or "cluster".
+
+    It is the Wald test of one Newton step away from the restrictions `matrix`. The curvature is
+    the expected information if the point has it, or else the Hessian. The outer product stands
+    in if asked for, or if the Hessian is not negative definite so far from the maximum.
+    """
+    curvature = point.information
+    if curvature is None and point.hessian is not None:
+        curvature = -point.hessian
+    if kind == "opg" or curvature is None or cholesky(curvature) is None:
+        curvature = meat(point.scores)
+    there = Maximum(np.zeros(0), tuple(names), point.loglik, point.scores, -curvature, ())
+    bread = likelihood_cov(there, "hessian")
+    cov = bread
+    if kind in ("robust", "cluster"):
+        cov = likelihood_cov(there, kind, clusters, small_sample=small_sample)
+    step = matrix @ bread @ point.scores.sum(axis=0)
+    labels = [quoted(np.array(names)[row != 0]).strip("'") for row in matrix]
+    weight = inverse(matrix @ cov @ matrix.T, labels, "restrictions")
+    return HypothesisTest.chi2(step @ weight @ step, len(matrix))
