@@ -6,11 +6,12 @@ from functools import partial
 import numpy as np
 
 from ..core.algebra import cholesky, require_full_rank
-from ..core.formula import INTERCEPT
-from ..core.likelihood import Likelihood, Maximum, Point, maximise
+from ..core.likelihood import Iteration, Likelihood, Maximum, Point, maximise
 from ..core.separation import diagnosing, refuse_separation
 from ..core.types import Floats
-from .links import PROBIT, Link
+from .links import PROBIT, Link, taylor_table
+
+_MOST_COMPILED = 25  # with more regressors, BLAS forms the Hessian faster
 
 
 def binary_likelihood(
@@ -39,29 +40,32 @@ def binary_maximum(
     method: str = "newton",
 ) -> Maximum:
     """Fit 0s and 1s that are known to vary. Collinearity and separation raise errors by name."""
-    start = _start(x, y, names, link)
+    return search(x, y, names, outcome, link, method)[0]
+
+
+def search(
+    x: Floats, y: Floats, names: Sequence[str], outcome: str, link: Link, method: str
+) -> tuple[Maximum, Floats]:
+    """The maximum, and there each row's log probability of its own outcome."""
+    if method == "newton" and 0 < len(names) <= min(_MOST_COMPILED, len(y) - 1):
+        from ._newton import climb
+
+        columns, outcomes = (np.require(a, float, ("C", "W")) for a in (x.T, y))
+        lines, scores, hessian, log_cdf = climb(columns, outcomes, taylor_table(link))
+        if len(lines):
+            history = tuple(map(Iteration, *lines.T[:2].tolist(), lines[:, 2:]))
+            loglik, _, params = history[-1]
+            return Maximum(params, tuple(names), loglik, scores.T, hessian, history), log_cdf
+
+    require_full_rank(x, names)
     likelihood = binary_likelihood(x, y, link, information=method == "scoring")
     refuse = partial(refuse_separation, x, y, names, outcome)
     with diagnosing(refuse):
-        maximum = maximise(likelihood, start, names, method=method)
+        maximum = maximise(likelihood, np.zeros(len(names)), names, method=method)
+    log_cdf = link.log_cdf_derivatives((2 * y - 1) * (x @ maximum.params))[0]
     # A long step can land on the plateau that separation makes, where all looks converged. Then
     # the rows that are still in doubt do not determine the parameters.
-    doubtful = np.abs(x @ maximum.params) < link.quantile(1 - 1e-8)
-    if not doubtful.all() and cholesky(x[doubtful].T @ x[doubtful], 1e-10) is None:
+    doubtful = x[log_cdf < -1e-8]
+    if len(doubtful) < len(x) and cholesky(doubtful.T @ doubtful, 1e-10) is None:
         refuse()
-    return maximum
-
-
-def _start(x: Floats, y: Floats, names: Sequence[str], link: Link) -> Floats:
-    """Least squares, rescaled so as to be consistent for a probit with normal regressors."""
-    slopes = require_full_rank(x, names) @ (y @ x)
-    if names[0] != INTERCEPT:
-        return np.zeros(len(names))
-    share = float(y.sum()) / len(y)
-    explained = slopes @ (y @ x) / len(y) - share**2
-    stretch = max(1 - float(explained / PROBIT.pdf(PROBIT.quantile(share)) ** 2), 0.2) ** -0.5
-    centre = link.quantile(share)
-    slopes[0] -= share
-    start = slopes * (stretch / link.pdf(centre))
-    start[0] += stretch * centre
-    return np.asarray(start)
+    return maximum, log_cdf

@@ -1,5 +1,6 @@
 """Probit and logit by maximum likelihood."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import ClassVar
@@ -15,8 +16,8 @@ from ..core.likelihood import METHODS, Maximum
 from ..core.likelihood_tests import NEEDS_TRUE_LIKELIHOOD, restriction_tests
 from ..core.result import Result
 from ..core.sample import Sample
-from ..core.types import Data, Floats
-from .likelihood import binary_likelihood, binary_maximum
+from ..core.types import Bools, Data, Floats
+from .likelihood import binary_likelihood, search
 from .links import LOGIT, PROBIT, Link
 
 
@@ -41,24 +42,25 @@ class BinaryModel(Estimator):
 
     @named
     def fit(self, data: Data) -> EffectsResult:
-        sample = self._sample(data)
-        return self._report(sample, self.maximum(sample))
+        return self._fit(self._sample(data))
 
     def maximum(self, sample: Sample) -> Maximum:
         """The estimates with their scores and Hessian, for a second step to build on."""
-        sample.require_binary()
-        return binary_maximum(
-            sample.x, sample.y, sample.names, sample.outcome, self.link, method=self.method
-        )
+        return self._search(sample)[0]
 
-    def _report(self, sample: Sample, maximum: Maximum) -> EffectsResult:
+    def _search(self, sample: Sample) -> tuple[Maximum, Floats]:
+        sample.require_binary()
+        return search(sample.x, sample.y, sample.names, sample.outcome, self.link, self.method)
+
+    def _fit(self, sample: Sample) -> EffectsResult:
+        maximum, log_probabilities = self._search(sample)
         index = sample.x @ maximum.params
         kind, curved = self.cov_kind, maximum
         if kind == "information":
             expected = (sample.x.T * self.link.information(index)) @ sample.x
             kind, curved = "hessian", replace(maximum, hessian=-expected)
         cov = likelihood_cov(curved, kind, sample.clusters, small_sample=self.small_sample)
-        stats = goodness_of_fit(sample.y, self.link.cdf(index), maximum.loglik)
+        stats = _goodness_of_fit(sample.y, index, log_probabilities, maximum.loglik)
         result = self._result(
             sample, sample.names, maximum.params, cov, stats=stats, history=maximum.history
         )
@@ -115,28 +117,29 @@ class Logit(BinaryModel):
     link = LOGIT
 
 
-def goodness_of_fit(y: Floats, fitted: Floats, loglik: float) -> dict[str, float]:
+def _goodness_of_fit(
+    y: Floats, index: Floats, log_probabilities: Floats, loglik: float
+) -> dict[str, float]:
     """The measures of Sun's section 4.2.3. The null model has an intercept alone."""
-    ones = float(y.sum())
-    zeros = len(y) - ones
-    null = float(ones * np.log(ones / len(y)) + zeros * np.log(zeros / len(y)))
-    residuals = y - fitted
+    n, ones = len(y), float(y @ y)
+    null = ones * math.log(ones / n) + (n - ones) * math.log(1 - ones / n)
+    residuals = 1 - np.exp(log_probabilities)
     return {
         "loglik": loglik,
         "null_loglik": null,
         "pseudo_r2": 1 - loglik / null,
-        "efron_r2": 1 - float(residuals @ residuals) * len(y) / (ones * zeros),
-        **shares_correct(y, fitted),
+        "efron_r2": 1 - float(residuals @ residuals) * n / (ones * (n - ones)),
+        **shares_correct(y, index > 0),
     }
 
 
-def shares_correct(y: Floats, fitted: Floats) -> dict[str, float]:
-    """How often the likelier outcome is the one seen: in all, among the 1s and among the 0s."""
-    predicted, ones = fitted > 0.5, y == 1
-    count, hits = np.count_nonzero(ones), np.count_nonzero(predicted & ones)
-    right = np.count_nonzero(predicted == ones)
+def shares_correct(y: Floats, predicted: Bools) -> dict[str, float]:
+    """How often the predicted outcome is the one seen: in all, among the 1s and among the 0s."""
+    seen = y == 1
+    ones, hits = int(np.count_nonzero(seen)), int(np.count_nonzero(predicted & seen))
+    rejections = len(y) - ones - (int(np.count_nonzero(predicted)) - hits)
     return {
-        "correct": float(right / len(y)),
-        "correct_ones": float(hits / count),
-        "correct_zeros": float((right - hits) / (len(y) - count)),
+        "correct": (hits + rejections) / len(y),
+        "correct_ones": hits / ones,
+        "correct_zeros": rejections / (len(y) - ones),
     }

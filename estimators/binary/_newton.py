@@ -1,0 +1,126 @@
+"""Newton's method for probit and logit, compiled, for the samples where nothing goes wrong.
+
+A study fits thousands of small samples, and NumPy's overhead would be most of the cost. This
+takes the same steps as `core.likelihood.maximise`, but gives up at the first sign of trouble,
+and leaves line searches and every diagnosis to it.
+"""
+
+import math
+
+import numpy as np
+from numba import njit
+
+from ..core.likelihood import TOLERANCE
+from ..core.types import Floats
+from .links import NODES_PER_UNIT, ORDER, REACH
+
+_MOST_STEPS = 14
+
+
+@njit(cache=True)  # type: ignore[untyped-decorator]
+def climb(columns: Floats, y: Floats, taylor: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    """The history, the scores (a row a parameter), the Hessian and each row's log probability.
+
+    A line of the history holds the log-likelihood, the decrement and the parameters. It has no
+    lines if the search gave up.
+    """
+    k, n = columns.shape
+    history, hessian = np.zeros((_MOST_STEPS, k + 2)), np.empty((k, k))
+    params, gradient, scores = np.zeros(k), np.empty(k), np.empty((k, n))
+    index, log_cdf, slope, curvature = np.zeros(n), np.empty(n), np.empty(n), np.empty(n)
+    for count in range(_MOST_STEPS):
+        loglik = _rows(index, y, taylor, log_cdf, slope, curvature)
+        _sums(columns, slope, curvature, gradient, hessian)
+        step = _solve(hessian, gradient)
+        decrement = 0.0
+        for j in range(k):
+            decrement += gradient[j] * step[j]
+            history[count, 2 + j] = params[j]
+            params[j] += step[j]
+        history[count, 0], history[count, 1] = loglik, decrement
+        if not math.isfinite(loglik + decrement) or loglik < history[max(count - 1, 0), 0] - 1e-6:
+            break
+        moved = _index(columns, params, index)
+        if decrement < TOLERANCE:
+            # Under separation the gradient vanishes too, but some row's index keeps moving.
+            if moved > 1e-8:
+                break
+            for j in range(k):
+                for i in range(n):
+                    scores[j, i] = columns[j, i] * slope[i]
+            return history[: count + 1], scores, hessian, log_cdf
+    return history[:0], scores, hessian, log_cdf
+
+
+@njit(cache=True, fastmath={"contract"})  # type: ignore[untyped-decorator]
+def _rows(
+    index: Floats, y: Floats, taylor: Floats, log_cdf: Floats, slope: Floats, curvature: Floats
+) -> float:
+    """Fill in log F and its derivatives from the series at the nearest node, and sum the first."""
+    total = 0.0
+    for i in range(len(y)):
+        sign = 2 * y[i] - 1
+        z = min(sign * index[i], REACH)
+        if not z > -REACH:
+            return -math.inf
+        node = np.uint64((z + REACH) * NODES_PER_UNIT + 0.5)
+        h = z - (node / NODES_PER_UNIT - REACH)
+        value, first, second = taylor[node, ORDER], 0.0, 0.0
+        for power in range(ORDER - 1, -1, -1):
+            second = second * h + first
+            first = first * h + value
+            value = value * h + taylor[node, power]
+        log_cdf[i], slope[i], curvature[i] = value, sign * first, 2 * second
+        total += value
+    return total
+
+
+@njit(cache=True, fastmath={"reassoc", "contract"})  # type: ignore[untyped-decorator]
+def _sums(
+    columns: Floats, slope: Floats, curvature: Floats, gradient: Floats, hessian: Floats
+) -> None:
+    k, n = columns.shape
+    for a in range(k):
+        total = 0.0
+        for i in range(n):
+            total += columns[a, i] * slope[i]
+        gradient[a] = total
+        for b in range(a + 1):
+            total = 0.0
+            for i in range(n):
+                total += columns[a, i] * curvature[i] * columns[b, i]
+            hessian[a, b] = hessian[b, a] = total
+
+
+@njit(cache=True, fastmath={"reassoc", "contract"})  # type: ignore[untyped-decorator]
+def _index(columns: Floats, params: Floats, index: Floats) -> float:
+    """Update the index, and return the sum of its squared changes."""
+    k, n = columns.shape
+    new = np.zeros(n)
+    for j in range(k):
+        for i in range(n):
+            new[i] += params[j] * columns[j, i]
+    moved = 0.0
+    for i in range(n):
+        moved += (new[i] - index[i]) ** 2
+        index[i] = new[i]
+    return moved
+
+
+@njit(cache=True)  # type: ignore[untyped-decorator]
+def _solve(hessian: Floats, gradient: Floats) -> Floats:
+    """Newton's step by elimination, or NaN if the Hessian is anywhere near singular."""
+    k, matrix, step = len(gradient), hessian.copy(), gradient.copy()
+    for a in range(k):
+        if not matrix[a, a] < 1e-10 * hessian[a, a]:
+            step[0] = math.nan
+            return step
+        for b in range(k):
+            if b != a:
+                factor = matrix[b, a] / matrix[a, a]
+                step[b] -= factor * step[a]
+                for c in range(a, k):
+                    matrix[b, c] -= factor * matrix[a, c]
+    for a in range(k):
+        step[a] /= -matrix[a, a]
+    return step
