@@ -1,3 +1,175 @@
-"""Designs."""
+"""Designs for linear regressions: a static panel, and a system of equations."""
 
-__all__: list[str] = []
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from .common import Columns, check_count, check_number, long_format
+
+__all__ = ["RegressionSystem", "StaticPanel"]
+
+
+@dataclass(frozen=True)
+class StaticPanel:
+    """y_it = intercept + beta x_it + a_i + u_it, with normal a_i and u_it (Sun, chapter 2).
+
+    x_it = c_i + v_it is the sum of a permanent and a transitory standard normal. The standard
+    deviations of a_i and u_it are `sigma_effect` and `sigma`. By default everything is
+    independent; each other setting breaks one assumption or adds one term.
+
+    correlation          of a_i with c_i
+    serial, x_serial     AR(1) coefficients of u_it and v_it: stationary, or a random walk at 1
+    common               share of the variance of u_it and v_it that all entities have in common
+    heteroskedasticity   h: the variance of u_it is proportional to exp(h x_it), and the column
+                         `precision` is its inverse
+    endogeneity          correlation of u_it with v_it
+    strength             adds strength (z1 + z2) to x, for standard normal instruments z1 and z2
+    gamma                adds gamma (w_it + f_i + s_i). w and f are independent of a_i, while
+                         s_i = c_i + the permanent part of w + noise, so w can instrument it
+    trend                adds trend * t
+    policy               adds policy * d_it. d is 1 for the `treated` half of the entities from
+                         period `start` (by default the second half of the periods)
+    selection            correlation of a_i with the normal index that decides who is treated
+    divergence           adds divergence * t for the treated, so that trends are not parallel
+    missing              chance that y_it is missing, completely at random
+    """
+
+    n: int = 500
+    t: int = 3
+    intercept: float = 1.0
+    beta: float = 1.0
+    sigma_effect: float = 1.0
+    sigma: float = 1.0
+    correlation: float = 0.0
+    serial: float = 0.0
+    x_serial: float = 0.0
+    common: float = 0.0
+    heteroskedasticity: float = 0.0
+    endogeneity: float = 0.0
+    strength: float | None = None
+    gamma: float | None = None
+    trend: float = 0.0
+    policy: float | None = None
+    start: int | None = None
+    selection: float = 0.0
+    divergence: float = 0.0
+    missing: float = 0.0
+
+    def __post_init__(self) -> None:
+        check_count("n", self.n)
+        check_count("t", self.t, least=1 if self.policy is None else 2)
+        for name in ("intercept", "beta", "heteroskedasticity", "trend", "divergence"):
+            check_number(name, getattr(self, name))
+        for name in ("sigma_effect", "sigma"):
+            check_number(name, getattr(self, name), low=0)
+        for name in ("correlation", "endogeneity", "selection", "serial", "x_serial"):
+            check_number(name, getattr(self, name), -1, 1)
+        for name in ("common", "missing"):
+            check_number(name, getattr(self, name), 0, 1)
+        for name in ("strength", "gamma", "policy"):
+            if getattr(self, name) is not None:
+                check_number(name, getattr(self, name))
+        if self.start is not None:
+            check_count("start", self.start, least=2)
+            check_number("start", self.start, 2, self.t)
+        if self.policy is None and (self.start or self.selection or self.divergence):
+            raise ValueError("start, selection and divergence need a policy, such as policy=1.")
+
+    @property
+    def truth(self) -> dict[str, float]:
+        truth = {"Intercept": self.intercept, "x": self.beta}
+        if self.gamma is not None:
+            truth |= dict.fromkeys(("w", "f", "s"), self.gamma)
+        if self.policy is not None:
+            truth["d"] = self.policy
+        truth |= {"t": self.trend, "trend": self.trend}
+        return truth | {"sigma_effect": self.sigma_effect, "sigma": self.sigma}
+
+    def draw(self, rng: Generator) -> Columns:
+        shape, period = (self.n, self.t), np.arange(1, self.t + 1)
+        effect, other = rng.standard_normal((2, self.n, 1))
+        permanent = _mix(self.correlation, effect, other)
+        transitory, noise = self._series(rng, self.x_serial), self._series(rng, self.serial)
+        x, more = permanent + transitory, {}
+        if self.strength is not None:
+            more["z1"], more["z2"] = rng.standard_normal((2, *shape))
+            x += self.strength * (more["z1"] + more["z2"])
+        if h := self.heteroskedasticity:
+            # Only the part of u that is independent of x is scaled, so instruments stay valid.
+            spread = 2 + 2 * (self.strength or 0) ** 2
+            more["precision"] = np.exp(h**2 * spread / 2 - h * x)
+            noise /= np.sqrt(more["precision"])
+        u = self.sigma * _mix(self.endogeneity, transitory, noise)
+        y = self.intercept + self.beta * x + self.trend * period + self.sigma_effect * effect + u
+        if self.gamma is not None:
+            level, more["f"], own = rng.standard_normal((3, self.n, 1))
+            more["w"] = level + rng.standard_normal(shape)
+            more["s"] = permanent + level + own
+            y += self.gamma * (more["w"] + more["f"] + more["s"])
+        if self.policy is not None:
+            index = _mix(self.selection, effect, rng.standard_normal((self.n, 1)))
+            more["treated"] = (index > 0).astype(float)
+            more["d"] = more["treated"] * (period >= (self.start or self.t // 2 + 1))
+            y += self.policy * more["d"] + self.divergence * more["treated"] * period
+        if self.missing:
+            y[rng.random(shape) < self.missing] = np.nan
+        return long_format(y=y, x=x, **more)
+
+    def _series(self, rng: Generator, rho: float) -> NDArray[np.float64]:
+        """Autoregressions that start with variance one, and keep it unless |rho| = 1."""
+        series = rng.standard_normal((self.n, self.t))
+        if self.common:
+            series = _mix(self.common**0.5, rng.standard_normal(self.t), series)
+        if rho:
+            innovation = np.sqrt(1 - rho**2) or 1.0
+            for t in range(1, self.t):
+                series[:, t] = rho * series[:, t - 1] + innovation * series[:, t]
+        return series
+
+
+@dataclass(frozen=True)
+class RegressionSystem:
+    """y_g = intercept + beta x_g + u_g for equations g = 1, 2, ..., in columns y1, x1, y2, ...
+
+    The regressors are independent standard normals. So are the errors, except that those of any
+    two equations have correlation `rho`.
+    """
+
+    n: int = 200
+    equations: int = 2
+    intercept: float = 1.0
+    beta: float = 1.0
+    rho: float = 0.5
+
+    def __post_init__(self) -> None:
+        check_count("n", self.n)
+        check_count("equations", self.equations, least=2)
+        check_number("intercept", self.intercept)
+        check_number("beta", self.beta)
+        check_number("rho", self.rho, -1 / (self.equations - 1), 1)
+
+    @property
+    def truth(self) -> dict[str, float]:
+        return {
+            f"y{g}:{name}": value
+            for g in range(1, self.equations + 1)
+            for name, value in (("Intercept", self.intercept), (f"x{g}", self.beta))
+        }
+
+    def draw(self, rng: Generator) -> Columns:
+        x, shocks = rng.standard_normal((2, self.equations, self.n))
+        mean = shocks.mean(axis=0)
+        shared = np.sqrt(max(1 + (self.equations - 1) * self.rho, 0))
+        y = self.intercept + self.beta * x + np.sqrt(1 - self.rho) * (shocks - mean) + shared * mean
+        return {
+            f"{name}{g + 1}": values[g]
+            for g in range(self.equations)
+            for name, values in (("y", y), ("x", x))
+        }
+
+
+def _mix(rho: float, one: NDArray[np.float64], other: NDArray[np.float64]) -> NDArray[np.float64]:
+    """From independent standard normals, one whose correlation with the first is rho."""
+    return np.asarray(rho * one + np.sqrt(1 - rho**2) * other)

@@ -1,3 +1,7 @@
 """Linear models for cross-sections and static panels."""
 
-__all__: list[str] = []
+from .ols import OLS
+from .two_stage import TwoStageLeastSquares
+from .within import Within
+
+__all__ = ["OLS", "TwoStageLeastSquares", "Within"]

@@ -1,0 +1,2 @@
+# Regression equations with correlated errors
+_target_: microcarlo.dgp.RegressionSystem

@@ -1,0 +1,3 @@
+# Ordinary or weighted least squares
+_target_: microcarlo.estimators.OLS
+formula: y ~ x

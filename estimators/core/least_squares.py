@@ -1,0 +1,265 @@
+"""Least squares and instrumental variables on arrays, with their covariances.
+
+Everything goes through a QR factor, and sandwiches are formed in an orthonormal basis. The
+normal equations would square the condition number, and lose most digits on a year and its square.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+import numpy as np
+from scipy.linalg import lapack
+
+from .algebra import solve
+from .covariance import meat
+from .errors import DataError, IdentificationError, quoted
+from .groups import Groups
+from .hypothesis import HypothesisTest
+from .types import Floats
+
+REGRESSION_COVARIANCES = ("classical", "robust", "cluster", "driscoll_kraay")
+# A column is rounding error when less than this share of its length is its own.
+NEGLIGIBLE = 1e-11
+
+
+@dataclass(frozen=True, eq=False)
+class LeastSquares:
+    """A fitted regression. For instrumental variables, `design` is the first stage's fit.
+
+    `root` is upper triangular, and makes `design @ root` orthonormal. `coordinates` are the
+    outcome's in that basis, so `params = root @ coordinates`.
+    """
+
+    params: Floats
+    residuals: Floats
+    design: Floats
+    root: Floats
+    coordinates: Floats
+
+    @property
+    def ssr(self) -> float:
+        return float(self.residuals @ self.residuals)
+
+    @property
+    def bread(self) -> Floats:
+        """The inverse of design'design."""
+        return self.root @ self.root.T
+
+    @cached_property
+    def basis(self) -> Floats:
+        return (self.root.T @ self.design.T).T
+
+    @property
+    def influence(self) -> Floats:
+        """A row for each observation. The rows sum to the error of `params`, to first order."""
+        return (self.root @ (self.basis.T * self.residuals)).T
+
+
+@dataclass(frozen=True, eq=False)
+class TwoStage(LeastSquares):
+    """`instruments` is an orthonormal basis of them, and `first` the regressors' coordinates."""
+
+    instruments: Floats
+    first: Floats
+
+
+def ols(
+    y: Floats,
+    x: Floats,
+    names: Sequence[str],
+    *,
+    lengths: Floats | None = None,
+    what: str = "regressors",
+) -> LeastSquares:
+    """Regress y on x, or name the columns that are collinear.
+
+    If x has been demeaned or differenced, give the `lengths` that its columns had before, so
+    that rounding error is not taken for variation.
+    """
+    k = _count(x, what)
+    factor = triangle(x, y)
+    root = _root(factor[:k, :k], lengths, names, what)
+    params = root @ factor[:k, k]
+    return LeastSquares(params, y - x @ params, x, root, factor[:k, k])
+
+
+def two_stage(
+    y: Floats, x: Floats, z: Floats, names: Sequence[str], instruments: Sequence[str]
+) -> TwoStage:
+    """Two-stage least squares. z holds every instrument, the exogenous regressors included."""
+    k, m = _count(x, "regressors"), _count(z, "instruments")
+    factor = triangle(z, x, y)
+    first, lengths = factor[:m, m:-1], norms(factor[:, m:-1])
+    second = triangle(factor[:m, m:])
+    root, weak = _invert(second[:k, :k], lengths)
+    if weak is not None:
+        _root(triangle(x), lengths, names, "regressors")
+    z_root = _root(factor[:m, :m], None, instruments, "instruments")
+    if weak is not None:
+        raise IdentificationError(
+            f"The instruments do not identify '{names[weak]}': its first-stage fit is collinear "
+            "with the other regressors'. Add an instrument that moves it."
+        )
+    basis = z_root.T @ z.T
+    params = root @ second[:k, k]
+    fitted = (first.T @ basis).T
+    return TwoStage(params, y - x @ params, fitted, root, second[:k, k], basis.T, first)
+
+
+def independent(x: Floats, lengths: Floats | None = None) -> list[int]:
+    """The columns that are not combinations of earlier ones. `lengths` is as in `ols`."""
+    own = norms(x)
+    lengths = own if lengths is None else lengths
+    kept: list[int] = (own > NEGLIGIBLE * lengths).nonzero()[0].tolist()
+    if len(kept) < 2:
+        return kept
+    factor = whole = triangle(x if len(kept) == len(own) else x[:, kept])
+    columns = list(range(len(kept)))
+    while (column := _invert(factor, lengths[kept])[1]) is not None:
+        del kept[column], columns[column]
+        factor = triangle(whole[:, columns])
+    return kept
+
+
+def beside(*blocks: Floats) -> Floats:
+    """Vectors and matrices side by side in a new array, with each column contiguous."""
+    rows = [block.T if block.ndim == 2 else block[None] for block in blocks]
+    stacked = np.empty((sum(map(len, rows)), len(blocks[0])))
+    return np.concatenate(rows, out=stacked).T
+
+
+def norms(x: Floats) -> Floats:
+    """The length of each column."""
+    return np.asarray(np.sqrt(np.einsum("ij,ij->j", x, x)))
+
+
+def triangle(*blocks: Floats) -> Floats:
+    """The square factor R of these columns: a few rows with the same cross-products."""
+    packed = lapack.dgeqrf(beside(*blocks), overwrite_a=True)[0]
+    rows, k = packed.shape
+    if rows < k:
+        packed = np.vstack([packed, np.zeros((k - rows, k))])
+    return np.asarray(packed[:k] * _upper(k))
+
+
+@dataclass(frozen=True, eq=False)
+class Inference:
+    """How a regression's covariance is estimated; `kind` is one of `REGRESSION_COVARIANCES`.
+
+    `groups` are the clusters or, for Driscoll-Kraay, the periods under their calendar numbers.
+    `absorbed` counts parameters that were swept out of the data. The small-sample factors are
+    Stata's: n / (n - k) for White's, and G / (G - 1) (n - 1) / (n - k) for G groups.
+    """
+
+    kind: str = "classical"
+    small_sample: bool = True
+    groups: Groups | None = None
+    max_lag: int = 0
+    absorbed: int = 0
+
+    def covariance(self, fit: LeastSquares) -> Floats:
+        n, k = fit.design.shape
+        if self.kind == "classical":
+            return fit.ssr / self._divisor(n, k) * fit.bread
+        return fit.root @ self._middle(fit.basis, fit.residuals, k) @ fit.root.T
+
+    def df(self, n: int, k: int) -> int | None:
+        """Degrees of freedom for t and F, or None for the normal and chi-square."""
+        if not self.small_sample:
+            return None
+        return n - k - self.absorbed if self.groups is None else self.groups.count - 1
+
+    def test_last(self, fit: LeastSquares, count: int, *, f: bool = True) -> HypothesisTest | None:
+        """Wald's test that the last coefficients are zero; None if their covariance is singular."""
+        k = len(fit.params)
+        return self.test(fit.coordinates[-count:], fit.basis[:, -count:], fit.residuals, k, f=f)
+
+    def test(
+        self, coordinates: Floats, basis: Floats, residuals: Floats, k: int, *, f: bool = True
+    ) -> HypothesisTest | None:
+        """As `test_last`, for an outcome's coordinates on orthonormal columns, among k in all."""
+        n, count = basis.shape
+        weighted: Floats | None
+        if n <= k + self.absorbed or (self.groups is not None and self.groups.count <= count):
+            return None
+        if self.kind == "classical":
+            variance = residuals @ residuals / self._divisor(n, k)
+            weighted = coordinates / variance if variance > 0 else None
+        else:
+            weighted = solve(self._middle(basis, residuals, k), coordinates)
+        if weighted is None:
+            return None
+        statistic = float(coordinates @ weighted)
+        if f and (df := self.df(n, k)) is not None:
+            return HypothesisTest.f(statistic / count, count, df)
+        return HypothesisTest.chi2(statistic, count)
+
+    def long_run(self, scores: Floats, k: int) -> Floats:
+        """The variance of the sum of these scores, in a model with k coefficients."""
+        n = len(scores)
+        if self.groups is None:
+            return meat(scores) * ((n / self._divisor(n, k)) if self.small_sample else 1.0)
+        totals = self.groups.sum(scores)
+        variance = totals.T @ totals
+        periods, count = self.groups.labels, self.groups.count
+        for shift in range(1, min(self.max_lag, count - 1) + 1):
+            # Bartlett's weights go by the calendar, so a period that nobody was seen in is a gap.
+            weights = np.maximum(1 - (periods[shift:] - periods[:-shift]) / (self.max_lag + 1), 0)
+            lagged = (totals[shift:].T * weights) @ totals[:-shift]
+            variance += lagged + lagged.T
+        if self.small_sample:
+            variance *= count / (count - 1) * (n - 1) / self._divisor(n, k)
+        return variance
+
+    def _middle(self, basis: Floats, residuals: Floats, k: int) -> Floats:
+        return self.long_run((basis.T * residuals).T, k)
+
+    def _divisor(self, n: int, k: int) -> int:
+        # Absorbed effects grow in number with the sample, so they count even in large ones.
+        return n - self.absorbed - (k if self.small_sample else 0)
+
+
+@cache
+def _upper(k: int) -> Floats:
+    return np.triu(np.ones((k, k)))
+
+
+def _count(x: Floats, what: str) -> int:
+    n, k = x.shape
+    if not k:
+        raise IdentificationError(f"The model has no {what}.")
+    if n <= k:
+        raise DataError(f"Too few observations: {n} for {k} {what}.")
+    return int(k)
+
+
+def _invert(factor: Floats, lengths: Floats) -> tuple[Floats, int | None]:
+    """The inverse of a triangle, and its first column that depends on earlier ones."""
+    root, singular = lapack.dtrtri(factor)
+    if singular:
+        earlier = singular - 1
+        found = _invert(factor[:earlier, :earlier], lengths[:earlier])[1] if earlier else None
+        return root, earlier if found is None else found
+    # Column j of the inverse holds the weights that make a unit vector from columns 0 to j.
+    # Judging by all of them catches a small column that is the difference of two large ones.
+    sound = lengths @ np.abs(root) < 1 / NEGLIGIBLE
+    return root, None if sound.all() else int(sound.argmin())
+
+
+def _root(factor: Floats, lengths: Floats | None, names: Sequence[str], what: str) -> Floats:
+    lengths = norms(factor) if lengths is None else lengths
+    root, column = _invert(factor, lengths)
+    if column is None:
+        return root
+    own = norms(factor)
+    if not own[column] > NEGLIGIBLE * lengths[column]:
+        raise IdentificationError(
+            f"'{names[column]}' has no variation in the rows used. Drop it from the {what}."
+        )
+    weights = np.linalg.solve(factor[:column, :column], factor[:column, column])
+    shares = np.abs(weights) * own[:column] / own[column]
+    partners = quoted(name for name, share in zip(names, shares, strict=False) if share > 1e-7)
+    raise IdentificationError(
+        f"'{names[column]}' is collinear with {partners}. Drop one of these {what}."
+    )

@@ -1,0 +1,141 @@
+"""What the linear estimators share: the choice of covariance, and the closing of a fit."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from functools import lru_cache
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from ..core.errors import DataError, SpecificationError, suggestion
+from ..core.estimator import Estimator
+from ..core.formula import INTERCEPT, parse_terms
+from ..core.groups import Groups
+from ..core.least_squares import REGRESSION_COVARIANCES, Inference, LeastSquares
+from ..core.result import Result
+from ..core.sample import Sample
+from ..core.types import Data, Floats, Ints
+
+
+@dataclass(frozen=True)
+class Regression(Estimator):
+    """An estimator that ends in a regression.
+
+    `cov` is "classical", "robust" (White), "cluster" or "driscoll_kraay". `max_lag` is the last
+    lag that Driscoll-Kraay weights, by default floor(4 (T / 100)^(2/9)).
+    """
+
+    _: KW_ONLY
+    max_lag: int | None = None
+
+    covariances = REGRESSION_COVARIANCES
+
+    def _check(self) -> None:
+        if self.cov_kind == "driscoll_kraay" and None in (self.entity, self.time):
+            raise SpecificationError("cov='driscoll_kraay' needs entity= and time=.")
+        if (lag := self.max_lag) is None:
+            return
+        if self.cov_kind != "driscoll_kraay":
+            raise SpecificationError("max_lag= applies only to cov='driscoll_kraay'.")
+        if isinstance(lag, bool) or not isinstance(lag, Integral) or lag < 0:
+            raise SpecificationError(f"max_lag must be a whole number, 0 or more, not {lag!r}.")
+
+    def _inference(self, sample: Sample, rows: Ints | None = None, absorbed: int = 0) -> Inference:
+        """The covariance rule for a regression on these rows of the sample (by default, all)."""
+        groups, max_lag = sample.clusters, 0
+        if self.cov_kind == "driscoll_kraay":
+            groups = Groups.of(sample.panel.period)
+        if groups is not None and rows is not None:
+            groups = groups.take(rows)
+        if self.cov_kind == "driscoll_kraay":
+            assert groups is not None
+            if groups.count < 3:
+                raise DataError(
+                    f"Driscoll-Kraay errors need many periods, but '{self.time}' gives "
+                    f"{groups.count}. Cluster by '{self.entity}' instead."
+                )
+            usual = int(4 * (groups.count / 100) ** (2 / 9))
+            max_lag = usual if self.max_lag is None else self.max_lag
+        elif groups is not None and groups.count < 2:
+            raise DataError(
+                f"'{sample.cluster}' has one cluster; clustered errors need at least two."
+            )
+        return Inference(self.cov_kind, self.small_sample, groups, max_lag, absorbed)
+
+    def _regression_result(
+        self,
+        sample: Sample,
+        names: Sequence[str],
+        fit: LeastSquares,
+        inference: Inference,
+        **details: Any,
+    ) -> Result:
+        n, k = fit.design.shape
+        usual: dict[str, Any] = {"nobs": n, "df": inference.df(n, k)}
+        if (groups := inference.groups) is not None:
+            usual["cov_type"] = (
+                f"clustered by {sample.cluster} ({groups.count} clusters)"
+                if inference.kind == "cluster"
+                else f"Driscoll-Kraay ({groups.count} periods, {inference.max_lag} lags)"
+            )
+        return self._result(sample, names, fit.params, inference.covariance(fit), **usual | details)
+
+    def _weighted_sample(
+        self, data: Data, weights: str | None, **extra: Sequence[str]
+    ) -> tuple[Sample, Floats | None]:
+        """The sample, and the square roots of its weights at mean one. Zero weights drop out."""
+        frame = self._frame(data)
+        if weights is None:
+            return self._sample(frame, extra=extra), None
+        if weights in frame:
+            values = frame.numbers(weights)
+        elif len(products := parse_terms(f"0 + {weights}").products) == len(products[0]) == 1:
+            values = products[0][0].evaluate(frame)
+        else:
+            raise SpecificationError("weights= must be a column, or one term such as 'I(1 / v)'.")
+        if (values == 0).all():
+            raise DataError(f"The weight '{weights}' is zero in every row.")
+        frame = frame.with_columns({weights: values})
+        sample = self._sample(frame, extra=extra, columns=[weights], where=values != 0)
+        values = values[sample.rows]
+        if (wrong := (values < 0) | np.isinf(values)).any():
+            raise DataError(
+                f"The weight '{weights}' is negative or infinite in {wrong.sum()} rows."
+            )
+        return sample, np.sqrt(values / values.mean())
+
+
+def fit_statistics(
+    fit: LeastSquares, y: Floats, names: Sequence[str], scale: Floats | None = None
+) -> dict[str, float]:
+    """The residuals' standard error and R-squared. `scale` is what y was multiplied by."""
+    n, k = fit.design.shape
+    if INTERCEPT in names:
+        y = y - (y.sum() / n if scale is None else scale * (scale @ y) / n)
+    total, ssr = float(y @ y), fit.ssr
+    return {"sigma": (ssr / (n - k)) ** 0.5} | ({"r_squared": 1 - ssr / total} if total else {})
+
+
+@lru_cache(maxsize=256)
+def term_columns(
+    terms: str | tuple[str, ...], names: tuple[str, ...], setting: str
+) -> tuple[int, ...]:
+    """The positions of the regressors that these terms give, however they are spaced or ordered."""
+
+    def factors(name: str) -> frozenset[str]:
+        return frozenset(re.sub(r"\[[^\]]*\]$", "", part) for part in re.split(r":", name))
+
+    found: set[int] = set()
+    for text in [terms] if isinstance(terms, str) else terms:
+        for term in [text] if text in names else parse_terms(text).names[1:]:
+            matches = [
+                j for j, name in enumerate(names) if name == term or factors(name) == factors(term)
+            ]
+            if not matches:
+                raise SpecificationError(
+                    f"'{term}' is in {setting}= but not in the formula. {suggestion(term, names)}"
+                )
+            found.update(matches)
+    return tuple(sorted(found))

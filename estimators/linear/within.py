@@ -1,0 +1,168 @@
+"""The within estimator, with entity effects, time effects or both."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..core.errors import DataError, IdentificationError, SpecificationError, check_choice, quoted
+from ..core.estimator import named
+from ..core.groups import Groups
+from ..core.least_squares import NEGLIGIBLE, LeastSquares, beside, norms, ols
+from ..core.result import Result
+from ..core.sample import Sample
+from ..core.transforms import absorb
+from ..core.types import Data, Floats
+from .regression import Regression
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_WHITE = (
+    "White's errors are inconsistent after demeaning a short panel of more than two periods "
+    "(Stock and Watson 2008). Stata's xtreg clusters by entity in their place."
+)
+
+
+class Effects(NamedTuple):
+    """One set of estimated effects, under the column that defines it."""
+
+    column: str
+    labels: NDArray[Any]
+    values: Floats
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class WithinResult(Result):
+    """A result that can give the effects that were swept out."""
+
+    absorbed: tuple[Effects, ...]
+
+    def effects(self, column: str | None = None) -> "pd.Series":
+        """The estimated effects of the entity column (the default) or the time column (2.58).
+
+        They include the intercept. With both kinds, the entity effects include it, and the time
+        effects are measured from the first period.
+        """
+        import pandas as pd
+
+        sets = {effects.column: effects for effects in self.absorbed}
+        column = column or self.absorbed[0].column
+        check_choice("set of effects", column, list(sets))
+        _, labels, values = sets[column]
+        return pd.Series(values, pd.Index(labels, name=column), name="effect", copy=True)
+
+
+@dataclass(frozen=True)
+class Within(Regression):
+    """y_it = x_it'beta + a_i + u_it, with a_i freely correlated with x (Sun, 2.50).
+
+    x is strictly exogenous given the effects. `effects` is "entity", "time" or "twoway". The
+    projection is exact on unbalanced panels too, and the result's `effects()` gives the a_i.
+
+    >>> from microcarlo.dgp import StaticPanel
+    >>> data = StaticPanel(n=5000, correlation=0.8).draw(np.random.default_rng(1))
+    >>> fit = Within("y ~ x", entity="id", time="t", cluster="id").fit(data)
+    >>> print(f"{fit.params['x']:.1f}", len(fit.effects()))
+    1.0 5000
+    """
+
+    _: KW_ONLY
+    effects: str = "entity"
+
+    requires = ("entity",)
+
+    def _check(self) -> None:
+        super()._check()
+        check_choice("effects", self.effects, ("entity", "time", "twoway"))
+        if self.effects != "entity" and self.time is None:
+            raise SpecificationError(f"effects='{self.effects}' needs time=.")
+
+    @named
+    def fit(self, data: Data) -> WithinResult:
+        sample = self._sample(data, intercept=False)
+        panel, sets = sample.panel, {}
+        if self.effects != "time":
+            sets[panel.entity] = panel.entities
+        if self.effects != "entity":
+            sets[str(panel.time)] = panel.periods
+        swept = sweep(sample, sets)
+        inference = self._inference(sample, absorbed=swept.charged(sample.clusters))
+        doubtful = self.cov_kind == "robust" and self.effects != "time"
+        notes = (_WHITE,) if doubtful and panel.entities.sizes.max() > 2 else ()
+        stats = {"entities": panel.entities.count, **swept.stats}
+        result = self._regression_result(
+            sample, sample.names, swept.fit, inference, stats=stats, notes=notes
+        )
+        return WithinResult.extending(result, absorbed=swept.effects)
+
+
+@dataclass(frozen=True, eq=False)
+class Swept:
+    """A regression from which `rank` dummies were swept out."""
+
+    fit: LeastSquares
+    sets: tuple[Groups, ...]
+    effects: tuple[Effects, ...]
+    rank: int
+    stats: dict[str, float]
+
+    def charged(self, clusters: Groups | None) -> int:
+        """The degrees of freedom used. As in xtreg, dummies nested in clusters count as one."""
+        if clusters is None:
+            return self.rank
+        crossing = [groups.count for groups in self.sets if not _nested(groups, clusters)]
+        return self.rank if len(crossing) == len(self.sets) else max(crossing, default=1)
+
+
+def sweep(sample: Sample, sets: dict[str, Groups]) -> Swept:
+    """Regress the outcome on the regressors and the dummies of one or two named groupings."""
+    values = beside(sample.x, sample.y)
+    absorbed = absorb(values, *sets.values())
+    n, k = sample.x.shape
+    if n <= k + absorbed.rank:
+        raise DataError(
+            f"Too few observations: {n} for {k} regressors and {absorbed.rank} effects of "
+            f"{quoted(sets)}."
+        )
+    left = absorbed.values
+    fit = transformed_ols(sample, left, norms(values), f"the effects of {quoted(sets)}")
+    weights = np.append(-fit.params, 1.0)
+    effects = tuple(
+        Effects(column, groups.labels, coefficients @ weights)
+        for (column, groups), coefficients in zip(sets.items(), absorbed.effects, strict=True)
+    )
+    ssr = fit.ssr
+    stats = {
+        "sigma": (ssr / (n - k - absorbed.rank)) ** 0.5,
+        "r_squared_within": 1 - ssr / float(left[:, -1] @ left[:, -1]),
+    }
+    return Swept(fit, tuple(sets.values()), effects, absorbed.rank, stats)
+
+
+def transformed_ols(
+    sample: Sample, values: Floats, lengths: Floats, removed: str, names: Sequence[str] = ()
+) -> LeastSquares:
+    """Regress the last column on the others, which had these `lengths` before a transformation."""
+    names = names or sample.names
+    lost = norms(values) <= NEGLIGIBLE * lengths
+    if lost[:-1].any():
+        gone = [name for name, absorbed in zip(names, lost, strict=False) if absorbed]
+        verb, them = ("is", "it") if len(gone) == 1 else ("are", "them")
+        raise IdentificationError(
+            f"{quoted(gone)} {verb} absorbed by {removed}: no variation is left. Drop {them}."
+        )
+    if lost[-1]:
+        raise IdentificationError(f"'{sample.outcome}' has no variation beyond {removed}.")
+    what = f"regressors (after removing {removed})"
+    return ols(values[:, -1], values[:, :-1], names, lengths=lengths[:-1], what=what)
+
+
+def _nested(groups: Groups, clusters: Groups) -> bool:
+    if groups is clusters:
+        return True
+    home = np.empty(groups.count, dtype=clusters.codes.dtype)
+    home[groups.codes] = clusters.codes
+    return bool((home[groups.codes] == clusters.codes).all())
