@@ -1,3 +1,113 @@
-"""Designs."""
+"""The linear dynamic panel (Sun, chapter 3)."""
 
-__all__: list[str] = []
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from .common import Columns, check_choice, check_count, check_number, long_format
+
+__all__ = ["DynamicPanel"]
+
+
+@dataclass(frozen=True)
+class DynamicPanel:
+    """y_t = gamma y_(t-1) + beta x_t + alpha + u_t in periods 1 to `t`, after a period 0.
+
+    Period 0 supplies the first lag, so an entity has t + 1 rows and `t` is the T of Nickell's
+    formula. alpha and u are independent normals, with deviations `sigma_effect` and `sigma`.
+    `ma` makes u a moving average, e_t + ma e_(t-1), and `sigma` is then the deviation of e.
+
+    With `beta=None` there is no regressor. Otherwise, with w a standard normal,
+    x_t = x_persistence x_(t-1) + x_effect alpha + feedback u_(t-1) + endogeneity u_t + w_t.
+    So `feedback` makes x predetermined, and `endogeneity` makes it endogenous.
+
+    `start` is "stationary" (the process has always run), "fixed" (y_0 = 0) or "correlated"
+    (y_0 = start_effect alpha + v, with v independent of the rest and as variable as e; Sun's
+    section 3.8). x starts from its stationary distribution in each case.
+    """
+
+    n: int = 200
+    t: int = 5
+    gamma: float = 0.5
+    beta: float | None = None
+    sigma_effect: float = 1.0
+    sigma: float = 1.0
+    ma: float = 0.0
+    start: str = "stationary"
+    start_effect: float = 1.0
+    x_persistence: float = 0.5
+    x_effect: float = 0.0
+    feedback: float = 0.0
+    endogeneity: float = 0.0
+
+    def __post_init__(self) -> None:
+        check_count("n", self.n)
+        check_count("t", self.t)
+        check_choice("start", self.start, ("stationary", "fixed", "correlated"))
+        for name in ("sigma_effect", "sigma"):
+            check_number(name, getattr(self, name), low=0)
+        for name in ("gamma", "ma", "start_effect", "x_persistence"):
+            check_number(name, getattr(self, name))
+        if self.beta is not None:
+            check_number("beta", self.beta)
+        for name in ("x_effect", "feedback", "endogeneity"):
+            check_number(name, getattr(self, name))
+            if self.beta is None and getattr(self, name):
+                raise ValueError(f"{name} concerns the regressor x, so it needs a value for beta.")
+        if abs(self.x_persistence) >= 1:
+            raise ValueError(f"x_persistence must lie inside (-1, 1), not {self.x_persistence}.")
+        if self.start == "stationary" and abs(self.gamma) >= 1:
+            raise ValueError(
+                f"A stationary start needs gamma inside (-1, 1), not {self.gamma}. "
+                "Set start to fixed or correlated."
+            )
+
+    @property
+    def truth(self) -> dict[str, float]:
+        slope = {} if self.beta is None else {"x": self.beta}
+        deviations = {"sigma_effect": self.sigma_effect, "sigma": self.sigma}
+        return {"Intercept": 0.0, "lag(y)": self.gamma, **slope, **deviations}
+
+    def draw(self, rng: Generator) -> Columns:
+        transition, shocks, effect, mean, spread = self._state_space
+        alpha = self.sigma_effect * rng.standard_normal(self.n)
+        states = np.empty((self.t + 1, len(mean), self.n))
+        states[0] = mean * alpha + spread @ rng.standard_normal(states[0].shape)
+        if self.start == "fixed":
+            states[0, 0] = 0
+        elif self.start == "correlated":
+            states[0, 0] = self.start_effect * alpha + self.sigma * rng.standard_normal(self.n)
+        states[1:] = effect * alpha + shocks @ rng.standard_normal((self.t, 2, self.n))
+        for period in range(self.t):
+            states[period + 1] += transition @ states[period]
+        regressor = {} if self.beta is None else {"x": states[:, 1].T}
+        columns = long_format(y=states[:, 0].T, **regressor)
+        return columns | {"t": columns["t"] - 1}
+
+    @cached_property
+    def _state_space(self) -> tuple[NDArray[np.float64], ...]:
+        """The state (y, x, u, e) as A state + B shocks + c alpha, and its stationary law.
+
+        Drawing the start from that law is exact, where a burn-in fails as gamma nears one.
+        """
+        y, x, u, e, new_e, w, alpha = np.eye(7)
+        next_e = self.sigma * new_e
+        next_u = next_e + self.ma * e
+        next_x = self.x_persistence * x + self.x_effect * alpha + self.feedback * u + w
+        next_x += self.endogeneity * next_u
+        next_y = self.gamma * y + (self.beta or 0) * next_x + alpha + next_u
+        transition, shocks, effect = np.hsplit(np.array([next_y, next_x, next_u, next_e]), [4, 6])
+
+        settled = transition.copy()
+        if self.start != "stationary":
+            settled[0] = 0  # y_0 is replaced, so gamma may be one
+        mean = np.linalg.solve(np.eye(4) - settled, effect)
+        noise = (shocks @ shocks.T).ravel()
+        covariance = np.linalg.solve(np.eye(16) - np.kron(settled, settled), noise).reshape(4, 4)
+        values, vectors = np.linalg.eigh(covariance)
+        # The symmetric root is unique, so a seed gives the same draw on any machine.
+        spread = vectors * np.sqrt(np.where(values > 1e-13 * values[-1], values, 0)) @ vectors.T
+        return transition, shocks, effect, mean, spread

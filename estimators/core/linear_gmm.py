@@ -140,8 +140,9 @@ class Step:
 
         None if the model is exactly identified.
         """
-        df = (self.previous or self).rank - len(self.names)
-        return HypothesisTest.chi2(self.criterion / variance, df) if df else None
+        df = self.rank - len(self.names)
+        criterion = self.criterion  # raises if the model is not identified
+        return HypothesisTest.chi2(criterion / variance, df) if df else None
 
     def difference_test(self, suspect: Bools) -> HypothesisTest | None:
         """Hansen's J less the J without the `suspect` instruments, for a second step.
@@ -152,12 +153,11 @@ class Step:
         first, kept = self.previous, ~suspect
         assert first is not None
         root = inverse_root(self.gram[kept][:, kept])
-        if len(root) == first.rank:
-            return None
         whole = np.zeros((len(root), len(kept)))
         whole[:, kept] = root
         without = replace(self, root=_efficient_root(whole, first.moments))
-        return HypothesisTest.chi2(self.criterion - without.criterion, first.rank - len(root))
+        df = self.rank - without.rank
+        return HypothesisTest.chi2(self.criterion - without.criterion, df) if df > 0 else None
 
     def restriction_test(self, matrix: Floats, target: Floats) -> HypothesisTest:
         """The rise in an efficient step's criterion when `matrix @ b = target` is imposed."""

@@ -1,3 +1,15 @@
 """Linear dynamic panel models."""
 
-__all__: list[str] = []
+from .anderson_hsiao import AndersonHsiao
+from .gmm import ArellanoBond, HoltzEakin, SystemGMM
+from .maximum_likelihood import DynamicPanelML
+from .nickell import nickell_bias
+
+__all__ = [
+    "AndersonHsiao",
+    "ArellanoBond",
+    "DynamicPanelML",
+    "HoltzEakin",
+    "SystemGMM",
+    "nickell_bias",
+]
