@@ -1,3 +1,188 @@
-"""Designs."""
+"""Choices among several alternatives, ordered responses and counts."""
 
-__all__: list[str] = []
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from .common import Columns, check_choice, check_count, check_number
+
+__all__ = ["Counts", "MultinomialChoice", "OrderedChoice", "TravelChoice"]
+
+MODES = ("car", "blue_bus", "red_bus")
+
+
+@dataclass(frozen=True)
+class TravelChoice:
+    """Each of n people takes the car, the blue bus or the red bus, whichever has most utility.
+
+    Utility is beta x + error, plus `bus` for either bus; x is N(0, 1) for each person and mode.
+    The buses' errors have this `correlation`, and the car's is independent. Errors are "gumbel",
+    which gives the nested logit with lambda = sqrt(1 - correlation), or standard "normal". The
+    data have a row for each `id` and `mode`, and `truth` takes the car as the base.
+    """
+
+    n: int = 1000
+    beta: float = 1.0
+    bus: float = 0.0
+    correlation: float = 0.0
+    errors: str = "gumbel"
+
+    def __post_init__(self) -> None:
+        check_count("n", self.n)
+        check_number("beta", self.beta)
+        check_number("bus", self.bus)
+        check_number("correlation", self.correlation, 0, 1)
+        check_choice("errors", self.errors, ("gumbel", "normal"))
+
+    @property
+    def truth(self) -> dict[str, float]:
+        truth = {"x": self.beta, "blue_bus:Intercept": self.bus, "red_bus:Intercept": self.bus}
+        if self.errors == "normal":
+            rho = (1 + self.correlation) / 2
+            return truth | {"red_bus:sigma": math.sqrt(2), "blue_bus:red_bus:rho": rho}
+        return truth | dict.fromkeys(["lambda", "bus:lambda"], math.sqrt(1 - self.correlation))
+
+    def draw(self, rng: Generator) -> Columns:
+        x = rng.standard_normal((self.n, 3))
+        errors = _errors(rng, self.errors, self.n, 3, self.correlation)
+        choice = (self.beta * x + self.bus * np.array([0, 1, 1]) + errors).argmax(axis=1)
+        return {
+            "id": np.arange(1, self.n + 1).repeat(3),
+            "mode": np.tile(MODES, self.n),
+            "y": (choice[:, None] == np.arange(3)).ravel().astype(float),
+            "x": x.ravel(),
+        }
+
+
+@dataclass(frozen=True)
+class MultinomialChoice:
+    """y is the j with most utility: intercept + slopes_j x + error, or for j = 0 only the error.
+
+    x is N(0, 1) for each person. The errors are extreme-value, and those of the last two
+    alternatives have this `correlation`, which breaks the multinomial logit.
+    """
+
+    n: int = 1000
+    intercept: float = 0.0
+    slopes: Sequence[float] = (0.5, -0.5)
+    correlation: float = 0.0
+
+    def __post_init__(self) -> None:
+        check_count("n", self.n)
+        check_number("intercept", self.intercept)
+        object.__setattr__(self, "slopes", _numbers("slopes", self.slopes))
+        check_number("correlation", self.correlation, 0, 1)
+
+    @property
+    def truth(self) -> dict[str, float]:
+        return {
+            f"{j}:{term}": value
+            for j, slope in enumerate(self.slopes, start=1)
+            for term, value in (("Intercept", self.intercept), ("x", slope))
+        }
+
+    def draw(self, rng: Generator) -> Columns:
+        x = rng.standard_normal(self.n)
+        utility = _errors(rng, "gumbel", self.n, len(self.slopes) + 1, self.correlation)
+        utility[:, 1:] += self.intercept + np.outer(x, self.slopes)
+        return {"y": utility.argmax(axis=1), "x": x}
+
+
+@dataclass(frozen=True)
+class OrderedChoice:
+    """y is the number of `cuts` below beta x + c + exp(heteroskedasticity x) e.
+
+    x is N(0, 1), c is a neglected N(0, heterogeneity^2), and e is standard "normal", "logistic",
+    or "skewed": an exponential less its mean.
+    """
+
+    n: int = 500
+    beta: float = 1.0
+    cuts: Sequence[float] = (-0.5, 1.0)
+    errors: str = "normal"
+    heteroskedasticity: float = 0.0
+    heterogeneity: float = 0.0
+
+    def __post_init__(self) -> None:
+        check_count("n", self.n)
+        check_number("beta", self.beta)
+        object.__setattr__(self, "cuts", _numbers("cuts", self.cuts))
+        if any(low >= high for low, high in pairwise(self.cuts)):
+            raise ValueError(f"cuts must increase, not {list(self.cuts)}.")
+        check_choice("errors", self.errors, ("normal", "logistic", "skewed"))
+        check_number("heteroskedasticity", self.heteroskedasticity)
+        check_number("heterogeneity", self.heterogeneity, low=0)
+
+    @property
+    def truth(self) -> dict[str, float]:
+        return {"x": self.beta} | {f"cut{j}": cut for j, cut in enumerate(self.cuts, start=1)}
+
+    def draw(self, rng: Generator) -> Columns:
+        x, c = rng.standard_normal((2, self.n))
+        if self.errors == "normal":
+            e = rng.standard_normal(self.n)
+        elif self.errors == "logistic":
+            e = rng.logistic(size=self.n)
+        else:
+            e = rng.standard_exponential(self.n) - 1
+        latent = self.beta * x + self.heterogeneity * c + np.exp(self.heteroskedasticity * x) * e
+        return {"y": np.searchsorted(self.cuts, latent), "x": x}
+
+
+@dataclass(frozen=True)
+class Counts:
+    """y is a count with mean m = exp(intercept + beta x) and variance m + overdispersion m^2.
+
+    x is N(0, 1). A neglected gamma factor with mean 1 and variance `overdispersion` multiplies the
+    Poisson mean, so y is negative binomial.
+    """
+
+    n: int = 500
+    intercept: float = 0.5
+    beta: float = 0.5
+    overdispersion: float = 0.0
+
+    def __post_init__(self) -> None:
+        check_count("n", self.n)
+        check_number("intercept", self.intercept)
+        check_number("beta", self.beta)
+        check_number("overdispersion", self.overdispersion, low=0)
+
+    @property
+    def truth(self) -> dict[str, float]:
+        return {"Intercept": self.intercept, "x": self.beta}
+
+    def draw(self, rng: Generator) -> Columns:
+        x = rng.standard_normal(self.n)
+        mean = np.exp(self.intercept + self.beta * x)
+        if self.overdispersion:
+            mean *= rng.gamma(1 / self.overdispersion, self.overdispersion, self.n)
+        return {"y": rng.poisson(mean), "x": x}
+
+
+def _numbers(name: str, values: Sequence[float]) -> tuple[float, ...]:
+    if isinstance(values, str) or not hasattr(values, "__len__") or not len(values):
+        raise ValueError(f"{name} must be a list of numbers, not {values!r}.")
+    for value in values:
+        check_number(name, value)
+    return tuple(values)
+
+
+def _errors(rng: Generator, kind: str, n: int, count: int, rho: float) -> NDArray[np.float64]:
+    """A column for each alternative. The last two share a component (Sun, equation 5.38)."""
+    own = math.sqrt(1 - rho)
+    if kind == "normal":
+        errors, shared = rng.standard_normal((n, count)), math.sqrt(rho) * rng.standard_normal(n)
+    else:
+        errors, angle = rng.gumbel(size=(n, count)), rng.uniform(0, np.pi, n)
+        # Cardell's (1997) component is lambda times the log of a positive stable variable of index
+        # lambda, drawn by Kanter's (1975) formula. Powers keep it exact at lambda = 0 and 1.
+        ratio = np.sin((1 - own) * angle) / rng.standard_exponential(n)
+        shared = np.log(np.sin(own * angle) ** own * ratio ** (1 - own) / np.sin(angle))
+    errors[:, -2:] = shared[:, None] + own * errors[:, -2:]
+    return errors

@@ -1,0 +1,2 @@
+# Poisson counts, with optional overdispersion
+_target_: microcarlo.dgp.Counts

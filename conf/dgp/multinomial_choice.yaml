@@ -1,0 +1,2 @@
+# Unordered choice that depends on a characteristic of the chooser
+_target_: microcarlo.dgp.MultinomialChoice

@@ -1,0 +1,3 @@
+# Ordered logit
+_target_: microcarlo.estimators.OrderedLogit
+formula: y ~ x

@@ -1,0 +1,3 @@
+# Ordered probit
+_target_: microcarlo.estimators.OrderedProbit
+formula: y ~ x

@@ -1,0 +1,120 @@
+"""The multinomial logit."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from functools import partial
+
+import numpy as np
+from scipy import special
+
+from ..core.algebra import require_full_rank
+from ..core.effects import Covariates, EffectsResult
+from ..core.estimator import Estimator, named
+from ..core.groups import Groups
+from ..core.likelihood import Likelihood, Point, maximise
+from ..core.sample import Sample
+from ..core.separation import diagnosing
+from ..core.types import Data, Floats, Ints
+from .categories import Categories, Label, check_categories, position
+from .choice_sets import ChoiceSets, by_alternative
+from .hausman_mcfadden import iia_tests
+from .logit_likelihood import logit_maximum
+
+
+@dataclass(frozen=True)
+class MultinomialLogit(Estimator):
+    """P(y = j | x) is proportional to exp(x'b_j), with b = 0 for `base` (Sun, equation 5.22).
+
+    The data have a row for each chooser, and parameters are called `category:term`. The base is
+    by default the first category: in `categories` if that lists them, and otherwise in sorted
+    order. `iia=["bus"]` tests the independence of irrelevant alternatives by leaving those out
+    (Hausman and McFadden 1984). `result.marginal_effects()` gives the effects on each probability.
+
+    >>> from microcarlo.dgp import MultinomialChoice
+    >>> data = MultinomialChoice(n=50_000).draw(np.random.default_rng(1))
+    >>> MultinomialLogit("y ~ x").fit(data).params[["1:x", "2:x"]].round(1).tolist()
+    [0.5, -0.5]
+    """
+
+    _: KW_ONLY
+    base: Label | None = None
+    categories: Sequence[Label] | None = None
+    iia: Label | Sequence[Label] = ()
+
+    def _check(self) -> None:
+        check_categories(self.categories)
+
+    @named
+    def fit(self, data: Data) -> EffectsResult:
+        sample = self._sample(data, categorical=True)
+        outcome = Categories.of(sample, self.categories)
+        base = 0 if self.base is None else position("base", self.base, outcome.labels)
+        require_full_rank(sample.x, sample.names)
+
+        others = [name for j, name in enumerate(outcome.labels) if j != base]
+        names = [f"{category}:{term}" for category in others for term in sample.names]
+
+        # The same model as choice sets takes far more memory, so those are built only at need.
+        def as_sets() -> ChoiceSets:
+            return _as_choice_sets(sample, outcome, base)
+
+        def refuse() -> None:
+            logit_maximum(as_sets(), sample.outcome)
+
+        likelihood = multinomial_likelihood(sample.x, outcome.codes, base)
+        with diagnosing(refuse):
+            maximum = maximise(likelihood, np.zeros(len(names)), names)
+        if _probabilities(base, sample.x, maximum.params).min() < 1e-8:
+            refuse()
+
+        tests = {}
+        if self.iia != ():
+            tests = iia_tests(as_sets(), maximum, self.iia, sample.clusters)
+        result = self._likelihood_result(
+            sample,
+            maximum,
+            sample.clusters,
+            stats=outcome.goodness_of_fit(maximum.loglik),
+            notes=(f"The base category is {outcome.labels[base]}.",),
+            **tests,
+        )
+        return EffectsResult.extending(
+            result,
+            covariates=Covariates.of(sample, self.formula),
+            response=partial(_probabilities, base),
+            outcomes=outcome.labels,
+        )
+
+
+def multinomial_likelihood(x: Floats, codes: Ints, base: int) -> Likelihood:
+    """The parameters run through the terms of each category but the base in turn."""
+    columns, k = np.ascontiguousarray(x.T), x.shape[1]
+    others = np.delete(np.arange(codes.max() + 1), base)
+    chosen = others[:, None] == codes
+
+    def likelihood(params: Floats) -> Point:
+        utility = params.reshape(-1, k) @ columns
+        top = np.maximum(utility.max(axis=0), 0)
+        weights = np.exp(utility - top)
+        total = weights.sum(axis=0) + np.exp(-top)
+        shares = weights / total
+        scores = ((chosen - shares)[:, None] * columns).reshape(len(params), -1)
+        weighted = (shares[:, None] * columns).reshape(len(params), -1)
+        hessian = weighted @ weighted.T
+        for at in range(0, len(params), k):
+            hessian[at : at + k, at : at + k] -= weighted[at : at + k] @ x
+        return Point(np.vdot(utility, chosen) - (top + np.log(total)).sum(), scores.T, hessian)
+
+    return likelihood
+
+
+def _probabilities(base: int, x: Floats, params: Floats) -> Floats:
+    slopes = np.insert(params.reshape(-1, x.shape[1]), base, 0.0, axis=0)
+    return np.asarray(special.softmax(slopes @ x.T, axis=0).T)
+
+
+def _as_choice_sets(sample: Sample, outcome: Categories, base: int) -> ChoiceSets:
+    who, offer = np.divmod(np.arange(sample.nobs * len(outcome.labels)), len(outcome.labels))
+    x, names = by_alternative(sample.x[who], sample.names, offer, outcome.labels, base)
+    chosen = outcome.codes[who] == offer
+    return ChoiceSets(x, names, chosen, Groups.of(who), offer, outcome.labels, base)

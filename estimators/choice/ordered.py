@@ -1,0 +1,168 @@
+"""Ordered probit and ordered logit."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+from scipy import special
+
+from ..core import normal
+from ..core.algebra import require_full_rank
+from ..core.effects import Covariates, EffectsResult
+from ..core.errors import DataError, warn
+from ..core.estimator import Estimator, named
+from ..core.formula import INTERCEPT
+from ..core.likelihood import Likelihood, Point
+from ..core.sample import Sample
+from ..core.types import Data, Floats, Ints
+from .categories import Categories, Label, check_categories
+from .search import maximise_unless_separated
+
+_FAR = 1e100  # stands for an infinite threshold, and can still be squared
+
+
+class Latent(NamedTuple):
+    """A symmetric distribution of the error. `slope` is the derivative of `log_pdf`."""
+
+    log_cdf: Callable[[Floats], Floats]
+    log_pdf: Callable[[Floats], Floats]
+    slope: Callable[[Floats], Floats]
+    quantile: Callable[[Floats], Floats]
+
+    def probabilities(self, x: Floats, params: Floats) -> Floats:
+        slopes, cuts = np.split(params, [x.shape[1]])
+        below = np.exp(self.log_cdf(cuts - (x @ slopes)[:, None]))
+        return np.diff(below, prepend=0.0, append=1.0)
+
+
+def _logistic_log_pdf(z: Floats) -> Floats:
+    return np.asarray(2 * special.log_expit(np.abs(z)) - np.abs(z))
+
+
+def _logistic_slope(z: Floats) -> Floats:
+    return -np.tanh(z / 2)
+
+
+NORMAL = Latent(special.log_ndtr, normal.log_pdf, np.negative, special.ndtri)
+LOGISTIC = Latent(special.log_expit, _logistic_log_pdf, _logistic_slope, special.logit)
+
+
+@dataclass(frozen=True)
+class OrderedModel(Estimator):
+    """y is in category j if cut_j < x'b + e <= cut_(j+1). The cuts take the intercept's place.
+
+    Numbers are ordered by size, and an ordered pandas categorical as it declares. `categories`
+    lists the values from lowest to highest; text needs it, and with it an empty category is an
+    error, so that `cut2` means the same in every sample.
+    """
+
+    _: KW_ONLY
+    categories: Sequence[Label] | None = None
+
+    latent: ClassVar[Latent]
+
+    def _check(self) -> None:
+        check_categories(self.categories)
+
+    @named
+    def fit(self, data: Data) -> EffectsResult:
+        sample = self._sample(data, intercept=False, categorical=True)
+        outcome = Categories.of(sample, self.categories)
+        if self.categories is None:
+            _check_order(sample)
+        require_full_rank(np.c_[np.ones(sample.nobs), sample.x], (INTERCEPT, *sample.names))
+
+        cuts = self.latent.quantile(outcome.counts.cumsum()[:-1] / sample.nobs)
+        names = (*sample.names, *(f"cut{j + 1}" for j in range(len(cuts))))
+        upper, lower = bounds(sample.x, outcome.codes)
+        maximum = maximise_unless_separated(
+            ordered_likelihood(upper, lower, outcome.codes, self.latent),
+            np.append(np.zeros(len(sample.names)), cuts),
+            names,
+            sample.outcome,
+            np.hstack([upper[:, outcome.codes < len(cuts)], -lower[:, outcome.codes > 0]]).T,
+            certain=float(self.latent.quantile(np.array(1 - 1e-8))),
+            constants=len(cuts),
+        )
+        stats = outcome.goodness_of_fit(maximum.loglik)
+        return EffectsResult.extending(
+            self._likelihood_result(sample, maximum, sample.clusters, stats=stats),
+            covariates=Covariates.of(sample, self.formula),
+            response=self.latent.probabilities,
+            outcomes=outcome.labels,
+        )
+
+
+@dataclass(frozen=True)
+class OrderedProbit(OrderedModel):
+    """An ordered response with a standard normal error, independent of x (Sun, equation 5.45).
+
+    See `OrderedModel` for the settings. `result.marginal_effects()` gives the effects on the
+    probability of each category.
+
+    >>> from microcarlo.dgp import OrderedChoice
+    >>> fit = OrderedProbit("y ~ x").fit(OrderedChoice(n=50_000).draw(np.random.default_rng(1)))
+    >>> fit.params.round(1).to_dict()
+    {'x': 1.0, 'cut1': -0.5, 'cut2': 1.0}
+    """
+
+    latent = NORMAL
+
+
+@dataclass(frozen=True)
+class OrderedLogit(OrderedModel):
+    """An ordered response with a logistic error, independent of x (Sun, section 5.5).
+
+    See `OrderedModel` for the settings.
+
+    >>> from microcarlo.dgp import OrderedChoice
+    >>> data = OrderedChoice(n=50_000, errors="logistic").draw(np.random.default_rng(1))
+    >>> OrderedLogit("y ~ x").fit(data).params.round(1).to_dict()
+    {'x': 1.0, 'cut1': -0.5, 'cut2': 1.0}
+    """
+
+    latent = LOGISTIC
+
+
+def bounds(x: Floats, codes: Ints) -> tuple[Floats, Floats]:
+    """The error's upper and lower limits as `params @ matrix`, where the limits are finite."""
+    cuts = np.arange(codes.max())[:, None]
+    return np.vstack([-x.T, cuts == codes]), np.vstack([-x.T, cuts == codes - 1])
+
+
+def ordered_likelihood(upper: Floats, lower: Floats, codes: Ints, latent: Latent) -> Likelihood:
+    """log(F(high) - F(low)) for each row. It is concave, and NaN if the cuts are out of order."""
+    ceiling, floor = _FAR * (codes == codes.max()), -_FAR * (codes == 0)
+
+    def likelihood(params: Floats) -> Point:
+        high, low = params @ upper + ceiling, params @ lower + floor
+        # By symmetry the interval can be moved to the left tail, where no digits cancel.
+        near, far = latent.log_cdf(np.minimum(high, -low)), latent.log_cdf(np.minimum(low, -high))
+        log_p = near + np.log(-np.expm1(far - near))
+        rise, fall = (np.exp(latent.log_pdf(limit) - log_p) for limit in (high, low))
+        scores = upper * rise - lower * fall
+        hessian = (upper * (rise * latent.slope(high))) @ upper.T
+        hessian -= (lower * (fall * latent.slope(low))) @ lower.T + scores @ scores.T
+        return Point(log_p.sum(), scores.T, hessian)
+
+    return likelihood
+
+
+def _check_order(sample: Sample) -> None:
+    """Text sorts as "high", "low", "medium", which would give a wrong fit that looks right."""
+    name, levels = sample.outcome, sample.levels
+    if sample.frame.categories(name) is not None and sample.frame.data[name].dtype.ordered:
+        return
+    if not all(isinstance(level, int | float) for level in levels) or sorted(levels) != [*levels]:
+        raise DataError(
+            f"The categories of '{name}' have no known order. List them from lowest to highest "
+            "in categories=."
+        )
+    steps = np.diff(np.array(levels, dtype=float))
+    if steps.min() == 1 and steps.max() > 1:
+        after = levels[int(np.argmax(steps > 1))]
+        warn(
+            f"'{name}' may have an empty category: no row is {after + 1:g}. The cuts lie between "
+            "the values that occur. List those in categories= if this is as intended."
+        )
