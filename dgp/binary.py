@@ -10,7 +10,13 @@ from numpy.typing import NDArray
 
 from .common import Columns, check_choice, check_count, check_number, long_format
 
-__all__ = ["BinaryChoice", "BinaryPanel"]
+__all__ = [
+    "BinaryChoice",
+    "BinaryPanel",
+    "DynamicBinaryPanel",
+    "EndogenousBinaryChoice",
+    "GroupedBinaryChoice",
+]
 
 ERRORS = ("normal", "logistic", "uniform", "skewed", "cauchy")
 
@@ -54,6 +60,81 @@ class BinaryChoice:
 
 
 @dataclass(frozen=True)
+class EndogenousBinaryChoice:
+    """y = 1[intercept + beta x + gamma w + u > 0] and x = strength (z1 + z2) + w / 2 + v.
+
+    w, z1, z2 and u are standard normal. The first-stage error v is one of `BinaryChoice`'s
+    `errors`, and u = rho v + sqrt(1 - rho^2) e. `leak` is the effect of z1 on y's index, which
+    makes it an invalid instrument.
+    """
+
+    n: int = 1000
+    intercept: float = 0.0
+    beta: float = 0.5
+    gamma: float = 0.5
+    rho: float = 0.5
+    strength: float = 0.7
+    leak: float = 0.0
+    errors: str = "normal"
+
+    def __post_init__(self) -> None:
+        check_count("n", self.n)
+        for name in ("intercept", "beta", "gamma", "strength", "leak"):
+            check_number(name, getattr(self, name))
+        check_number("rho", self.rho, -1, 1)
+        check_choice("errors", self.errors, ERRORS)
+
+    @property
+    def truth(self) -> dict[str, float]:
+        truth = {"Intercept": self.intercept, "x": self.beta, "w": self.gamma}
+        return truth | ({"rho": self.rho} if self.errors == "normal" else {})
+
+    def draw(self, rng: Generator) -> Columns:
+        w, z1, z2, e = rng.standard_normal((4, self.n))
+        v = _errors(rng, self.errors, self.n)
+        x = self.strength * (z1 + z2) + w / 2 + v
+        u = self.rho * v + math.sqrt(1 - self.rho**2) * e
+        y = self.intercept + self.beta * x + self.gamma * w + self.leak * z1 + u > 0
+        return {"y": y.astype(float), "x": x, "w": w, "z1": z1, "z2": z2}
+
+
+@dataclass(frozen=True)
+class GroupedBinaryChoice:
+    """y ~ binomial(trials, F(intercept + beta x + c)) in each of n groups.
+
+    x is evenly spaced from -1 to 1, and F is the "probit" or "logit" `link`. The group effect c is
+    N(0, heterogeneity^2), which makes the counts overdispersed.
+    """
+
+    n: int = 20
+    trials: int = 100
+    intercept: float = 0.0
+    beta: float = 1.0
+    link: str = "probit"
+    heterogeneity: float = 0.0
+
+    def __post_init__(self) -> None:
+        check_count("n", self.n, least=2)
+        check_count("trials", self.trials)
+        check_number("intercept", self.intercept)
+        check_number("beta", self.beta)
+        check_number("heterogeneity", self.heterogeneity, low=0)
+        check_choice("link", self.link, ("probit", "logit"))
+
+    @property
+    def truth(self) -> dict[str, float]:
+        return {"Intercept": self.intercept, "x": self.beta}
+
+    def draw(self, rng: Generator) -> Columns:
+        from scipy.special import expit, ndtr
+
+        x = np.linspace(-1, 1, self.n)
+        index = self.intercept + self.beta * x + self.heterogeneity * rng.standard_normal(self.n)
+        y = rng.binomial(self.trials, (ndtr if self.link == "probit" else expit)(index))
+        return {"y": y, "trials": np.full(self.n, self.trials), "x": x}
+
+
+@dataclass(frozen=True)
 class BinaryPanel:
     """y_t = 1[intercept + beta x_t + xi mean(x) + a + e_t > 0], with a ~ N(0, sigma^2).
 
@@ -79,7 +160,8 @@ class BinaryPanel:
 
     @property
     def truth(self) -> dict[str, float]:
-        return {"Intercept": self.intercept, "x": self.beta, "sigma": self.sigma}
+        effect = {"mean(x)": self.xi, "sigma": self.sigma}
+        return {"Intercept": self.intercept, "x": self.beta, **effect}
 
     def draw(self, rng: Generator) -> Columns:
         x = rng.standard_normal((self.n, self.t))
@@ -87,6 +169,50 @@ class BinaryPanel:
         e = _errors(rng, self.errors, x.shape)
         y = self.intercept + self.beta * x + a[:, None] + e > 0
         return long_format(y=y.astype(float), x=x)
+
+
+@dataclass(frozen=True)
+class DynamicBinaryPanel:
+    """y_t = 1[intercept + gamma y_(t-1) + beta x_t + a + e_t > 0] in periods 2 to t.
+
+    The first outcome is a fair coin. The effect is a = initial y_1 + xi mean(x_2, ..., x_t) +
+    N(0, sigma^2), as in Wooldridge (2005). x is independent N(0, 1), and e is a stationary AR(1)
+    with variance one and coefficient `serial`. With `gamma=0` all persistence is spurious.
+    """
+
+    n: int = 500
+    t: int = 5
+    intercept: float = -0.5
+    gamma: float = 0.5
+    beta: float = 0.5
+    initial: float = 0.5
+    xi: float = 0.0
+    sigma: float = 1.0
+    serial: float = 0.0
+
+    def __post_init__(self) -> None:
+        check_count("n", self.n)
+        check_count("t", self.t, least=2)
+        for name in ("intercept", "gamma", "beta", "initial", "xi"):
+            check_number(name, getattr(self, name))
+        check_number("sigma", self.sigma, low=0)
+        check_number("serial", self.serial, -1, 1)
+
+    @property
+    def truth(self) -> dict[str, float]:
+        effect = {"initial(y)": self.initial, "mean(x)": self.xi, "sigma": self.sigma}
+        return {"Intercept": self.intercept, "lag(y)": self.gamma, "x": self.beta, **effect}
+
+    def draw(self, rng: Generator) -> Columns:
+        x, e = rng.standard_normal((2, self.n, self.t))
+        y = np.empty((self.n, self.t))
+        y[:, 0] = rng.random(self.n) < 0.5
+        a = self.initial * y[:, 0] + self.xi * x[:, 1:].mean(axis=1)
+        a += self.intercept + self.sigma * rng.standard_normal(self.n)
+        for t in range(1, self.t):
+            e[:, t] = self.serial * e[:, t - 1] + math.sqrt(1 - self.serial**2) * e[:, t]
+            y[:, t] = self.gamma * y[:, t - 1] + self.beta * x[:, t] + a + e[:, t] > 0
+        return long_format(y=y, x=x)
 
 
 def _errors(rng: Generator, kind: str, size: int | tuple[int, ...]) -> NDArray[Any]:

@@ -1,21 +1,20 @@
 """Chamberlain's conditional logit for panels."""
 
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.errors import check_choice
-from ..core.estimator import Estimator, named
+from ..core.estimator import named
 from ..core.groups import Groups
-from ..core.likelihood import METHODS, Likelihood, Point, maximise
+from ..core.likelihood import Likelihood, Point
 from ..core.result import Result
-from ..core.separation import diagnosing
 from ..core.types import Data, Floats
+from .maximising import Maximising
 from .switchers import Switchers
 
 
 @dataclass(frozen=True)
-class ConditionalLogit(Estimator):
+class ConditionalLogit(Maximising):
     """y_t = 1[x_t'b + a + e_t > 0], with any effect a and independent logistic errors.
 
     The likelihood is conditional on each entity's number of 1s, which removes a (Chamberlain
@@ -29,22 +28,14 @@ class ConditionalLogit(Estimator):
     1.0
     """
 
-    _: KW_ONLY
-    method: str = "newton"
-
     requires = ("entity",)
-
-    def _check(self) -> None:
-        check_choice("method", self.method, METHODS)
 
     @named
     def fit(self, data: Data) -> Result:
         sample = self._sample(data, intercept=False)
         switchers = Switchers.of(sample)
         likelihood = conditional_likelihood(switchers.x, switchers.y, switchers.entities)
-        start = np.zeros(len(sample.names))
-        with diagnosing(switchers.refuse_separation):
-            maximum = maximise(likelihood, start, sample.names, method=self.method)
+        maximum = switchers.maximise(likelihood, self.method)
         return self._likelihood_result(sample, maximum, switchers.clusters, stats=switchers.stats)
 
 

@@ -5,9 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from ..core.algebra import cholesky, require_full_rank
+from ..core.algebra import require_full_rank
 from ..core.likelihood import Iteration, Likelihood, Maximum, Point, maximise
-from ..core.separation import diagnosing, refuse_separation
+from ..core.separation import diagnosing, on_a_plateau, refuse_separation
 from ..core.types import Floats
 from .links import PROBIT, Link, taylor_table
 
@@ -62,10 +62,6 @@ def search(
     refuse = partial(refuse_separation, x, y, names, outcome)
     with diagnosing(refuse):
         maximum = maximise(likelihood, np.zeros(len(names)), names, method=method)
-    log_cdf = link.log_cdf_derivatives((2 * y - 1) * (x @ maximum.params))[0]
-    # A long step can land on the plateau that separation makes, where all looks converged. Then
-    # the rows that are still in doubt do not determine the parameters.
-    doubtful = x[log_cdf < -1e-8]
-    if len(doubtful) < len(x) and cholesky(doubtful.T @ doubtful, 1e-10) is None:
+    if on_a_plateau(-maximum.hessian, x.T @ x):
         refuse()
-    return maximum, log_cdf
+    return maximum, link.log_cdf_derivatives((2 * y - 1) * (x @ maximum.params))[0]

@@ -22,8 +22,11 @@ class Link(NamedTuple):
     quantile: Callable[[Any], Floats]
     log_cdf_derivatives: Callable[[Floats], tuple[Floats, Floats, Floats]]
 
-    def probability(self, x: Floats, params: Floats) -> Floats:
-        return self.cdf(x @ params)
+    def probability(self, x: Floats, params: Floats, held: Floats | None = None) -> Floats:
+        """F(x'b). `held` holds further regressors, which stay put when a variable moves."""
+        if held is None:
+            return self.cdf(x @ params)
+        return self.cdf(x @ params[: x.shape[1]] + held @ params[x.shape[1] :])
 
     def information(self, index: Floats) -> Floats:
         """f^2 / (F (1 - F)), as a product that stays finite in the tails."""

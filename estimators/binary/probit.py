@@ -2,43 +2,39 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, dataclass
 from typing import ClassVar
 
 import numpy as np
 
+from ..core.algebra import inverse
 from ..core.covariance import LIKELIHOOD_COVARIANCES, likelihood_cov
 from ..core.effects import Covariates, EffectsResult
-from ..core.errors import check_choice
 from ..core.estimator import Estimator, named
 from ..core.hypothesis import HypothesisTest
-from ..core.likelihood import METHODS, Maximum
+from ..core.likelihood import Maximum
 from ..core.likelihood_tests import NEEDS_TRUE_LIKELIHOOD, restriction_tests
 from ..core.result import Result
 from ..core.sample import Sample
 from ..core.types import Bools, Data, Floats
 from .likelihood import binary_likelihood, search
 from .links import LOGIT, PROBIT, Link
+from .maximising import Maximising
 
 
 @dataclass(frozen=True)
-class BinaryModel(Estimator):
+class BinaryModel(Maximising):
     """P(y = 1 | x) = F(x'b) for a known F.
 
-    `method` is "newton", "bhhh" or "scoring" (Gauss-Newton); `result.history` holds the steps.
     `cov="information"` uses the expected Hessian. `hypothesis=["x1 = x2", "z"]` adds the `wald`,
     `likelihood_ratio` and `score` tests of those joint restrictions.
     """
 
     _: KW_ONLY
-    method: str = "newton"
     hypothesis: str | Sequence[str] = ()
 
     covariances: ClassVar[tuple[str, ...]] = (*LIKELIHOOD_COVARIANCES, "information")
     link: ClassVar[Link]
-
-    def _check(self) -> None:
-        check_choice("method", self.method, METHODS)
 
     @named
     def fit(self, data: Data) -> EffectsResult:
@@ -54,12 +50,8 @@ class BinaryModel(Estimator):
 
     def _fit(self, sample: Sample) -> EffectsResult:
         maximum, log_probabilities = self._search(sample)
+        cov = binary_cov(self, sample, maximum, self.link)
         index = sample.x @ maximum.params
-        kind, curved = self.cov_kind, maximum
-        if kind == "information":
-            expected = (sample.x.T * self.link.information(index)) @ sample.x
-            kind, curved = "hessian", replace(maximum, hessian=-expected)
-        cov = likelihood_cov(curved, kind, sample.clusters, small_sample=self.small_sample)
         stats = _goodness_of_fit(sample.y, index, log_probabilities, maximum.loglik)
         result = self._result(
             sample, sample.names, maximum.params, cov, stats=stats, history=maximum.history
@@ -91,7 +83,7 @@ class BinaryModel(Estimator):
 class Probit(BinaryModel):
     """y = 1[x'b + e > 0], with e standard normal and independent of x (Sun, equation 4.20).
 
-    See `BinaryModel` for the settings. `result.marginal_effects()` gives the effects on P(y = 1).
+    `BinaryModel` has the settings. `result.marginal_effects()` gives the effects on P(y = 1).
 
     >>> from microcarlo.dgp import BinaryChoice
     >>> fit = Probit("y ~ x + z").fit(BinaryChoice(n=50_000).draw(np.random.default_rng(1)))
@@ -106,7 +98,7 @@ class Probit(BinaryModel):
 class Logit(BinaryModel):
     """y = 1[x'b + e > 0], with e standard logistic and independent of x (Sun, equation 4.20).
 
-    See `BinaryModel` for the settings. `result.marginal_effects()` gives the effects on P(y = 1).
+    `BinaryModel` has the settings. `result.marginal_effects()` gives the effects on P(y = 1).
 
     >>> from microcarlo.dgp import BinaryChoice
     >>> data = BinaryChoice(n=50_000, errors="logistic").draw(np.random.default_rng(1))
@@ -115,6 +107,17 @@ class Logit(BinaryModel):
     """
 
     link = LOGIT
+
+
+def binary_cov(
+    settings: Estimator, sample: Sample, maximum: Maximum, link: Link, trials: Floats | int = 1
+) -> Floats:
+    """The usual covariances, and the inverse of the expected information (Sun, equation 4.25)."""
+    kind = settings.cov_kind
+    if kind != "information":
+        return likelihood_cov(maximum, kind, sample.clusters, small_sample=settings.small_sample)
+    weights = trials * link.information(sample.x @ maximum.params)
+    return inverse((sample.x.T * weights) @ sample.x, sample.names)
 
 
 def _goodness_of_fit(

@@ -7,8 +7,9 @@ import numpy as np
 from ..core.algebra import require_full_rank
 from ..core.errors import DataError, IdentificationError
 from ..core.groups import Groups
+from ..core.likelihood import Likelihood, Maximum, maximise
 from ..core.sample import Sample
-from ..core.separation import refuse_separated_contrasts
+from ..core.separation import diagnosing, on_a_plateau, refuse_separated_contrasts
 from ..core.types import Bools, Floats
 
 
@@ -25,12 +26,8 @@ class Switchers:
 
     @classmethod
     def of(cls, sample: Sample) -> "Switchers":
-        sample.require_binary()
+        switches = switching_entities(sample)
         everyone, entity = sample.panel.entities, sample.panel.entity
-        ones = everyone.sum(sample.y)
-        switches = (ones > 0) & (ones < everyone.sizes)
-        if not switches.any():
-            raise IdentificationError(f"'{sample.outcome}' never changes within any '{entity}'.")
         rows = switches[everyone.codes]
         entities, x = everyone.take(rows), sample.x[rows]
         assert entities.starts is not None
@@ -58,7 +55,16 @@ class Switchers:
             "informative_rows": len(self.y),
         }
 
-    def refuse_separation(self) -> None:
+    def maximise(self, likelihood: Likelihood, method: str) -> Maximum:
+        """Climb from zero, and name separation if that is why there is no maximum."""
+        names = self.sample.names
+        with diagnosing(self._refuse_separation):
+            maximum = maximise(likelihood, np.zeros(len(names)), names, method=method)
+        if on_a_plateau(-maximum.hessian, self.x.T @ self.x):
+            self._refuse_separation()
+        return maximum
+
+    def _refuse_separation(self) -> None:
         """Refuse regressors that rank every entity's 1s above its 0s."""
         assert self.entities.starts is not None
         cuts = self.entities.starts[1:]
@@ -68,3 +74,14 @@ class Switchers:
         ]
         unit = f"pairs of a 1 and a 0 within '{self.sample.panel.entity}'"
         refuse_separated_contrasts(np.vstack(pairs), self.sample.names, self.sample.outcome, unit)
+
+
+def switching_entities(sample: Sample) -> Bools:
+    """Which entities have both outcomes. Without any, their effects explain everything."""
+    sample.require_binary()
+    panel = sample.panel
+    ones = panel.entities.sum(sample.y)
+    switches = (ones > 0) & (ones < panel.entities.sizes)
+    if not switches.any():
+        raise IdentificationError(f"'{sample.outcome}' never changes within any '{panel.entity}'.")
+    return switches

@@ -25,6 +25,7 @@ class Covariates:
     index: tuple[str, ...]
     kept: Ints | None
     intercept: bool
+    weights: Floats | None = None  # where a row of the sample stands for several people
 
     @classmethod
     def of(cls, sample: Sample, formula: str, *others: str) -> "Covariates":
@@ -36,6 +37,12 @@ class Covariates:
         columns = {name: frame[name].copy() for name in (*names, *index) if name in frame}
         categories = {name: levels for name in columns if (levels := frame.categories(name))}
         return cls(formulas, columns, categories, index, sample.kept, INTERCEPT in sample.names)
+
+    def mean(self, values: Floats) -> Floats:
+        """The mean over the rows of the sample."""
+        if self.weights is None or len(values) == 1:
+            return np.asarray(values.sum(axis=0) / len(values))
+        return np.asarray(np.average(values, axis=0, weights=self.weights))
 
 
 class Regressors:

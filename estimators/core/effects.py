@@ -41,11 +41,15 @@ class _Contrast(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class EffectsResult(Result):
-    """A result that can give partial effects. `outcomes` names the columns of the response."""
+    """A result that can give partial effects. `outcomes` names the columns of the response.
+
+    `basis` holds the estimates that the response takes, where they are not the reported ones.
+    """
 
     covariates: Covariates
     response: Response
     outcomes: tuple[str, ...] = ()
+    basis: Result | None = None
 
     def marginal_effects(
         self,
@@ -62,7 +66,7 @@ class EffectsResult(Result):
         for one in `changes={"kids": (0, 2)}`. The errors treat the regressors as fixed.
         """
         return partial_effects(
-            self,
+            self.basis or self,
             self.covariates,
             self.response,
             variables,
@@ -86,7 +90,7 @@ def partial_effects(
 ) -> Result:
     """See `EffectsResult.marginal_effects`. With `outcomes`, names are `outcome:variable`."""
     regressors, changes = Regressors(covariates), changes or {}
-    fixed = _fixed_values(regressors, at)
+    fixed = _fixed_values(covariates, regressors, at)
     contrasts: list[_Contrast] = []
     notes = []
     for name in dict.fromkeys([*(variables or regressors.variables), *changes]):
@@ -108,13 +112,13 @@ def partial_effects(
         raise SpecificationError(" ".join(["The model has no variable with an effect.", *notes]))
     if at == "mean":
         contrasts = [
-            c._replace(before=c.before.mean(0, keepdims=True), after=c.after.mean(0, keepdims=True))
+            c._replace(before=covariates.mean(c.before)[None], after=covariates.mean(c.after)[None])
             for c in contrasts
         ]
 
     def effects(params: Floats) -> Floats:
         rows = [
-            np.mean(response(c.after, params) - response(c.before, params), axis=0) / c.width
+            covariates.mean(response(c.after, params) - response(c.before, params)) / c.width
             for c in contrasts
         ]
         return np.array(rows).T.ravel()
@@ -125,7 +129,9 @@ def partial_effects(
     return replace(result.transform(effects, names), notes=(title, *notes))
 
 
-def _fixed_values(regressors: Regressors, at: str | Mapping[str, Any]) -> dict[str, Any]:
+def _fixed_values(
+    covariates: Covariates, regressors: Regressors, at: str | Mapping[str, Any]
+) -> dict[str, Any]:
     if isinstance(at, Mapping):
         for name, value in at.items():
             _check_value(regressors, name, value)
@@ -135,7 +141,7 @@ def _fixed_values(regressors: Regressors, at: str | Mapping[str, Any]) -> dict[s
         return {}
     # Dummies are left as they are: the mean of their columns then puts them at their shares.
     return {
-        name: regressors.values(name).mean()
+        name: covariates.mean(regressors.values(name))
         for name in regressors.variables
         if regressors.levels(name) is None and not _is_dummy(regressors.values(name))
     }

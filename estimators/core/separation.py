@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .algebra import cholesky
 from .errors import ConvergenceError, IdentificationError, quoted
 from .formula import INTERCEPT
 from .types import Bools, Floats
@@ -42,6 +43,15 @@ def diagnosing(refuse: Callable[[], None]) -> Iterator[None]:
         except IdentificationError as cause:
             raise cause from failure
         raise
+
+
+def on_a_plateau(information: Floats, products: Floats) -> bool:
+    """Whether the information has all but vanished in some direction, beside x'x.
+
+    One long step can land where separation has made the likelihood flat, and there the search
+    seems to have converged. This cheap sign says when to check a search that succeeded.
+    """
+    return cholesky(information - 1e-6 * products) is None
 
 
 def refuse_separation(x: Floats, y: Floats, names: Sequence[str], outcome: str) -> None:

@@ -1,0 +1,2 @@
+# Counts of successes in groups, with optional overdispersion
+_target_: microcarlo.dgp.GroupedBinaryChoice

@@ -1,0 +1,115 @@
+"""Pooled probit and logit for panels, with the test of dynamic completeness."""
+
+from dataclasses import KW_ONLY, dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from ..core.covariance import likelihood_cov
+from ..core.effects import EffectsResult
+from ..core.errors import DataError, EstimationError, IdentificationError, check_choice
+from ..core.estimator import named
+from ..core.formula import INTERCEPT
+from ..core.hypothesis import HypothesisTest
+from ..core.mundlak import EFFECTS, independent_columns, with_entity_terms
+from ..core.result import Result
+from ..core.sample import Sample
+from ..core.types import Data, Floats
+from .likelihood import binary_maximum
+from .links import LOGIT, PROBIT
+from .probit import BinaryModel
+
+
+@dataclass(frozen=True)
+class PooledBinaryModel(BinaryModel):
+    """P(y_t = 1 | x_t) = F(x_t'b), with any dependence over time (Sun, section 4.7.1).
+
+    Errors are clustered by entity. `effects="mundlak"` or `"chamberlain"` adds each entity's
+    means or history of the regressors (equation 4.125), with the test `correlated_effects`.
+
+    The test `dynamic_completeness` adds last period's residual to the model (Wooldridge 2010,
+    section 15.8.1). Where it holds, scores are uncorrelated over time and `cov="hessian"` is valid.
+    """
+
+    _: KW_ONLY
+    effects: str | None = None
+
+    covariances = ("cluster", "hessian", "opg", "robust", "information")
+    requires = ("entity", "time")
+
+    def _check(self) -> None:
+        super()._check()
+        check_choice("effects", self.effects, (None, *EFFECTS))
+
+    @named
+    def fit(self, data: Data) -> EffectsResult:
+        sample = self._sample(data)
+        own = len(sample.names)
+        notes: tuple[str, ...] = ()
+        if self.effects is not None:
+            sample, notes = with_entity_terms(sample, self.effects)
+        result = self._fit(sample)
+        tests = {**result.tests, **correlated_effects_test(result, sample.names[own:])}
+        absent = dict(result.absent_tests)
+        try:
+            tests["dynamic_completeness"] = self._completeness(sample, result.values)
+        except EstimationError as error:
+            absent["dynamic_completeness"] = str(error)
+        response = partial(self.link.probability, held=sample.x[:, own:])
+        return replace(result, tests=tests, absent_tests=absent, notes=notes, response=response)
+
+    def _completeness(self, sample: Sample, params: Floats) -> HypothesisTest:
+        lagged = sample.panel.lag(sample.y - self.link.cdf(sample.x @ params))
+        rows = ~np.isnan(lagged)
+        if not rows.any() or np.ptp(sample.y[rows]) == 0:
+            raise DataError(f"'{sample.outcome}' does not vary in rows that follow another period.")
+        # Without each entity's first row, a period's dummy can be redundant.
+        kept = independent_columns(sample.x[rows])
+        x = np.column_stack([np.ones(len(rows)), sample.x[:, kept], lagged])[rows]
+        names = [INTERCEPT, *np.array(sample.names)[kept].tolist(), "lagged residual"]
+        maximum = binary_maximum(x, sample.y[rows], names, sample.outcome, self.link)
+        # The null makes an entity's periods as good as independent, but not a wider cluster's.
+        clusters = sample.clusters if sample.cluster != self.entity else None
+        if clusters is not None and (clusters := clusters.take(rows)).count < 2:
+            raise DataError(f"Only one cluster of '{sample.cluster}' has consecutive periods.")
+        kind = "hessian" if clusters is None else "cluster"
+        cov = likelihood_cov(maximum, kind, clusters, small_sample=self.small_sample)
+        return HypothesisTest.t(maximum.params[-1] / np.sqrt(cov[-1, -1]))
+
+
+@dataclass(frozen=True)
+class PooledProbit(PooledBinaryModel):
+    """Probit by partial likelihood (Sun, equation 4.88). `PooledBinaryModel` has the settings.
+
+    With a normal effect of variance sigma^2, it estimates b / sqrt(1 + sigma^2), and the
+    average partial effects as they are.
+
+    >>> from microcarlo.dgp import BinaryPanel
+    >>> data = BinaryPanel(n=20_000, sigma=1).draw(np.random.default_rng(1))
+    >>> print(f"{PooledProbit('y ~ x', entity='id', time='t').fit(data).params['x']:.1f}")
+    0.7
+    """
+
+    link = PROBIT
+
+
+@dataclass(frozen=True)
+class PooledLogit(PooledBinaryModel):
+    """Logit by partial likelihood (Sun, equation 4.88). `PooledBinaryModel` has the settings.
+
+    >>> from microcarlo.dgp import BinaryPanel
+    >>> data = BinaryPanel(errors="logistic", sigma=2).draw(np.random.default_rng(1))
+    >>> fit = PooledLogit("y ~ x", entity="id", time="t").fit(data)
+    >>> fit.tests["dynamic_completeness"].pvalue < 0.001
+    True
+    """
+
+    link = LOGIT
+
+
+def correlated_effects_test(result: Result, terms: tuple[str, ...]) -> dict[str, HypothesisTest]:
+    """The Wald test that the entity terms are zero, if there are any and it can be computed."""
+    try:
+        return {"correlated_effects": result.wald(*terms)} if terms else {}
+    except IdentificationError:  # fewer clusters than terms
+        return {}
