@@ -13,25 +13,25 @@ __all__ = ["RegressionSystem", "StaticPanel"]
 
 @dataclass(frozen=True)
 class StaticPanel:
-    """y_it = intercept + beta x_it + a_i + u_it, with normal a_i and u_it (Sun, chapter 2).
+    """y_it = intercept + beta x_it + u_i + e_it, with normal u_i and e_it (Sun, chapter 2).
 
     x_it = c_i + v_it is the sum of a permanent and a transitory standard normal. The standard
-    deviations of a_i and u_it are `sigma_effect` and `sigma`. By default everything is
+    deviations of u_i and e_it are `sigma_u` and `sigma_e`. By default everything is
     independent; each other setting breaks one assumption or adds one term.
 
-    correlation          of a_i with c_i
-    serial, x_serial     AR(1) coefficients of u_it and v_it: stationary, or a random walk at 1
-    common               share of the variance of u_it and v_it that all entities have in common
-    heteroskedasticity   h: the variance of u_it is proportional to exp(h x_it), and the column
+    correlation          of u_i with c_i
+    serial, x_serial     AR(1) coefficients of e_it and v_it: stationary, or a random walk at 1
+    common               share of the variance of e_it and v_it that all entities have in common
+    heteroskedasticity   h: the variance of e_it is proportional to exp(h x_it), and the column
                          `precision` is its inverse
-    endogeneity          correlation of u_it with v_it
+    endogeneity          correlation of e_it with v_it
     strength             adds strength (z1 + z2) to x, for standard normal instruments z1 and z2
-    gamma                adds gamma (w_it + f_i + s_i). w and f are independent of a_i, while
+    gamma                adds gamma (w_it + f_i + s_i). w and f are independent of u_i, while
                          s_i = c_i + the permanent part of w + noise, so w can instrument it
     trend                adds trend * t
     policy               adds policy * d_it. d is 1 for the `treated` half of the entities from
                          period `start` (by default the second half of the periods)
-    selection            correlation of a_i with the normal index that decides who is treated
+    selection            correlation of u_i with the normal index that decides who is treated
     divergence           adds divergence * t for the treated, so that trends are not parallel
     missing              chance that y_it is missing, completely at random
     """
@@ -40,8 +40,8 @@ class StaticPanel:
     t: int = 3
     intercept: float = 1.0
     beta: float = 1.0
-    sigma_effect: float = 1.0
-    sigma: float = 1.0
+    sigma_u: float = 1.0
+    sigma_e: float = 1.0
     correlation: float = 0.0
     serial: float = 0.0
     x_serial: float = 0.0
@@ -62,7 +62,7 @@ class StaticPanel:
         check_count("t", self.t, least=1 if self.policy is None else 2)
         for name in ("intercept", "beta", "heteroskedasticity", "trend", "divergence"):
             check_number(name, getattr(self, name))
-        for name in ("sigma_effect", "sigma"):
+        for name in ("sigma_u", "sigma_e"):
             check_number(name, getattr(self, name), low=0)
         for name in ("correlation", "endogeneity", "selection", "serial", "x_serial"):
             check_number(name, getattr(self, name), -1, 1)
@@ -85,7 +85,7 @@ class StaticPanel:
         if self.policy is not None:
             truth["d"] = self.policy
         truth |= {"t": self.trend, "trend": self.trend}
-        return truth | {"sigma_effect": self.sigma_effect, "sigma": self.sigma}
+        return truth | {"sigma_u": self.sigma_u, "sigma_e": self.sigma_e}
 
     def draw(self, rng: Generator) -> Columns:
         shape, period = (self.n, self.t), np.arange(1, self.t + 1)
@@ -97,12 +97,12 @@ class StaticPanel:
             more["z1"], more["z2"] = rng.standard_normal((2, *shape))
             x += self.strength * (more["z1"] + more["z2"])
         if h := self.heteroskedasticity:
-            # Only the part of u that is independent of x is scaled, so instruments stay valid.
+            # Only the part of e that is independent of x is scaled, so instruments stay valid.
             spread = 2 + 2 * (self.strength or 0) ** 2
             more["precision"] = np.exp(h**2 * spread / 2 - h * x)
             noise /= np.sqrt(more["precision"])
-        u = self.sigma * _mix(self.endogeneity, transitory, noise)
-        y = self.intercept + self.beta * x + self.trend * period + self.sigma_effect * effect + u
+        e = self.sigma_e * _mix(self.endogeneity, transitory, noise)
+        y = self.intercept + self.beta * x + self.trend * period + self.sigma_u * effect + e
         if self.gamma is not None:
             level, more["f"], own = rng.standard_normal((3, self.n, 1))
             more["w"] = level + rng.standard_normal(shape)

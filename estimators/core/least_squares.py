@@ -18,7 +18,7 @@ from .groups import Groups
 from .hypothesis import HypothesisTest
 from .types import Floats
 
-REGRESSION_COVARIANCES = ("classical", "robust", "cluster", "driscoll_kraay")
+REGRESSION_COVARIANCES: tuple[str, ...] = ("classical", "robust", "cluster", "driscoll_kraay")
 # A column is rounding error when less than this share of its length is its own.
 NEGLIGIBLE = 1e-11
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import lru_cache
 from numbers import Integral
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -30,7 +30,7 @@ class Regression(Estimator):
     _: KW_ONLY
     max_lag: int | None = None
 
-    covariances = REGRESSION_COVARIANCES
+    covariances: ClassVar[tuple[str, ...]] = REGRESSION_COVARIANCES
 
     def _check(self) -> None:
         if self.cov_kind == "driscoll_kraay" and None in (self.entity, self.time):
@@ -81,6 +81,15 @@ class Regression(Estimator):
                 else f"Driscoll-Kraay ({groups.count} periods, {inference.max_lag} lags)"
             )
         return self._result(sample, names, fit.params, inference.covariance(fit), **usual | details)
+
+    def _doubts_of_white(self, sample: Sample) -> tuple[str, ...]:
+        """A note for estimators that take means over time out of the data."""
+        if self.cov_kind != "robust" or sample.panel.entities.sizes.max() < 3:
+            return ()
+        return (
+            "White's errors are inconsistent once means over a few periods have been taken out "
+            "(Stock and Watson 2008). Stata's xtreg clusters by entity in their place.",
+        )
 
     def _weighted_sample(
         self, data: Data, weights: str | None, **extra: Sequence[str]

@@ -2,55 +2,19 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass
 from functools import lru_cache
-
-import numpy as np
 
 from ..core.errors import EstimationError, SpecificationError, quoted, warn
 from ..core.estimator import named
 from ..core.formula import parse_formula
 from ..core.hypothesis import HypothesisTest
-from ..core.least_squares import Inference, TwoStage, beside, independent, norms, ols, two_stage
+from ..core.least_squares import Inference, beside, independent, norms, ols, two_stage
 from ..core.result import Result
 from ..core.sample import Sample
 from ..core.types import Data, Floats
+from .findings import Findings
 from .regression import Regression, fit_statistics, term_columns
-
-_SINGULAR = "Its covariance is singular: there are too few clusters or rows, or the fit is exact."
-
-
-@dataclass
-class Findings:
-    """Tests, and the reason for each one that the sample does not allow."""
-
-    tests: dict[str, HypothesisTest] = field(default_factory=dict)
-    absent_tests: dict[str, str] = field(default_factory=dict)
-
-    def add(self, name: str, test: HypothesisTest | None, reason: str = _SINGULAR) -> None:
-        if test is None:
-            self.absent_tests[name] = reason
-        else:
-            self.tests[name] = test
-
-    def add_overidentification(self, fit: TwoStage, inference: Inference) -> None:
-        """Sargan's n R-squared or, with any other covariance, Hansen's two-step J."""
-        name = "sargan" if inference.kind == "classical" else "hansen"
-        m, k = fit.first.shape
-        if m == k:
-            return self.add(name, None, "The model is exactly identified.")
-        moments = fit.residuals @ fit.instruments
-        if name == "sargan":
-            statistic = len(fit.residuals) * float(moments @ moments) / fit.ssr if fit.ssr else None
-            return self.add(
-                name, None if statistic is None else HypothesisTest.chi2(statistic, m - k)
-            )
-        # J is the score statistic in the directions that the estimate does not set to zero.
-        spare = np.linalg.qr(fit.first @ fit.root, mode="complete")[0][:, k:]
-        plain = Inference(inference.kind, False, inference.groups, inference.max_lag)
-        return self.add(
-            name, plain.test(moments @ spare, fit.instruments @ spare, fit.residuals, k)
-        )
 
 
 @dataclass(frozen=True)
@@ -62,6 +26,7 @@ class TwoStageLeastSquares(Regression):
     regressor, as `first_stage:name` if there are several), `wu_hausman` (the first-stage
     residuals added to the equation), and `sargan` or, unless the errors are classical, `hansen`.
 
+    >>> import numpy as np
     >>> from microcarlo.dgp import StaticPanel
     >>> data = StaticPanel(n=20_000, endogeneity=0.5, strength=1).draw(np.random.default_rng(1))
     >>> iv = TwoStageLeastSquares("y ~ x", endogenous=["x"], instruments=["z1", "z2"])

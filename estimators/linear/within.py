@@ -20,11 +20,6 @@ from .regression import Regression
 if TYPE_CHECKING:
     import pandas as pd
 
-_WHITE = (
-    "White's errors are inconsistent after demeaning a short panel of more than two periods "
-    "(Stock and Watson 2008). Stata's xtreg clusters by entity in their place."
-)
-
 
 class Effects(NamedTuple):
     """One set of estimated effects, under the column that defines it."""
@@ -57,10 +52,10 @@ class WithinResult(Result):
 
 @dataclass(frozen=True)
 class Within(Regression):
-    """y_it = x_it'beta + a_i + u_it, with a_i freely correlated with x (Sun, 2.50).
+    """y_it = x_it'beta + u_i + e_it, with u_i freely correlated with x (Sun, 2.50).
 
     x is strictly exogenous given the effects. `effects` is "entity", "time" or "twoway". The
-    projection is exact on unbalanced panels too, and the result's `effects()` gives the a_i.
+    projection is exact on unbalanced panels too, and the result's `effects()` gives the u_i.
 
     >>> from microcarlo.dgp import StaticPanel
     >>> data = StaticPanel(n=5000, correlation=0.8).draw(np.random.default_rng(1))
@@ -90,8 +85,7 @@ class Within(Regression):
             sets[str(panel.time)] = panel.periods
         swept = sweep(sample, sets)
         inference = self._inference(sample, absorbed=swept.charged(sample.clusters))
-        doubtful = self.cov_kind == "robust" and self.effects != "time"
-        notes = (_WHITE,) if doubtful and panel.entities.sizes.max() > 2 else ()
+        notes = () if self.effects == "time" else self._doubts_of_white(sample)
         stats = {"entities": panel.entities.count, **swept.stats}
         result = self._regression_result(
             sample, sample.names, swept.fit, inference, stats=stats, notes=notes
@@ -136,7 +130,7 @@ def sweep(sample: Sample, sets: dict[str, Groups]) -> Swept:
     )
     ssr = fit.ssr
     stats = {
-        "sigma": (ssr / (n - k - absorbed.rank)) ** 0.5,
+        "sigma_e": (ssr / (n - k - absorbed.rank)) ** 0.5,
         "r_squared_within": 1 - ssr / float(left[:, -1] @ left[:, -1]),
     }
     return Swept(fit, tuple(sets.values()), effects, absorbed.rank, stats)

@@ -1,0 +1,5 @@
+# Least squares on entity means
+_target_: microcarlo.estimators.Between
+formula: y ~ x
+entity: id
+time: t

@@ -1,0 +1,5 @@
+# Linear random effects by maximum likelihood
+_target_: microcarlo.estimators.RandomEffectsML
+formula: y ~ x
+entity: id
+time: t

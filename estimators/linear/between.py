@@ -1,0 +1,37 @@
+"""The between estimator."""
+
+from dataclasses import dataclass
+
+from ..core.estimator import named
+from ..core.least_squares import beside, norms, ols
+from ..core.result import Result
+from ..core.types import Data
+from .regression import Regression, fit_statistics
+
+
+@dataclass(frozen=True)
+class Between(Regression):
+    """Unweighted least squares on each entity's means (Sun, 2.53). `nobs` counts entities.
+
+    The effects must be uncorrelated with the means of the regressors.
+
+    >>> data = {"id": [1, 1, 2, 2, 3, 3], "x": [0, 2, 1, 3, 2, 4], "y": [2, 2, 5, 3, 9, 3]}
+    >>> print(f"{Between('y ~ x', entity='id').fit(data).params['x']:.2f}")
+    2.00
+    """
+
+    requires = ("entity",)
+    covariances = ("classical", "robust", "cluster")
+
+    @named
+    def fit(self, data: Data) -> Result:
+        sample = self._sample(data)
+        entities = sample.panel.entities
+        means = entities.mean(beside(sample.x, sample.y))
+        lengths = norms(sample.x) * (entities.count / sample.nobs) ** 0.5
+        what = f"regressors (as means by '{self.entity}')"
+        fit = ols(means[:, -1], means[:, :-1], sample.names, lengths=lengths, what=what)
+        _ = sample.entity_clusters  # refuses an entity that lies in two clusters
+        inference = self._inference(sample, sample.panel.starts)
+        stats = fit_statistics(fit, means[:, -1], sample.names)
+        return self._regression_result(sample, sample.names, fit, inference, stats=stats)

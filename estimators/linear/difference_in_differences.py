@@ -1,0 +1,128 @@
+"""Difference in differences, for panels and repeated cross-sections."""
+
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+
+from ..core.errors import DataError, SpecificationError, warn
+from ..core.estimator import named
+from ..core.groups import Groups
+from ..core.least_squares import Inference, beside, independent, norms, ols
+from ..core.periods import calendar
+from ..core.result import Result
+from ..core.sample import Sample
+from ..core.transforms import absorb
+from ..core.types import Bools, Data, Ints
+from .findings import Findings
+from .regression import Regression, term_columns
+from .within import Swept, WithinResult, sweep
+
+_STAGGERED = (
+    "Treatment starts or ends at different dates. If its effect varies, the estimate is a "
+    "weighted mean of the effects, with weights that can be negative (Goodman-Bacon 2021)."
+)
+
+
+@dataclass(frozen=True)
+class DifferenceInDifferences(Regression):
+    """y = b d + x'beta + a group effect + a period effect + e (Sun, 2.94).
+
+    `treatment` names d, the term of the formula that is 1 for treated rows and 0 otherwise.
+    Groups are the `entity` of a panel, or the `group` of repeated cross-sections, and errors are
+    clustered by them. Without treatment, all groups' means would move in parallel. The test
+    `parallel_trends` is that they did so before it, where it has a single starting date.
+
+    >>> from microcarlo.dgp import StaticPanel
+    >>> data = StaticPanel(n=20_000, policy=2, selection=0.8).draw(np.random.default_rng(1))
+    >>> did = DifferenceInDifferences("y ~ d + x", treatment="d", entity="id", time="t")
+    >>> print(f"{did.fit(data).params['d']:.1f}")
+    2.0
+    """
+
+    _: KW_ONLY
+    treatment: str | None = None
+    group: str | None = None
+
+    requires = ("treatment", "time")
+    covariances = ("cluster", "classical", "robust")
+
+    def _check(self) -> None:
+        super()._check()
+        if (self.entity is None) == (self.group is None):
+            raise SpecificationError("Give entity= for a panel, or group= for cross-sections.")
+
+    @property
+    def cluster_column(self) -> str | None:
+        return self.cluster or (self.entity or self.group if self.cov_kind == "cluster" else None)
+
+    @named
+    def fit(self, data: Data) -> Result:
+        unit, time = str(self.entity or self.group), str(self.time)
+        sample = self._sample(data, intercept=False, columns=[unit, time])
+        treated = self._treated(sample)
+        dates = sample.frame[time][sample.rows]
+        elapsed = calendar(dates)
+        groups, periods = sample.frame.groups(unit, sample.kept), Groups.of(dates)
+        if self.entity is not None:
+            periods = sample.panel.periods
+        swept = sweep(sample, {unit: groups, time: periods})
+        inference = self._inference(sample, absorbed=swept.charged(sample.clusters))
+
+        ever = groups.expand(groups.sum(treated.astype(float))) > 0
+        if (clusters := sample.clusters) is not None:
+            self._warn_of_a_lone_cluster(clusters, ever)
+        found = Findings()
+        notes = () if self.entity is None else self._doubts_of_white(sample)
+        if elapsed is None:
+            found.add("parallel_trends", None, f"The order of '{time}' is not known.")
+        elif (treated != (ever & (elapsed >= (start := elapsed[treated].min())))).any():
+            found.add("parallel_trends", None, "Treatment has no single starting date.")
+            notes += (_STAGGERED,)
+        else:
+            _parallel_trends(found, swept, inference, elapsed, ever & (elapsed < start))
+        result = self._regression_result(
+            sample,
+            sample.names,
+            swept.fit,
+            inference,
+            stats=swept.stats,
+            notes=notes,
+            **vars(found),
+        )
+        return WithinResult.extending(result, absorbed=swept.effects)
+
+    def _treated(self, sample: Sample) -> Bools:
+        columns = term_columns(str(self.treatment), sample.names, "treatment")
+        values = sample.x[:, columns[0]]
+        if len(columns) > 1 or ((values != 0) & (values != 1)).any():
+            raise DataError(
+                f"The treatment '{self.treatment}' must be 0 or 1. For a dose, use Within with "
+                "effects='twoway'."
+            )
+        return np.asarray(values == 1)
+
+    def _warn_of_a_lone_cluster(self, clusters: Groups, ever: Bools) -> None:
+        for kind, rows in (("treated", ever), ("untreated", ~ever)):
+            if rows.any() and np.ptp(clusters.codes[rows]) == 0:
+                warn(
+                    f"{type(self).__name__}: Only one '{self.cluster_column}' is {kind}, so "
+                    "clustered errors can be far too small."
+                )
+
+
+def _parallel_trends(
+    found: Findings, swept: Swept, inference: Inference, elapsed: Ints, before: Bools
+) -> None:
+    """Let the groups to be treated depart from the rest in each earlier period, and test that."""
+    leads = (before & (elapsed == np.unique(elapsed[before])[:-1, None])).T.astype(float)
+    fit, kept = swept.fit, []
+    k = len(fit.params)
+    if leads.shape[1]:
+        x = beside(fit.design, absorb(leads, *swept.sets).values)
+        kept = independent(x, np.append(norms(fit.design), norms(leads)))
+    if len(kept) <= k:
+        return found.add("parallel_trends", None, "It needs two periods before the treatment.")
+    if len(x) <= len(kept) + swept.rank:
+        return found.add("parallel_trends", None)
+    longer = ols(fit.residuals, x[:, kept], [""] * len(kept))
+    return found.add("parallel_trends", inference.test_last(longer, len(kept) - k))

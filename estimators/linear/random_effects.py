@@ -1,0 +1,90 @@
+"""Random effects by feasible GLS, and Mundlak's regression."""
+
+from dataclasses import dataclass
+
+from ..core.estimator import named
+from ..core.least_squares import Inference, LeastSquares, ols
+from ..core.mundlak import with_entity_terms
+from ..core.result import Result
+from ..core.sample import Sample
+from ..core.types import Data
+from .components import Components, Variances
+from .findings import Findings
+from .regression import Regression
+
+NO_MEANS = "No regressor varies both within and between entities."
+
+
+@dataclass(frozen=True)
+class RandomEffects(Regression):
+    """y_it = x_it'beta + u_i + e_it, with u_i and e_it uncorrelated with every x_is (Sun, 2.39).
+
+    Least squares on quasi-demeaned data, with Swamy and Arora's variances, which are in `stats`.
+    Classical errors assume that u and e are homoskedastic, and e serially uncorrelated.
+
+    >>> import numpy as np
+    >>> from microcarlo.dgp import StaticPanel
+    >>> data = StaticPanel(n=20_000, sigma_u=2).draw(np.random.default_rng(1))
+    >>> fit = RandomEffects("y ~ x", entity="id", time="t").fit(data)
+    >>> print(f"{fit.params['x']:.1f} {fit.stats['sigma_u']:.1f}")
+    1.0 2.0
+    """
+
+    requires = ("entity",)
+    # Not Driscoll-Kraay: the effects make sums by period dependent at every lag.
+    covariances = ("classical", "robust", "cluster")
+
+    @named
+    def fit(self, data: Data) -> Result:
+        sample = self._sample(data)
+        fit, variances = random_effects(Components(sample))
+        return self._report(sample, fit, variances, self._inference(sample), Findings())
+
+    def _report(
+        self,
+        sample: Sample,
+        fit: LeastSquares,
+        variances: Variances,
+        inference: Inference,
+        found: Findings,
+        notes: tuple[str, ...] = (),
+    ) -> Result:
+        stats = {"entities": sample.panel.entities.count, **variances.stats}
+        notes += variances.notes + self._doubts_of_white(sample)
+        return self._regression_result(
+            sample, sample.names, fit, inference, df=None, stats=stats, notes=notes, **vars(found)
+        )
+
+
+@dataclass(frozen=True)
+class Mundlak(RandomEffects):
+    """Random effects with each regressor's entity mean added, as `mean(x)` (Sun, 2.177).
+
+    The effects may be correlated with x, whose coefficients equal the within estimator's. The
+    test `uncorrelated_effects` is Wald's that the means have zero coefficients.
+
+    >>> import numpy as np
+    >>> from microcarlo.dgp import StaticPanel
+    >>> data = StaticPanel(n=5000, correlation=0.8).draw(np.random.default_rng(1))
+    >>> fit = Mundlak("y ~ x", entity="id", time="t").fit(data)
+    >>> print(f"{fit.params['x']:.1f} {fit.params['mean(x)']:.1f}")
+    1.0 0.6
+    """
+
+    @named
+    def fit(self, data: Data) -> Result:
+        plain = self._sample(data)
+        sample, notes = with_entity_terms(plain)
+        fit, variances = random_effects(Components(sample))
+        inference, found = self._inference(sample), Findings()
+        if added := len(sample.names) - len(plain.names):
+            found.add("uncorrelated_effects", inference.test_last(fit, added, f=False))
+        else:
+            found.add("uncorrelated_effects", None, NO_MEANS)
+        return self._report(sample, fit, variances, inference, found, notes)
+
+
+def random_effects(parts: Components) -> tuple[LeastSquares, Variances]:
+    variances = parts.swamy_arora()
+    values = parts.quasi_demeaned(variances)
+    return ols(values[:, -1], values[:, :-1], parts.sample.names), variances

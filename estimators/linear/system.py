@@ -1,0 +1,145 @@
+"""Systems of regression equations: least squares, and seemingly unrelated regressions."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import reduce
+
+import numpy as np
+
+from ..core.algebra import inverse
+from ..core.covariance import sandwich
+from ..core.errors import DataError, IdentificationError, SpecificationError
+from ..core.estimator import Estimator, named
+from ..core.hypothesis import HypothesisTest
+from ..core.least_squares import NEGLIGIBLE, beside, norms, ols
+from ..core.result import Result
+from ..core.sample import Sample, select
+from ..core.types import Data, Floats
+
+
+@dataclass(frozen=True)
+class SystemOLS(Estimator):
+    """y_g = x_g'beta_g + u_g for each equation g, by least squares (Wooldridge 2010, 7.3).
+
+    The formula is "y1 ~ x1; y2 ~ x2", or a list. Parameters are `y1:x1` and so on, and their
+    covariance spans the equations, so `wald` can compare them. Only rows that are complete in
+    every equation are used. `independence` is Breusch and Pagan's (1980) test that the errors of
+    different equations are uncorrelated.
+
+    >>> from microcarlo.dgp import RegressionSystem
+    >>> data = RegressionSystem().draw(np.random.default_rng(1))
+    >>> SystemOLS("y1 ~ x1; y2 ~ x2").fit(data).names
+    ('y1:Intercept', 'y1:x1', 'y2:Intercept', 'y2:x2')
+    """
+
+    formula: str | Sequence[str]  # type: ignore[assignment]
+
+    covariances = ("classical", "robust", "cluster")
+
+    @named
+    def __post_init__(self) -> None:
+        given = self.formula
+        listed = isinstance(given, Sequence) and not isinstance(given, str)
+        equations = (
+            list(given) if listed else [part for part in str(given).split(";") if part.strip()]
+        )
+        if len(equations) < 2:
+            raise SpecificationError("Give at least two equations, as 'y1 ~ x1; y2 ~ x2'.")
+        for equation in equations:  # the usual checks take one formula at a time
+            object.__setattr__(self, "formula", equation)
+            super().__post_init__()
+        object.__setattr__(self, "formula", tuple(equation.strip() for equation in equations))
+
+    @named
+    def fit(self, data: Data) -> Result:
+        samples, dropped = self._samples(data)
+        labels = [[f"{sample.outcome}:{name}" for name in sample.names] for sample in samples]
+        fits = [ols(s.y, s.x, names) for s, names in zip(samples, labels, strict=True)]
+        names = [name for equation in labels for name in equation]
+        n, sizes = samples[0].nobs, np.array([len(equation) for equation in labels])
+        owner = np.arange(len(fits)).repeat(sizes)
+        blocks = np.ix_(owner, owner)
+        residuals = beside(*(fit.residuals for fit in fits))
+        for sample, left in zip(samples, norms(residuals), strict=True):
+            if left <= NEGLIGIBLE * np.linalg.norm(sample.y):
+                raise IdentificationError(
+                    f"'{sample.outcome}' is fitted exactly. Drop its equation."
+                )
+        sigma = residuals.T @ residuals / n
+        weight = self._weight(sigma, [sample.outcome for sample in samples])
+
+        # Each equation's orthonormal basis stands in for its regressors, whatever their scale.
+        basis, root = beside(*(fit.basis for fit in fits)), np.zeros((len(names), len(names)))
+        for equation, fit in enumerate(fits):
+            root[np.ix_(owner == equation, owner == equation)] = fit.root
+        products = basis.T @ basis
+        bread = inverse(weight[blocks] * products, names)
+        step = bread @ (basis * (residuals @ weight)[:, owner]).sum(axis=0)
+        spread: Floats
+        if self.cov_kind == "classical":
+            spread = bread @ ((weight @ sigma @ weight)[blocks] * products) @ bread
+        else:
+            residuals = residuals - (basis * step) @ np.eye(len(fits))[owner]
+            scores = basis * (residuals @ weight)[:, owner]
+            spread = sandwich(bread, scores, samples[0].clusters, small_sample=self.small_sample)
+        widening = self._widening(n, sizes[owner])
+        spread = root @ (spread * widening * widening[:, None]) @ root.T
+        return self._result(
+            samples[0],
+            names,
+            np.concatenate([fit.params for fit in fits]) + root @ step,
+            spread,
+            outcome=", ".join(sample.outcome for sample in samples),
+            dropped=dropped,
+            tests={"independence": _independence(sigma, n)},
+        )
+
+    def _weight(self, sigma: Floats, outcomes: Sequence[str]) -> Floats:
+        return np.eye(len(sigma))
+
+    def _widening(self, n: int, k: Floats) -> Floats:
+        """Factors on the standard errors that make them those of each equation's own regression."""
+        rows = n if self.cov_kind == "classical" else n - 1
+        return np.sqrt(rows / (n - k)) if self.small_sample else np.ones(len(k))
+
+    def _samples(self, data: Data) -> tuple[list[Sample], int]:
+        frame, cluster = self._frame(data), self.cluster_column
+        samples = [select(frame, formula, cluster=cluster) for formula in self.formula]
+        outcomes = [sample.outcome for sample in samples]
+        if twice := [name for name in outcomes if outcomes.count(name) > 1]:
+            raise SpecificationError(f"'{twice[0]}' is the outcome of two equations.")
+        if any(sample.kept is not None for sample in samples):
+            complete = np.zeros(frame.size, dtype=bool)
+            complete[reduce(np.intersect1d, (sample.rows for sample in samples))] = True
+            if not complete.any():
+                raise DataError("No row is complete in every equation.")
+            samples = [select(frame, f, cluster=cluster, where=complete) for f in self.formula]
+        return samples, frame.size_given - samples[0].nobs
+
+
+@dataclass(frozen=True)
+class SUR(SystemOLS):
+    """Zellner's (1962) seemingly unrelated regressions: one GLS step from `SystemOLS`.
+
+    Every equation's regressors must be uncorrelated with every equation's error. The errors'
+    covariance is the mean product of the least-squares residuals, as in Stata's sureg.
+
+    >>> from microcarlo.dgp import RegressionSystem
+    >>> data = RegressionSystem(n=5000, rho=0.8).draw(np.random.default_rng(1))
+    >>> fits = [method("y1 ~ x1; y2 ~ x2").fit(data) for method in (SUR, SystemOLS)]
+    >>> print(f"{fits[0].std_errors['y1:x1'] / fits[1].std_errors['y1:x1']:.1f}")
+    0.6
+    """
+
+    def _weight(self, sigma: Floats, outcomes: Sequence[str]) -> Floats:
+        return inverse(sigma, outcomes, "equations (by their residuals)")
+
+    def _widening(self, n: int, k: Floats) -> Floats:
+        return np.ones(len(k))
+
+
+def _independence(sigma: Floats, n: int) -> HypothesisTest:
+    first, second = np.triu_indices(len(sigma), 1)
+    variances = sigma.diagonal()
+    squares = sigma[first, second] ** 2 / (variances[first] * variances[second])
+    return HypothesisTest.chi2(n * squares.sum(), len(first))
