@@ -28,8 +28,13 @@ def climb(columns: Floats, y: Floats, taylor: Floats) -> tuple[Floats, Floats, F
     history, hessian = np.zeros((_MOST_STEPS, k + 2)), np.empty((k, k))
     params, gradient, scores = np.zeros(k), np.empty(k), np.empty((k, n))
     index, log_cdf, slope, curvature = np.zeros(n), np.empty(n), np.empty(n), np.empty(n)
+    origin = taylor[len(taylor) // 2]
+    loglik = n * origin[0]
+    for i in range(n):
+        log_cdf[i], slope[i], curvature[i] = origin[0], (2 * y[i] - 1) * origin[1], 2 * origin[2]
     for count in range(_MOST_STEPS):
-        loglik = _rows(index, y, taylor, log_cdf, slope, curvature)
+        if count:
+            loglik = _rows(index, y, taylor, log_cdf, slope, curvature)
         _sums(columns, slope, curvature, gradient, hessian)
         step = _solve(hessian, gradient)
         decrement = 0.0
@@ -63,7 +68,7 @@ def _rows(
         z = min(sign * index[i], REACH)
         if not z > -REACH:
             return -math.inf
-        node = np.uint64((z + REACH) * NODES_PER_UNIT + 0.5)
+        node = np.uint32(np.int32((z + REACH) * NODES_PER_UNIT + 0.5))
         h = z - (node / NODES_PER_UNIT - REACH)
         value, first, second = taylor[node, ORDER], 0.0, 0.0
         for power in range(ORDER - 1, -1, -1):
@@ -81,15 +86,20 @@ def _sums(
 ) -> None:
     k, n = columns.shape
     for a in range(k):
-        total = 0.0
+        column, total, square = columns[a], 0.0, 0.0
         for i in range(n):
-            total += columns[a, i] * slope[i]
-        gradient[a] = total
-        for b in range(a + 1):
-            total = 0.0
+            total += column[i] * slope[i]
+            square += column[i] * curvature[i] * column[i]
+        gradient[a], hessian[a, a] = total, square
+        # Two products a pass halve the reading of memory, which is what the time goes on.
+        for b in range(0, a, 2):
+            one, other, first, second = columns[b], columns[b + 1], 0.0, 0.0
             for i in range(n):
-                total += columns[a, i] * curvature[i] * columns[b, i]
-            hessian[a, b] = hessian[b, a] = total
+                weighted = column[i] * curvature[i]
+                first += weighted * one[i]
+                second += weighted * other[i]
+            hessian[a, b] = hessian[b, a] = first
+            hessian[a, b + 1] = hessian[b + 1, a] = second
 
 
 @njit(cache=True, fastmath={"reassoc", "contract"})  # type: ignore[untyped-decorator]

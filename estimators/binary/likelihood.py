@@ -50,8 +50,8 @@ def search(
     if method == "newton" and 0 < len(names) <= min(_MOST_COMPILED, len(y) - 1):
         from ._newton import climb
 
-        columns, outcomes = (np.require(a, float, ("C", "W")) for a in (x.T, y))
-        lines, scores, hessian, log_cdf = climb(columns, outcomes, taylor_table(link))
+        columns = np.ascontiguousarray(x.T, float)
+        lines, scores, hessian, log_cdf = climb(columns, y.astype(float), taylor_table(link))
         if len(lines):
             history = tuple(map(Iteration, *lines.T[:2].tolist(), lines[:, 2:]))
             loglik, _, params = history[-1]

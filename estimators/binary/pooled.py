@@ -1,27 +1,27 @@
 """Pooled probit and logit for panels, with the test of dynamic completeness."""
 
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from ..core.covariance import likelihood_cov
 from ..core.effects import EffectsResult
-from ..core.errors import DataError, EstimationError, IdentificationError, check_choice
+from ..core.errors import DataError, EstimationError
 from ..core.estimator import named
 from ..core.formula import INTERCEPT
 from ..core.hypothesis import HypothesisTest
-from ..core.mundlak import EFFECTS, independent_columns, with_entity_terms
-from ..core.result import Result
+from ..core.mundlak import independent_columns, with_entity_terms
 from ..core.sample import Sample
 from ..core.types import Data, Floats
+from .correlated import WithEntityTerms, correlated_effects_test
 from .likelihood import binary_maximum
 from .links import LOGIT, PROBIT
 from .probit import BinaryModel
 
 
 @dataclass(frozen=True)
-class PooledBinaryModel(BinaryModel):
+class PooledBinaryModel(BinaryModel, WithEntityTerms):
     """P(y_t = 1 | x_t) = F(x_t'b), with any dependence over time (Sun, section 4.7.1).
 
     Errors are clustered by entity. `effects="mundlak"` or `"chamberlain"` adds each entity's
@@ -31,15 +31,8 @@ class PooledBinaryModel(BinaryModel):
     section 15.8.1). Where it holds, scores are uncorrelated over time and `cov="hessian"` is valid.
     """
 
-    _: KW_ONLY
-    effects: str | None = None
-
     covariances = ("cluster", "hessian", "opg", "robust", "information")
     requires = ("entity", "time")
-
-    def _check(self) -> None:
-        super()._check()
-        check_choice("effects", self.effects, (None, *EFFECTS))
 
     @named
     def fit(self, data: Data) -> EffectsResult:
@@ -49,8 +42,8 @@ class PooledBinaryModel(BinaryModel):
         if self.effects is not None:
             sample, notes = with_entity_terms(sample, self.effects)
         result = self._fit(sample)
-        tests = {**result.tests, **correlated_effects_test(result, sample.names[own:])}
-        absent = dict(result.absent_tests)
+        tests, absent = correlated_effects_test(result, sample.names[own:])
+        tests, absent = {**result.tests, **tests}, {**result.absent_tests, **absent}
         try:
             tests["dynamic_completeness"] = self._completeness(sample, result.values)
         except EstimationError as error:
@@ -105,11 +98,3 @@ class PooledLogit(PooledBinaryModel):
     """
 
     link = LOGIT
-
-
-def correlated_effects_test(result: Result, terms: tuple[str, ...]) -> dict[str, HypothesisTest]:
-    """The Wald test that the entity terms are zero, if there are any and it can be computed."""
-    try:
-        return {"correlated_effects": result.wald(*terms)} if terms else {}
-    except IdentificationError:  # fewer clusters than terms
-        return {}

@@ -8,23 +8,22 @@ from typing import ClassVar
 import numpy as np
 
 from ..core.effects import Covariates, EffectsResult
-from ..core.errors import SpecificationError, check_choice
+from ..core.errors import SpecificationError
 from ..core.estimator import named
 from ..core.formula import Matrix, parse_formula
-from ..core.mundlak import EFFECTS, entity_terms, joined
+from ..core.mundlak import entity_terms, joined
 from ..core.normal import probit_density
 from ..core.random_effects import maximise_with_effect, random_effects_point
 from ..core.sample import Sample
 from ..core.types import Data, Floats
+from .correlated import WithEntityTerms, correlated_effects_test
 from .likelihood import binary_maximum
 from .links import PROBIT
-from .maximising import Maximising
-from .pooled import correlated_effects_test
 from .switchers import switching_entities
 
 
 @dataclass(frozen=True)
-class RandomEffectsProbit(Maximising):
+class RandomEffectsProbit(WithEntityTerms):
     """y_t = 1[x_t'b + a + e_t > 0], with a ~ N(0, sigma^2) (Sun, equation 4.115).
 
     The errors are independent standard normals, and x is strictly exogenous. By default a is
@@ -39,14 +38,7 @@ class RandomEffectsProbit(Maximising):
     1.0 1.0
     """
 
-    _: KW_ONLY
-    effects: str | None = None
-
     requires: ClassVar[tuple[str, ...]] = ("entity",)
-
-    def _check(self) -> None:
-        super()._check()
-        check_choice("effects", self.effects, (None, *EFFECTS))
 
     @named
     def fit(self, data: Data) -> EffectsResult:
@@ -75,9 +67,11 @@ class RandomEffectsProbit(Maximising):
         clusters = sample.entity_clusters
         result = self._likelihood_result(sample, maximum, clusters, stats=stats, notes=notes)
         tested = tuple(name for name in terms.names if name != _initial_name(sample))
+        tests, absent = correlated_effects_test(result, tested)
         return EffectsResult.extending(
             result,
-            tests=correlated_effects_test(result, tested),
+            tests=tests,
+            absent_tests=absent,
             covariates=Covariates.of(sample, self.formula),
             response=partial(_averaged_probability, held=terms.values),
         )

@@ -48,6 +48,10 @@ def draw(design):
     return data.assign(z=rng.standard_normal(len(data)))
 
 
+def by_entity(data):
+    return {"groups": data.id, "use_correction": False}
+
+
 def assert_same(fit, values, errors, rtol=1e-6):
     np.testing.assert_allclose([fit.values, fit.errors], [values, errors], rtol=rtol, atol=1e-7)
 
@@ -100,7 +104,7 @@ class TestFixedEffects:
         ("ours", "theirs"), [(FixedEffectsProbit, smf.probit), (FixedEffectsLogit, smf.logit)]
     )
     def test_concentrating_gives_what_dummies_give(self, data, switchers, ours, theirs):
-        groups = {"groups": switchers.id, "use_correction": False}
+        groups = by_entity(switchers)
         for cov, settings in [
             ("hessian", {}),
             ("cluster", {"cov_type": "cluster", "cov_kwds": groups}),
@@ -132,14 +136,17 @@ class TestFixedEffects:
 
 
 class TestPooled:
-    def test_completeness_is_the_t_ratio_of_the_lagged_residual(self, data):
+    @pytest.mark.parametrize(
+        ("ours", "theirs"), [(PooledProbit, smf.probit), (PooledLogit, smf.logit)]
+    )
+    def test_completeness_is_the_t_ratio_of_the_lagged_residual(self, data, ours, theirs):
         formula = "y ~ x + C(t)"
-        residuals = data.assign(u=smf.probit(formula, data).fit(disp=0).resid_response)
-        both = data.merge(residuals.assign(t=data.t + 1)[["id", "t", "u"]])
-        fit = PooledProbit(formula, **PANEL).fit(data)
-        expected = smf.probit(formula + " + u", both).fit(disp=0).tvalues["u"]
+        pooled = theirs(formula, data).fit(disp=0, cov_type="cluster", cov_kwds=by_entity(data))
+        fit = ours(formula, small_sample=False, **PANEL).fit(data)
+        assert_same(fit, pooled.params[list(fit.names)], pooled.bse[list(fit.names)])
+        both = data.merge(data[["id"]].assign(t=data.t + 1, u=pooled.resid_response))
+        expected = theirs(formula + " + u", both).fit(disp=0).tvalues["u"]
         assert fit.tests["dynamic_completeness"].statistic == pytest.approx(expected)
-        assert fit.cov_type.startswith("clustered by id")
 
     def test_without_consecutive_periods_the_test_is_absent(self, data):
         fit = PooledLogit("y ~ x", **PANEL).fit(data[(data.t + data.id) % 2 == 0])
