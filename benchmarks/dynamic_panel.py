@@ -38,11 +38,14 @@ def measure() -> list[Ratio]:
         script, table = Path(folder, "plm.R"), Path(folder, "panel.csv")
         script.write_text(PLM)
         data.to_csv(table, index=False)
-        output = subprocess.run(["Rscript", script, table], capture_output=True, check=True).stdout
-    theirs, *numbers = json.loads(output)
+        ours = theirs = float("inf")
+        for _ in range(3):  # in turns, so that a busy machine slows both alike
+            run = subprocess.run(["Rscript", script, table], capture_output=True, check=True)
+            time, *numbers = json.loads(run.stdout)
+            theirs = min(theirs, time)
+            ours = min(ours, *seconds({"microcarlo": lambda: estimator.fit(data)}, 15).values())
     fit = estimator.fit(data)
     np.testing.assert_allclose([*fit.values, *fit.errors], numbers, rtol=1e-8)
-    ours = seconds({"microcarlo": lambda: estimator.fit(data)})["microcarlo"]
     return [Ratio("Two-step Arellano-Bond, 100 entities in 7 periods", ours, "R plm", theirs)]
 
 

@@ -77,10 +77,10 @@ class Step:
     def bread(self) -> Floats:
         """(X'Z W Z'X)^-1, which is the uncorrected covariance if the weight is efficient."""
         slopes = self.root @ self.zx
-        information = slopes.T @ slopes
-        if self.rank < len(self.names) or cholesky(information) is None:
+        if self.rank < len(self.names) or (found := cholesky(slopes.T @ slopes)) is None:
             raise IdentificationError(self._why_unidentified(slopes))
-        return inverse(information, self.names)
+        root = _root_from(*found)
+        return root.T @ root
 
     @cached_property
     def sensitivity(self) -> Floats:
@@ -202,11 +202,15 @@ def inverse_root(matrix: Floats, *, rescale: bool = True) -> Floats:
     # Without pivoting, rounding can hide a singularity, so any doubt goes to the eigenvalues.
     even = rescale or diagonal.min() > 1e-6 * diagonal.max()
     if even and (found := cholesky(matrix, 1e-6)) is not None:
-        return np.asarray(lapack.dtrtri(found[0])[0].T * found[1])
+        return _root_from(*found)
     scale = np.where(diagonal > 0, diagonal, np.inf) ** -0.5 if rescale else np.ones(len(matrix))
     values, vectors = np.linalg.eigh(matrix * scale * scale[:, None])
     kept = values > COLLINEAR * values[-1]
     return np.asarray((vectors[:, kept] / np.sqrt(values[kept])).T * scale)
+
+
+def _root_from(factor: Floats, scale: Floats) -> Floats:
+    return np.asarray(lapack.dtrtri(factor)[0].T * scale)
 
 
 def _efficient_root(root: Floats, moments: Floats) -> Floats:

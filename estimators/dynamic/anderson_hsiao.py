@@ -59,7 +59,7 @@ class AndersonHsiao(Estimator):
         if not grid.paired.any():
             raise too_short(grid)
         changes = grid.differences(grid.spread(np.column_stack([sample.y, sample.x])))
-        require_variation(grid, changes, sample.names, "Drop it.")
+        require_variation(grid, changes, "Drop it.")
 
         lagged, labels = self._lagged_instruments(grid)
         z = np.concatenate([grid.differences(grid.spread(sample["own"].values)), *lagged])

@@ -8,9 +8,9 @@ from ..core.errors import IdentificationError
 from ..core.hypothesis import HypothesisTest
 from ..core.linear_gmm import Step
 from ..core.types import Bools, Floats
+from .blocks import Blocks
 from .equations import Equations
 from .grid import shifted
-from .instruments import Blocks
 
 Outcome: TypeAlias = HypothesisTest | str
 

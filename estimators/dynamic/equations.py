@@ -52,11 +52,13 @@ class Equations:
         return np.asarray(self.present.any(axis=0))
 
     def transform(self, values: Floats) -> Floats:
-        remove = self.grid.deviations if self.orthogonal else self.grid.differences
-        return remove(values)[:, self.dates]
+        return self.grid.deviations(values) if self.orthogonal else self.grid.differences(values)
 
-    def stack(self, values: Floats) -> Floats:
-        return np.concatenate([self.transform(values), values[:, self.level_dates]], axis=1)
+    def stack(self, values: Floats, transformed: Floats) -> Floats:
+        upper = transformed.take(self.dates, axis=1)
+        if not self.has_levels:
+            return upper
+        return np.concatenate([upper, values.take(self.level_dates, axis=1)], axis=1)
 
     def period_dummies(self) -> tuple[Floats, tuple[str, ...]]:
         """A dummy in levels for each period whose effect can be told from the earlier ones'."""
@@ -103,13 +105,15 @@ def too_short(grid: Grid, *, consecutive: bool = True) -> DataError:
     )
 
 
-def require_variation(grid: Grid, transformed: Floats, names: Sequence[str], advice: str) -> None:
-    """Refuse an outcome (the first column) or regressors that the effects absorb."""
+def require_variation(grid: Grid, transformed: Floats, advice: str) -> None:
+    """Refuse the sample's outcome (the first column) or regressors if the effects absorb them."""
     sample = grid.sample
-    flat = [not column.any() for column in transformed]
-    labels = [name for name, gone in zip((sample.outcome, *names), flat, strict=True) if gone]
-    if flat[0]:
-        raise IdentificationError(f"'{labels[0]}' never changes within '{sample.panel.entity}'.")
+    varies = np.asarray(transformed.any(axis=(1, 2))).tolist()
+    if not varies[0]:
+        raise IdentificationError(
+            f"'{sample.outcome}' never changes within '{sample.panel.entity}'."
+        )
+    labels = [name for name, kept in zip(sample.names, varies[1:], strict=False) if not kept]
     if absorbed := [name for name in labels if name != INTERCEPT]:
         raise IdentificationError(
             f"{quoted(absorbed)} never {'changes' if len(absorbed) == 1 else 'change'} within "

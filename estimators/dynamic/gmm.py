@@ -13,10 +13,10 @@ from ..core.restrictions import linear_restrictions
 from ..core.result import Result
 from ..core.types import Bools, Data, Floats
 from . import diagnostics
+from .blocks import Blocks, assemble
 from .diagnostics import Outcome
 from .equations import Equations, count_units, require_estimable, require_variation
 from .grid import Grid
-from .instruments import Blocks
 from .roles import Roles
 from .settings import GMMSettings
 from .terms import read_terms
@@ -68,23 +68,25 @@ class ArellanoBond(GMMSettings):
 
         values = grid.spread(np.column_stack([sample.y, sample.x]))
         names, dummies = sample.names, None
-        if not plan.uncorrelated:
-            advice = "Drop it, or list it in uncorrelated= if it is unrelated to the effects."
-            require_variation(grid, equations.transform(values), names, advice)
         if self.effects == "twoway":
             dummies, labels = equations.period_dummies()
             values, names = np.concatenate([values, dummies]), (*names, *labels)
-        stacked = equations.stack(values).reshape(len(values), -1)
+        transformed = equations.transform(values)
+        if not plan.uncorrelated:
+            advice = "Drop it, or list it in uncorrelated= if it is unrelated to the effects."
+            require_variation(grid, transformed, advice)
+        stacked = equations.stack(values, transformed).reshape(len(values), -1)
         y, x = stacked[0], stacked[1:].T
         require_estimable(x, names, equations.nobs)
 
-        z = Blocks.of(equations, plan.entries(equations, dummies), self.weight, clusters)
+        z = assemble(equations, plan.entries(equations, dummies), self.weight, clusters)
         first = one_step(y, x, z, names)
         if not first.residuals @ first.residuals > 1e-20 * (y @ y):
             raise DataError(f"The regressors fit '{sample.outcome}' exactly.")
         second = first.reweighted()
         step = first if self.steps == 1 else second
-        covariance, outcomes = self._inference(z, first, second, grid.differences(values), units)
+        differences = grid.differences(values) if orthogonal else transformed
+        covariance, outcomes = self._inference(z, first, second, differences, units)
         return self._result(
             sample,
             names,
@@ -95,7 +97,7 @@ class ArellanoBond(GMMSettings):
             tests={key: test for key, test in outcomes.items() if isinstance(test, HypothesisTest)},
             absent_tests={key: why for key, why in outcomes.items() if isinstance(why, str)},
             stats={"entities": int(equations.active.sum()), "instruments": first.rank},
-            notes=plan.notes + self._doubts(first, second, units),
+            notes=plan.notes + self._doubts(len(z.columns), first, second, units),
         )
 
     def _inference(
@@ -148,11 +150,11 @@ class ArellanoBond(GMMSettings):
         corrected = ", with Windmeijer's correction" if self.steps == 2 else ""
         return f"clustered by {self.cluster_column} ({units} clusters){corrected}"
 
-    def _doubts(self, first: Step, second: Step, units: int) -> tuple[str, ...]:
-        if first.rank > units:
+    def _doubts(self, count: int, first: Step, second: Step, units: int) -> tuple[str, ...]:
+        if count > units and first.rank >= units:
             what = "entities" if self.cluster in (None, self.entity) else "clusters"
             message = (
-                f"More instruments ({first.rank}) than {what} ({units} in "
+                f"More instruments ({count}) than {what} ({units} in "
                 f"'{self.cluster or self.entity}'), so the estimate and its errors are "
                 "unreliable. Set collapse=True, or limit the lags."
             )

@@ -75,7 +75,9 @@ class Grid:
         return np.asarray(np.sqrt(self.later / (self.later + 1)) * self.present)
 
     def differences(self, values: Floats) -> Floats:
-        return _without_rounding((values - shifted(values, 1)) * self.paired, values)
+        changes = np.zeros(values.shape)
+        np.subtract(values[:, 1:], values[:, :-1], out=changes[:, 1:], where=self.paired[1:])
+        return _without_rounding(changes, values)
 
     def deviations(self, values: Floats) -> Floats:
         """Forward orthogonal deviations (Arellano and Bover 1995), dated one period late."""
@@ -85,13 +87,15 @@ class Grid:
 
     def _place(self, values: Floats, cells: Ints, fill: float) -> Floats:
         placed = np.full((values.shape[1], self.present.size + 1), fill)
-        placed[:, cells] = values.T
+        for column, given in zip(placed, values.T, strict=True):
+            column[cells] = given
         return placed[:, :-1].reshape(len(placed), *self.present.shape)
 
 
 def shifted(values: NDArray[Any], lag: int, fill: float = 0.0) -> NDArray[Any]:
     """Values so many periods earlier, or later if `lag` is negative."""
-    moved = np.full_like(values, fill)
+    moved = np.empty(values.shape, values.dtype)
+    moved.fill(fill)
     kept = max(values.shape[-2] - abs(lag), 0)
     if lag >= 0:
         moved[..., lag:, :] = values[..., :kept, :]
@@ -102,6 +106,7 @@ def shifted(values: NDArray[Any], lag: int, fill: float = 0.0) -> NDArray[Any]:
 
 def _without_rounding(transformed: Floats, levels: Floats) -> Floats:
     # Left in, the rounding error of a constant would pass for a regressor or an instrument.
-    before, after = (np.einsum("ktn,ktn->k", each, each) for each in (levels, transformed))
-    transformed[after <= _ROUNDING * before] = 0
+    for after, before in zip(transformed, levels, strict=True):
+        if np.vdot(after, after) <= _ROUNDING * np.vdot(before, before):
+            after[:] = 0
     return transformed

@@ -1,20 +1,14 @@
-"""The instrument matrix of panel GMM (Sun, equations 3.51 and 3.79), held without its zeros."""
+"""The columns of panel GMM's instrument matrix (Sun, equations 3.51 and 3.79)."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from ..core.errors import DataError
-from ..core.groups import Groups
-from ..core.types import Floats, Ints
+from ..core.types import Floats
 from .equations import Equations
 from .grid import shifted
 from .roles import Lags
-
-# Beyond this the weight matrix takes minutes to invert, and the estimate is of no use.
-MOST_INSTRUMENTS = 5000
 
 
 class Column(NamedTuple):
@@ -27,64 +21,8 @@ class Column(NamedTuple):
     date: int | None = None
 
 
-# One column's values in one equation, for every entity.
+# An equation, a column, and that column's values there for every entity.
 Entry = tuple[int, Column, Floats]
-
-
-@dataclass(frozen=True, eq=False)
-class Blocks:
-    """For each equation, the columns of Z that it uses and their values, columns by entities."""
-
-    equations: Equations
-    weight: str
-    clusters: Groups | None
-    columns: tuple[Column, ...]
-    blocks: tuple[tuple[Ints, Floats], ...]
-
-    @classmethod
-    def of(
-        cls, equations: Equations, entries: list[Entry], weight: str, clusters: Groups | None
-    ) -> "Blocks":
-        grouped: list[list[Entry]] = [[] for _ in equations.present]
-        for entry in entries:
-            grouped[entry[0]].append(entry)
-        places: dict[Column, int] = {}
-        blocks = []
-        for group, present in zip(grouped, equations.present, strict=True):
-            values = np.array([entry[2] for entry in group]).reshape(-1, len(present)) * present
-            used = values.any(axis=1)
-            kept = (entry[1] for entry, use in zip(group, used.tolist(), strict=True) if use)
-            numbers = [places.setdefault(column, len(places)) for column in kept]
-            blocks.append((np.array(numbers, dtype=np.intp), values[used]))
-            if len(places) > MOST_INSTRUMENTS:
-                raise DataError(
-                    f"The periods of '{equations.grid.sample.panel.time}' give more than "
-                    f"{MOST_INSTRUMENTS} instruments. Set collapse=True, or limit the lags."
-                )
-        return cls(equations, weight, clusters, tuple(places), tuple(blocks))
-
-    def gram(self) -> Floats:
-        """The sum of Z_i'H_i Z_i."""
-        half = np.zeros((len(self.columns), len(self.columns)))
-        for one, other, covariance in self.equations.error_covariances(self.weight):
-            (rows, left), (columns, right) = self.blocks[one], self.blocks[other]
-            share = covariance / 2 if one == other else covariance
-            half[rows[:, None], columns] += (left * share) @ right.T
-        return half + half.T
-
-    def cross(self, values: Floats) -> Floats:
-        total = np.zeros((len(self.columns), values.shape[1]))
-        parts = values.reshape(len(self.blocks), -1, values.shape[1])
-        for (columns, block), part in zip(self.blocks, parts, strict=True):
-            total[columns] += block @ part
-        return total
-
-    def by_unit(self, values: Floats) -> Floats:
-        parts = values.reshape(len(self.blocks), -1)
-        total = np.zeros((len(self.columns), parts.shape[1]))
-        for (columns, block), part in zip(self.blocks, parts, strict=True):
-            total[columns] += block * part
-        return total.T if self.clusters is None else self.clusters.sum(total.T)
 
 
 def gmm_style(
@@ -129,7 +67,7 @@ def iv_style(
     """One column for all periods. If it serves both kinds of equation, they share the column."""
     count = len(equations.dates)
     rows = range(0 if transformed else count, len(equations.present) if levels else count)
-    for part, stacked in enumerate(equations.stack(values)):
+    for part, stacked in enumerate(equations.stack(values, equations.transform(values))):
         column = Column(variable, part, not transformed)
         for row in rows:
             yield row, column, stacked[row]
