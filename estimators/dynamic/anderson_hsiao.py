@@ -24,8 +24,9 @@ class AndersonHsiao(Estimator):
     `endogenous` variables are treated alike, and `predetermined` ones from t - 1. Other regressors
     and any further `instruments` are strictly exogenous. u is serially uncorrelated.
 
-    Errors are clustered by entity. `cov="classical"` ignores that successive differences of u are
-    correlated, so it is right only where an entity has one equation.
+    `effects="twoway"` adds period dummies. Errors are clustered by entity. `cov="classical"`
+    ignores that successive differences of u are correlated, so it is right only where an entity
+    has one equation.
 
     >>> from microcarlo.dgp import DynamicPanel
     >>> data = DynamicPanel(n=20_000, gamma=0.5).draw(np.random.default_rng(1))
@@ -36,6 +37,7 @@ class AndersonHsiao(Estimator):
 
     _: KW_ONLY
     instrument: str = "level"
+    effects: str = "entity"
     predetermined: Listed = ()
     endogenous: Listed = ()
     instruments: Listed = ()
@@ -45,6 +47,7 @@ class AndersonHsiao(Estimator):
 
     def _check(self) -> None:
         check_choice("instrument", self.instrument, ("level", "difference"))
+        check_choice("effects", self.effects, ("entity", "twoway"))
         self._roles.own_instruments(self.instruments)
 
     @cached_property
@@ -69,8 +72,14 @@ class AndersonHsiao(Estimator):
                 f"Too few periods: no '{self.entity}' is observed early enough to give "
                 f"{' and '.join(labels)}."
             )
-        y, x = changes[0, used], changes[1:, used].T
-        fit = two_stage(y, x, z[:, used].T, sample.names, (*sample["own"].names, *labels))
+        periods: tuple[str, ...] = ()
+        if self.effects == "twoway":
+            dummies, periods = grid.period_dummies(np.flatnonzero(used.any(axis=1)))
+            changes, z = (
+                np.concatenate([each, grid.differences(dummies)]) for each in (changes, z)
+            )
+        y, x, names = changes[0, used], changes[1:, used].T, (*sample.names, *periods)
+        fit = two_stage(y, x, z[:, used].T, names, (*sample["own"].names, *labels, *periods))
 
         clusters, cov_type = None, self.cov_kind
         if sample.entity_clusters is not None:
@@ -80,7 +89,7 @@ class AndersonHsiao(Estimator):
         inference = Inference(self.cov_kind, self.small_sample, clusters)
         return self._result(
             sample,
-            sample.names,
+            names,
             fit.params,
             inference.covariance(fit),
             nobs=len(y),

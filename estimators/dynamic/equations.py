@@ -69,11 +69,7 @@ class Equations:
             dates = np.flatnonzero(grid.present[:, self.active].any(axis=1))[1:]
         else:
             dates = self.dates
-        dummies = np.zeros((len(dates), *grid.present.shape))
-        dummies[np.arange(len(dates)), dates] = grid.present[dates]
-        panel = sample.frame.panel
-        labels = panel.periods.labels[np.unique(panel.period).searchsorted(dates)]
-        return dummies, tuple(f"C({panel.time})[T.{label}]" for label in labels)
+        return grid.period_dummies(dates)
 
     def error_covariances(self, weight: str) -> Iterator[tuple[int, int, float | Floats]]:
         """The upper triangle of H, by pairs of equations: their covariance under white noise.

@@ -211,5 +211,7 @@ class HoltzEakin(ArellanoBond):
 
     def _uncorrelated(self, roles: Roles) -> frozenset[str]:
         if roles.outcome.variable not in roles.lags:
-            raise SpecificationError(f"gmm= must include the outcome, '{roles.outcome.variable}'.")
+            raise SpecificationError(
+                f"It needs lags of '{roles.outcome.variable}' in the formula, and in gmm= if that is given."
+            )
         return super()._uncorrelated(roles) | {roles.outcome.variable}

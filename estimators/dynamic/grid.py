@@ -85,6 +85,14 @@ class Grid:
         deviations = (values - ahead / np.maximum(self.later, 1)) * self.forward_scale
         return _without_rounding(shifted(deviations, 1), values)
 
+    def period_dummies(self, dates: Ints) -> tuple[Floats, tuple[str, ...]]:
+        """A dummy for each of these periods, named as a formula would name it."""
+        dummies = np.zeros((len(dates), *self.present.shape))
+        dummies[np.arange(len(dates)), dates] = self.present[dates]
+        panel = self.sample.frame.panel
+        labels = panel.periods.labels[np.unique(panel.period).searchsorted(dates)]
+        return dummies, tuple(f"C({panel.time})[T.{label}]" for label in labels)
+
     def _place(self, values: Floats, cells: Ints, fill: float) -> Floats:
         placed = np.full((values.shape[1], self.present.size + 1), fill)
         for column, given in zip(placed, values.T, strict=True):

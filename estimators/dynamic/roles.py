@@ -44,7 +44,7 @@ class Roles:
 
         lags: dict[str, Lags] = {}
         columns = set(outcome.columns)
-        for term, (near, far) in listed:
+        for term, (near, far) in sorted(listed, key=lambda entry: len(entry[0].columns)):
             shifted = (_moved(near, term.lag), _moved(far, term.lag))
             before = lags.setdefault(term.variable, shifted)
             if before != shifted:
@@ -52,9 +52,11 @@ class Roles:
                     f"'{term.variable}' is given two different roles or ranges of lags. Name it "
                     "once, without lag(): that covers all its lags in the formula."
                 )
-            if near is not None:
+            # A product with one endogenous factor casts no doubt on its other factors.
+            if near is not None and not term.columns & columns:
                 columns |= term.columns
-        if by_hand is None:
+        dynamic = any(term.variable == outcome.variable for term in regressors)
+        if by_hand is None and (dynamic or outcome.variable in lags):
             nearest, _ = lags.setdefault(outcome.variable, (outcome.lag + 2, None))
             if nearest is None or nearest < outcome.lag + 2:
                 raise SpecificationError(

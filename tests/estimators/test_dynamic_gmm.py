@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -245,12 +247,29 @@ def test_how_variables_and_periods_are_written_changes_nothing(kind):
     np.testing.assert_allclose(plain.values, other.values)
 
 
-@pytest.mark.parametrize("transform", ["differences", "orthogonal"])
-def test_period_effects_are_dummies_that_instrument_themselves(untidy, transform):
-    settings = {"transform": transform, **PANEL}
-    built_in = ArellanoBond(MODEL, **settings, effects="twoway").fit(untidy)
-    written = ArellanoBond(f"{MODEL} + C(t)", **settings).fit(untidy)
+@pytest.mark.parametrize(
+    "kind", [AndersonHsiao, ArellanoBond, partial(ArellanoBond, transform="orthogonal")]
+)
+def test_period_effects_are_dummies_that_instrument_themselves(untidy, kind):
+    built_in = kind(MODEL, **PANEL, effects="twoway").fit(untidy)
+    written = kind(f"{MODEL} + C(t)", **PANEL).fit(untidy)
     pd.testing.assert_frame_equal(built_in.tidy(), written.tidy())
+
+
+def test_period_effects_absorb_a_common_shock_when_the_instrument_costs_a_period():
+    estimator = AndersonHsiao(MODEL, **PANEL, instrument="difference", effects="twoway")
+    balanced = draw()
+    shocked = balanced.assign(y=balanced["y"] + np.sin(balanced["t"]))
+    np.testing.assert_allclose(
+        estimator.fit(balanced).values[:2], estimator.fit(shocked).values[:2]
+    )
+
+
+def test_only_what_the_formula_implies_is_instrumented():
+    static = ArellanoBond("y ~ x", **PANEL, predetermined="x", max_lag=1).fit(draw())
+    assert static.stats["instruments"] == 5  # x at t - 1 in each of five equations, and no y
+    product = ArellanoBond("y ~ lag(y) * x", **PANEL, predetermined="x:lag(y)").fit(draw())
+    assert product.notes[0].endswith("y (lags 2 and earlier), x.")
 
 
 def test_tests_that_the_panel_is_too_short_for_are_absent():

@@ -17,6 +17,7 @@ def _dynamic_fit(estimator, spec, frame, *, levels, **settings):
         names[spec["time"]] = "const"  # a constant in differences is a trend in levels
         if "iv" in settings:
             settings["iv"].append(spec["time"])
+    settings["effects"] = "twoway" if spec.get("time_dummies") else "entity"
     formula = f"{spec['outcome']} ~ {int(constant or not levels)} + {' + '.join(names)}"
     fit = estimator(formula, entity=spec["entity"], time=spec["time"], **settings).fit(frame)
 
@@ -55,7 +56,6 @@ def dynamic_gmm(spec, frame):
         frame,
         levels=system,
         steps=spec["steps"],
-        effects="twoway" if spec.get("time_dummies") else "entity",
         collapse=spec.get("collapse", False),
         gmm=spec["gmm_instruments"],
         iv=iv,
