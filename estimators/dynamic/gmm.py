@@ -212,6 +212,6 @@ class HoltzEakin(ArellanoBond):
     def _uncorrelated(self, roles: Roles) -> frozenset[str]:
         if roles.outcome.variable not in roles.lags:
             raise SpecificationError(
-                f"It needs lags of '{roles.outcome.variable}' in the formula, and in gmm= if that is given."
+                f"It needs lags of '{roles.outcome.variable}' in the formula, and in any gmm=."
             )
         return super()._uncorrelated(roles) | {roles.outcome.variable}
