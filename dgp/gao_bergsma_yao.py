@@ -1,14 +1,16 @@
-"""The design of Gao, Bergsma and Yao, section 3."""
+"""The design of Gao, Bergsma and Yao (section 3), and the data of their example (section 4)."""
 
+import csv
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 from numpy.random import Generator
 
-from .common import Columns, check_count, check_number, long_format
+from .common import Columns, check_choice, check_count, check_number, long_format
 from .mixture import parse_mixture
 
-__all__ = ["DynamicProbitPanel"]
+__all__ = ["DynamicProbitPanel", "HeckmanLabourSupply"]
 
 
 @dataclass(frozen=True)
@@ -52,3 +54,32 @@ class DynamicProbitPanel:
         for t in range(1, self.t):
             y[:, t] = index[:, t] + self.gamma * y[:, t - 1] > 0
         return long_format(y=y, **covariate)
+
+
+@dataclass(frozen=True)
+class HeckmanLabourSupply:
+    """Whether women worked in each of three years: real data, so every draw is the same.
+
+    The counts are Heckman's (1981), as printed in Table 5 of Gao, Bergsma and Yao. `age` is
+    the age in 1968, "30-44" or "45-59". `years` is "1968-1970" or "1971-1973".
+    """
+
+    age: str = "30-44"
+    years: str = "1968-1970"
+
+    def __post_init__(self) -> None:
+        check_choice("age", self.age, ("30-44", "45-59"))
+        check_choice("years", self.years, ("1968-1970", "1971-1973"))
+
+    @property
+    def truth(self) -> dict[str, float]:
+        return {}
+
+    def draw(self, rng: Generator | None = None) -> Columns:
+        lines = (
+            (Path(__file__).parent / "data" / "heckman_labour_supply.csv").read_text().splitlines()
+        )
+        runs = np.array(
+            [row[2:] for row in csv.reader(lines) if row[:2] == [self.age, self.years]], int
+        )
+        return long_format(y=runs[:, :3].repeat(runs[:, 3], axis=0).astype(float))

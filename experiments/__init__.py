@@ -1,1 +1,24 @@
-"""Placeholder."""
+"""Run Monte Carlo studies, and open stored ones."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from .errors import ReplicationError, StudyError, StudyWarning
+
+if TYPE_CHECKING:
+    from .api import simulate
+    from .run import Run, load
+
+__all__ = ["ReplicationError", "Run", "StudyError", "StudyWarning", "load", "simulate"]
+_HOMES = {"Run": ".run", "load": ".run", "simulate": ".api"}
+
+
+def __getattr__(name: str) -> Any:
+    # Imported on first use, so that `microcarlo --help` loads no numerical library.
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(_HOMES[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,1 +1,72 @@
-"""Placeholder."""
+"""The `microcarlo` command. Each command imports what it needs when it runs."""
+
+import argparse
+import importlib
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from ..errors import ReplicationError, StudyError, unknown
+from .usage import COMMANDS, OVERVIEW
+
+__all__ = ["main"]
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise StudyError(f"{message[0].upper()}{message[1:]}. See '{self.prog} --help'.")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Exit with 2 for a user's mistake, 1 for a plug-in that always fails, and 130 for Ctrl-C."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            _dispatch(list(sys.argv[1:] if arguments is None else arguments))
+        sys.stdout.flush()
+    except (StudyError, ReplicationError) as error:
+        print(f"microcarlo: {error}", file=sys.stderr)
+        return 2 if isinstance(error, StudyError) else 1
+    except KeyboardInterrupt:
+        print("microcarlo: Interrupted. The same command carries on.", file=sys.stderr)
+        return 130
+    except BrokenPipeError:  # as with `microcarlo list | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0
+
+
+def _dispatch(words: list[str]) -> None:
+    words = [word for word in words if word not in ("-m", "--multirun")]  # commas always sweep
+    if not words or words[0] in ("-h", "--help", "help"):
+        print(OVERVIEW)
+        return
+    if words[0] == "--version":
+        print(f"microcarlo {importlib.import_module('importlib.metadata').version('microcarlo')}")
+        return
+    if words[0] not in COMMANDS:
+        raise unknown("command", words[0], COMMANDS)
+    command = COMMANDS[words[0]]
+    parser = _Parser(
+        f"microcarlo {words[0]}",
+        usage=f"%(prog)s {command.usage}",
+        description=command.summary,
+        epilog=command.details,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    for name in command.arguments:
+        parser.add_argument(name, metavar=name.upper(), help=argparse.SUPPRESS)
+    parser.add_argument("words", nargs="*", help=argparse.SUPPRESS)
+    for flag, text in command.flags.items():
+        parser.add_argument(f"--{flag}", action="store_true", help=text)
+    module, _, function = command.handler.partition(":")
+    given = vars(parser.parse_intermixed_args(words[1:]))
+    getattr(importlib.import_module(module, __name__), function)(**given)
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    print(f"microcarlo: warning: {message}", file=sys.stderr)

@@ -1,1 +1,24 @@
-"""Placeholder."""
+"""The files that a run leaves beside its store."""
+
+from ..run import Run
+from ..store import write_whole
+from .compose import compose
+from .latex import as_latex
+from .markdown import as_markdown
+from .spreadsheet import as_csv
+
+__all__ = ["write_report"]
+
+
+def write_report(run: Run) -> None:
+    def write(name: str, text: str) -> None:
+        write_whole(run.folder / name, text.encode())
+
+    write("summary.csv", as_csv(run.summary()))
+    if len(comparison := run.comparison()):
+        write("comparison.csv", as_csv(comparison))
+    else:
+        (run.folder / "comparison.csv").unlink(missing_ok=True)
+    blocks = compose(run)
+    write("tables.md", as_markdown(blocks))
+    write("tables.tex", as_latex(blocks))

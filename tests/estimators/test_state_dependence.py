@@ -1,5 +1,4 @@
 import itertools
-from importlib.resources import files
 
 import numpy as np
 import pandas as pd
@@ -7,7 +6,7 @@ import pytest
 from scipy import integrate, optimize, stats
 from support.conformance import Case, Conformance, over
 
-from microcarlo.dgp import DynamicProbitPanel
+from microcarlo.dgp import DynamicProbitPanel, HeckmanLabourSupply
 from microcarlo.estimators import (
     DataError,
     HeckmanDynamicProbit,
@@ -115,9 +114,7 @@ def test_three_period_likelihood_is_section_4():
     ],
 )
 def test_table_6(age, years, expected):
-    runs = pd.read_csv(files("microcarlo.conf") / "data" / "heckman_labour_supply.csv")
-    runs = runs[(runs.age_in_1968 == age) & (runs.years == years)]
-    data = panel_of({(r.d1, r.d2, r.d3): r.count for r in runs.itertuples()})
+    data = HeckmanLabourSupply(age, years).draw()
     new = LargeEffectsProbit("y ~ lag(y)", **PANEL).fit(data)
     heckman = HeckmanDynamicProbit("y ~ 0 + lag(y)", **PANEL).fit(data)
     assert (*new.values, *new.errors, *heckman.values) == pytest.approx(expected, abs=5e-4)

@@ -1,0 +1,15 @@
+# The large-effects estimator against Heckman's, with normal effects
+defaults:
+  - _common
+  - /estimator@estimators.heckman: heckman_dynamic_probit
+title: "Table 3: the new estimator and Heckman's, with normal effects"
+description: n = 1000.
+
+dgp: {n: 1000}
+sweep:
+  dgp.effects: ["N(0,1)", "N(0,4)"]
+  dgp.gamma: [-1, -0.5, 0, 0.5, 1]
+
+published:
+  where: {table: 3}
+table: {rows: [effects, gamma], columns: [estimator, parameter]}

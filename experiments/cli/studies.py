@@ -1,0 +1,71 @@
+"""`microcarlo run`, `reproduce` and `report`."""
+
+import shlex
+import sys
+from pathlib import Path
+
+from ..errors import StudyError
+from ..report import write_report
+from ..run import Run
+from ..runner.execute import execute
+from ..runner.folders import DEFAULT_ROOT
+from ..store import Store
+from ..study import catalogue
+from ..study.load import Prepared, prepare_file
+from ..study.overrides import parse_overrides
+
+
+def run(study: str, words: list[str]) -> None:
+    prepared = prepare_file(catalogue.find_study(study), parse_overrides(words))
+    _carry_out(prepared, ["run", study, *words])
+
+
+def reproduce(words: list[str], quick: bool) -> None:
+    settings = [word for word in words if "=" in word]
+    chosen: dict[str, list[str]] = {}
+    for name in [word for word in words if "=" not in word] or catalogue.entries("paper"):
+        paper, _, table = name.partition("/")
+        chosen.setdefault(paper, []).append(table)
+
+    # Every paper is checked before any is simulated.
+    papers = []
+    for paper, tables in chosen.items():
+        only = [] if "" in tables else tables
+        path = catalogue.find(paper, "paper")
+        prepared = prepare_file(path, parse_overrides(settings), only=only, quick=quick)
+        if "out" in prepared.execution:
+            prepared.execution["out"] = str(Path(prepared.execution["out"], paper))
+        names = [f"{paper}/{table}" for table in only] or [paper]
+        papers.append((prepared, ["reproduce", *names, *settings, *["--quick"] * quick]))
+    for prepared, command in papers:
+        _carry_out(prepared, command)
+
+
+def report(folder: str, words: list[str]) -> None:
+    if words:
+        raise StudyError(f"'report' takes a folder and nothing else, not '{words[0]}'.")
+    top = Path(folder).expanduser()
+    inside = [] if Store(top).is_run else sorted(top.glob("*/manifest.json"))
+    for path in [manifest.parent for manifest in inside] or [top]:
+        stored = Run(path)
+        with Store(path).writing():
+            write_report(stored)
+        show(stored)
+
+
+def show(finished: Run) -> None:
+    print(finished, end="\n\n", flush=True)
+    print(f"Saved in {finished.folder}", file=sys.stderr)
+
+
+def repeating(command: list[str]) -> str:
+    """The command without the settings that only say where and how it ran."""
+    incidental = ("out=", "jobs=", "backend=", "address=")
+    return shlex.join(
+        ["microcarlo", *(word for word in command if not word.startswith(incidental))]
+    )
+
+
+def _carry_out(prepared: Prepared, command: list[str]) -> None:
+    prepared.plan.command = repeating(command)
+    show(execute(prepared, DEFAULT_ROOT / prepared.plan.name, isolate=True))

@@ -1,0 +1,96 @@
+"""Whether a printed number and ours agree, given the Monte Carlo error of both."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+from .errors import unknown
+from .measures import MEASURES, Draws, Estimate, measure
+from .outcomes import Outcome
+from .plan import Cell
+
+MATCH, DIFFERS, INCONCLUSIVE, NOT_RUN = "match", "differs", "inconclusive", "not_run"
+LIMIT = 3.0
+CHANCE = math.erfc(LIMIT / math.sqrt(2))  # the share of correct cells that differ
+_USUAL_NOTES = {
+    DIFFERS: f"No known cause. About 1 correct cell in {1 / CHANCE:.0f} differs by chance.",
+    INCONCLUSIVE: "One replication carries more than half of the Monte Carlo variance.",
+}
+
+
+@dataclass(frozen=True)
+class Compared:
+    """A cell with its verdict. `mcse` is our error, by the delta method."""
+
+    cell: Cell
+    verdict: str
+    note: str
+    ours: float = math.nan
+    mcse: float = math.nan
+    z: float = math.nan
+    failed: int = 0
+
+
+def compare(cell: Cell, outcomes: Mapping[str, Outcome] | None) -> Compared:
+    """Judge one cell against the outcomes of its scenario, if the study has it."""
+    draws = "No scenario has these settings." if outcomes is None else _find(cell, outcomes)
+    found = None if isinstance(draws, str) else measure(cell.measure, draws)
+    if isinstance(draws, str) or found is None or not math.isfinite(found.robust_mcse):
+        reason = draws if isinstance(draws, str) else f"The replications give no {cell.measure}."
+        return Compared(cell, NOT_RUN, _join(cell.note, cell.note_if_unmatched or reason))
+
+    z, mcse = _z(cell, found), found.robust_mcse
+    verdict = MATCH if abs(z) <= LIMIT else DIFFERS
+    squares = found.influence**2
+    if (
+        verdict == MATCH
+        and not MEASURES[cell.measure].is_rate
+        and squares.max() > squares.sum() / 2
+    ):
+        verdict = INCONCLUSIVE
+    reason = "" if verdict == MATCH else cell.note_if_unmatched or _USUAL_NOTES[verdict]
+    if verdict == INCONCLUSIVE and cell.note_if_unmatched:
+        reason = _join(_USUAL_NOTES[verdict], reason)
+    failed = draws.total - len(found.reps)
+    return Compared(cell, verdict, _join(cell.note, reason), found.value, mcse, z, failed)
+
+
+def tally(cells: Iterable[Compared]) -> dict[str, int]:
+    verdicts = [compared.verdict for compared in cells]
+    return {name: verdicts.count(name) for name in (MATCH, DIFFERS, INCONCLUSIVE, NOT_RUN)}
+
+
+def _z(cell: Cell, found: Estimate) -> float:
+    ours = found.robust_mcse**2
+    is_rate = MEASURES[cell.measure].is_rate
+    if cell.reps is None:
+        # Against theory, a rate's variance is known; ours would be zero if no event was seen.
+        variance = cell.value * (1 - cell.value) / len(found.reps) if is_rate else ours
+    elif is_rate:
+        variance = ours + cell.value * (1 - cell.value) / cell.reps
+    else:
+        variance = ours * (1 + len(found.reps) / cell.reps)
+    gap, spread = found.value - cell.value, math.sqrt(max(variance, 0) + cell.unit**2 / 12)
+    return gap / spread if spread else math.copysign(math.inf, gap) if gap else 0.0
+
+
+def _find(cell: Cell, outcomes: Mapping[str, Outcome]) -> Draws | str:
+    """The draws that a cell speaks of, or why there are none."""
+    estimator = cell.estimator or (next(iter(outcomes)) if len(outcomes) == 1 else "")
+    if estimator not in outcomes:
+        return str(unknown("estimator", estimator, outcomes))
+    draws = outcomes[estimator].draws
+    if not draws:
+        return "Every replication failed."
+    if cell.parameter:
+        return draws.get(cell.parameter) or str(unknown("parameter", cell.parameter, draws))
+    wants_test = cell.measure == "rejection_rate"
+    fitting = [one for one in draws.values() if one.is_test == wants_test]
+    fitting = [one for one in fitting if one.truth is not None] or fitting
+    if len(fitting) != 1:
+        return f"The cell needs a 'parameter', one of {', '.join(draws)}."
+    return fitting[0]
+
+
+def _join(*notes: str) -> str:
+    return " ".join(filter(None, notes))

@@ -1,0 +1,105 @@
+"""A study as plain data: all that a summary or a report needs, and nothing that runs."""
+
+import json
+from dataclasses import dataclass, field
+from typing import Any
+
+AS_WRITTEN, RECONCILED = "as_written", "reconciled"
+Settings = dict[str, Any]
+
+
+@dataclass
+class Scenario:
+    """One design under one reading. `fits` gives each estimator's key in the store."""
+
+    reading: str
+    swept: Settings
+    design: Settings
+    truth: dict[str, float]
+    fits: dict[str, str]
+    reps: int
+
+
+@dataclass
+class Cell:
+    """A printed or predicted number under one reading, and where ours is found.
+
+    `keys` are the printed table's own columns, and `labels` those after the study's rules.
+    `unit` is the last printed decimal place. `reps` is None for a value from theory.
+    """
+
+    keys: dict[str, str]
+    labels: dict[str, str]
+    reading: str
+    value: float
+    unit: float
+    reps: int | None
+    scenario: int | None
+    estimator: str
+    parameter: str
+    measure: str
+    note: str = ""
+    note_if_unmatched: str = ""
+
+
+@dataclass
+class StudyPlan:
+    """`settings` is the study file after composition and overrides."""
+
+    name: str
+    settings: Settings
+    scenarios: list[Scenario]
+    cells: list[Cell] = field(default_factory=list)
+
+    @property
+    def title(self) -> str:
+        return str(self.settings.get("title") or self.name)
+
+    @property
+    def readings(self) -> list[str]:
+        return list(dict.fromkeys(scenario.reading for scenario in self.scenarios))
+
+    @property
+    def swept(self) -> list[str]:
+        return list(dict.fromkeys(key for scenario in self.scenarios for key in scenario.swept))
+
+
+@dataclass
+class Plan:
+    """What one folder holds: a study, or a suite of them such as a paper's tables."""
+
+    name: str
+    seed: int
+    studies: list[StudyPlan]
+    suite: Settings | None = None
+    command: str = ""
+
+    @property
+    def title(self) -> str:
+        return self.studies[0].title if self.suite is None else self.suite.get("title", self.name)
+
+    @classmethod
+    def from_json(cls, data: Settings) -> "Plan":
+        studies = [
+            StudyPlan(
+                study["name"],
+                study["settings"],
+                [Scenario(**scenario) for scenario in study["scenarios"]],
+                [Cell(**cell) for cell in study["cells"]],
+            )
+            for study in data["studies"]
+        ]
+        return cls(data["name"], data["seed"], studies, data["suite"], data["command"])
+
+
+def label(value: object) -> str:
+    """A setting's value as tables show it."""
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        return str(int(value))
+    if isinstance(value, dict | list):
+        return json.dumps(value, ensure_ascii=False)
+    return "" if value is None else str(value)
+
+
+def scenario_label(swept: Settings) -> str:
+    return ", ".join(f"{key}={label(value)}" for key, value in swept.items())

@@ -1,0 +1,68 @@
+"""What a report says, and in what order."""
+
+from collections.abc import Iterator
+
+from ..plan import Plan, Settings
+from ..run import Findings, Run
+from .document import Block, Bullets, Heading, Paragraph
+from .measures import measure_tables, trouble
+from .verdicts import comparison_blocks, count_table, legend
+
+
+def compose(run: Run) -> list[Block]:
+    blocks = list(opening(run))
+    for findings in run._findings:
+        blocks += section(run._plan, findings)
+    return blocks
+
+
+def opening(run: Run) -> Iterator[Block]:
+    plan, everything = run._plan, run._findings
+    yield Heading(plan.title, 1)
+    if plan.suite is None:
+        return
+    yield from _prose(plan.suite, "description")
+    if plan.suite.get("quick"):
+        yield Paragraph(
+            "This is a quick pass with few replications, so its verdicts are lenient. The same "
+            "command without --quick extends it to full size."
+        )
+    if any(findings.compared for findings in everything):
+        yield count_table(everything)
+        yield legend(everything)
+    yield from _prose(plan.suite, "notes")
+
+
+def section(plan: Plan, findings: Findings) -> Iterator[Block]:
+    study = findings.study
+    settings, lesson = study.settings, study.settings.get("lesson", {})
+    if plan.suite is not None:
+        yield Heading(study.title, 2)
+    yield from _prose(settings, "description")
+    for key, lead in (("question", "Question"), ("prediction", "Theory predicts")):
+        if key in lesson:
+            yield Paragraph(f"{lead}: {lesson[key]}")
+
+    reps = sorted({scenario.reps for scenario in study.scenarios})
+    size = f"{reps[0]:,}" + (f" to {reps[-1]:,}" if len(reps) > 1 else "")
+    measured = plan.suite is None or "published" not in settings
+    if reps != [1]:
+        errors = " Monte Carlo errors are in parentheses." if measured else ""
+        yield Paragraph(f"{size} replications, seed {plan.seed}.{errors}")
+    if measured:
+        yield from measure_tables(findings)
+    if findings.compared:
+        yield from comparison_blocks(findings)
+        if plan.suite is None and "published" in settings:
+            yield legend([findings])
+    yield from trouble(findings)
+    yield from _prose(settings, "notes")
+    if "explore" in lesson:
+        yield Paragraph(f"Try this: {lesson['explore']}")
+
+
+def _prose(settings: Settings, key: str) -> Iterator[Block]:
+    if isinstance(text := settings.get(key), list):
+        yield Bullets(text)
+    elif text:
+        yield from (Paragraph(part) for part in text.strip().split("\n") if part.strip())

@@ -1,0 +1,60 @@
+"""A report as headings, paragraphs and tables, before it is set in any one format."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeAlias
+
+
+class Entry(NamedTuple):
+    """A table cell. `mark` follows the text, and `hint` is shown where a format can."""
+
+    text: str
+    mark: str = ""
+    hint: str = ""
+
+
+class Span(NamedTuple):
+    text: str
+    width: int = 1
+
+
+@dataclass
+class Table:
+    """The first `stubs` columns are labels. A rule is drawn above each row in `breaks`.
+
+    `scenarios` gives each row's scenario, where a row has just one.
+    """
+
+    header: list[list[Span]]
+    rows: list[list[Entry]]
+    stubs: int
+    caption: str = ""
+    breaks: set[int] = field(default_factory=set)
+    scenarios: list[str] = field(default_factory=list)
+
+    @property
+    def width(self) -> int:
+        return sum(span.width for span in self.header[0])
+
+
+class Heading(NamedTuple):
+    text: str
+    level: int
+
+
+class Paragraph(NamedTuple):
+    text: str
+
+
+class Bullets(NamedTuple):
+    items: list[str]
+
+
+class Command(NamedTuple):
+    text: str
+
+
+Block: TypeAlias = Heading | Paragraph | Bullets | Command | Table
+
+
+def simple_table(header: list[str], rows: list[list[str]], stubs: int, caption: str = "") -> Table:
+    return Table([[*map(Span, header)]], [[*map(Entry, row)] for row in rows], stubs, caption)

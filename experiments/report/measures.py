@@ -1,0 +1,127 @@
+"""The tables of a study's measures, and of its failures and warnings."""
+
+import math
+from collections.abc import Iterator
+
+from ..plan import Settings, StudyPlan, label, scenario_label
+from ..run import Findings
+from ..summary import gist
+from .document import Block, Bullets, Entry, Paragraph, Table
+from .pivot import Item, pivot
+
+USUAL = ("bias", "sd", "rmse", "mean_se", "coverage")
+WITHOUT_TRUTH = ("mean", "sd", "mean_se")
+MOST_MESSAGES = 12
+
+
+def with_error(value: float, mcse: float, digits: int | None = None) -> str:
+    """Show as many decimals as the Monte Carlo error leaves meaningful, and at least three."""
+    if not math.isfinite(value):
+        return "-"
+    if digits is None:
+        digits = (
+            3 if not 0 < mcse < math.inf else max(3 * (mcse < 1), -math.floor(math.log10(mcse)))
+        )
+    form = f".{digits}f" if digits <= 8 and abs(value) < 1e8 else ".2e"
+    return f"{value:z{form}}" + (f" ({mcse:{form}})" if math.isfinite(mcse) else "")
+
+
+def scenario_labels(study: StudyPlan, position: int) -> dict[str, str]:
+    scenario = study.scenarios[position]
+    reading = {"reading": scenario.reading} if len(study.readings) > 1 else {}
+    reps = {"reps": str(scenario.reps)} if "precision" in study.settings else {}
+    return reading | {key: label(scenario.swept.get(key)) for key in study.swept} | reps
+
+
+def shown_rows(findings: Findings) -> list[Settings]:
+    """Parameters without a truth are in summary.csv, but are shown only if none has one."""
+    rows, scenarios = findings.rows, findings.study.scenarios
+    known = {name for scenario in scenarios for name in scenario.truth}
+    known &= {row["parameter"] for row in rows}
+    tests = {row["parameter"] for row in rows if row["measure"] == "rejection_rate"}
+    return [row for row in rows if not known or row["parameter"] in {"", *known, *tests}]
+
+
+def measure_tables(findings: Findings) -> Iterator[Table]:
+    """A table for each parameter and one for the tests, unless the study lays out its own."""
+    study = findings.study
+    layout = (
+        {} if study.cells and "published" in study.settings else study.settings.get("table", {})
+    )
+    rows = shown_rows(findings)
+    has_truth = any(row["measure"] == "bias" for row in rows)
+    usual = [
+        *(USUAL if has_truth else WITHOUT_TRUTH),
+        *filter(None, [study.settings.get("measure")]),
+    ]
+    measures = list(dict.fromkeys(layout.get("measures") or usual))
+
+    def item(row: Settings, name: str, text: str) -> Item:
+        labels = {key: row[key] for key in ("estimator", "parameter")} | {"measure": name}
+        return Item(scenario_labels(study, row["scenario"]) | labels, [Entry(text)])
+
+    def value(row: Settings) -> Item:
+        return item(
+            row, row["measure"], with_error(row["value"], row["mcse"], layout.get("digits"))
+        )
+
+    stubs = [*scenario_labels(study, 0), "estimator"]
+    names = layout.get("labels")
+    if "rows" in layout or "columns" in layout:
+        chosen = [row for row in rows if row["measure"] in measures]
+        axes = layout.get("rows", []), layout.get("columns", [])
+        if chosen:
+            yield from pivot([*map(value, chosen)], *axes, beside=layout.get("beside"), names=names)
+        return
+
+    tests = dict.fromkeys(row["parameter"] for row in rows if row["measure"] == "rejection_rate")
+    for parameter in dict.fromkeys(row["parameter"] for row in rows):
+        own = ["rejection_rate"] if parameter in tests else measures
+        picked = [r for m in own for r in rows if (r["parameter"], r["measure"]) == (parameter, m)]
+        if not picked:
+            continue
+        # Rows of scenarios in which every replication failed have no parameter, and belong too.
+        present = {row["estimator"] for row in picked}
+        failures = [
+            item(row, "failed", str(row["failed"]))
+            for row in rows
+            if row["measure"] == "failure_rate"
+            and (
+                row["parameter"] == parameter
+                or (not row["parameter"] and row["estimator"] in present)
+            )
+        ]
+        order = [
+            Item({**one.labels, "measure": picked[0]["measure"]}, [Entry("-")]) for one in failures
+        ]
+        (table,) = pivot([*order, *map(value, picked), *failures], stubs, ["measure"], names=names)
+        table.caption = _caption(study, parameter, parameter in tests)
+        yield table
+
+
+def _caption(study: StudyPlan, parameter: str, is_test: bool) -> str:
+    if is_test:
+        return f"Test {parameter}, at the {1 - study.settings.get('level', 0.95):.3g} level"
+    truths = {scenario.truth.get(parameter) for scenario in study.scenarios}
+    truth = truths.pop() if len(truths) == 1 else None
+    return f"Parameter {parameter}" + ("" if truth is None else f" (true value {truth:.4g})")
+
+
+def trouble(findings: Findings) -> Iterator[Block]:
+    """Failures and warnings, counted over scenarios, with the first place that each came."""
+    kinds: dict[tuple[str, str, str], list[Settings]] = {}
+    for row in findings.messages:
+        kinds.setdefault((row["kind"], row["estimator"], gist(row["message"])), []).append(row)
+    lines = []
+    for (kind, estimator, _), rows in sorted(kinds.items(), key=lambda pair: pair[0][0]):
+        first, count = rows[0], sum(row["count"] for row in rows)
+        where = scenario_labels(findings.study, first["scenario"]) | {"rep": first["first_rep"]}
+        lines.append(
+            f"{estimator}, {count:,} {kind}{'s' * (count != 1)}: {first['message']} "
+            f"(first at {scenario_label(where)})"
+        )
+    if len(lines) > MOST_MESSAGES:
+        lines[MOST_MESSAGES:] = [f"and {len(lines) - MOST_MESSAGES} more kinds"]
+    if lines:
+        yield Paragraph("Failures and warnings. Measures leave out the replications that failed.")
+        yield Bullets(lines)

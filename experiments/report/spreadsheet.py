@@ -1,0 +1,25 @@
+"""A table as CSV that a spreadsheet opens without running any of it."""
+
+import csv
+import io
+import math
+from typing import Any
+
+from ..plan import label
+from ..reader.numbers import plain
+
+
+def as_csv(frame: Any) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(map(_cell, frame.columns))
+    writer.writerows(map(_cell, row) for row in frame.itertuples(index=False))
+    return text.getvalue()
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, float) and math.isnan(value):
+        return ""
+    text = label(value).replace("\r", " ")
+    is_formula = text.lstrip().startswith(("=", "+", "-", "@")) and plain(text, ".") is None
+    return f"'{text}" if is_formula else text

@@ -1,0 +1,1 @@
+"""Compute the replications that a store lacks."""

@@ -1,0 +1,79 @@
+"""Choose a run's folder, and refuse one whose stored estimates came from something else."""
+
+import itertools
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+from ..errors import StoreError
+from ..plan import Settings, label
+from ..store import Store
+from ..study.build import Work
+
+DEFAULT_ROOT = Path("results", "runs")
+
+
+@contextmanager
+def claim(folder: Path, work: Work, *, named: bool) -> Iterator[tuple[Store, dict[str, Settings]]]:
+    """Lock the folder, and yield it with the origins of its fits, old and new.
+
+    If the user did not name it and it does not suit, take the first of NAME-2, NAME-3 that does.
+    """
+    for attempt in itertools.count(1):
+        store = Store(folder if attempt == 1 else folder.with_name(f"{folder.name}-{attempt}"))
+        with ExitStack() as stack:
+            try:
+                stack.enter_context(store.writing())
+                origins = _merge(store, work)
+            except StoreError as error:
+                if named or isinstance(error.__cause__, OSError):
+                    raise
+                continue
+            yield store, origins
+            return
+
+
+def _merge(store: Store, work: Work) -> dict[str, Settings]:
+    stored = store.manifest().fits if store.is_run else {}
+    stored = {key: origin for key, origin in stored.items() if store.chunks[key]}
+    by_role = defaultdict(list)
+    for origin in stored.values():
+        for role in origin["roles"]:
+            by_role[role].append(origin)
+        if origin["seed"] != work.seed:
+            raise _refusal(store, f"the seed was {origin['seed']} and is now {work.seed}")
+
+    for key, fit in work.fits.items():
+        roles = stored.get(key, {}).get("roles", [])
+        for role, name in fit.roles.items():
+            for old in [] if role in roles else by_role[role]:
+                if change := _change(old, fit.origin, name):
+                    raise _refusal(store, change)
+        stored[key] = fit.origin | {"roles": sorted({*roles, *fit.roles})}
+    return stored
+
+
+def _change(old: Settings, new: Settings, name: str) -> str | None:
+    """A design with other settings is another scenario, and so no change."""
+    design = new["design"]["_target_"]
+    if old["design"] == new["design"]:
+        for setting in old["estimator"] | new["estimator"]:
+            was, now = old["estimator"].get(setting), new["estimator"].get(setting)
+            if was != now:
+                return f"'estimators.{name}.{setting}' was '{label(was)}' and is now '{label(now)}'"
+    if old["targets"] != new["targets"]:
+        return "'targets' has changed"
+    if old["design"]["_target_"] == design:
+        if old["design_code"] != new["design_code"]:
+            return f"the code of the design {design}, or of a library it uses, has changed"
+        if old["estimator_code"] != new["estimator_code"]:
+            return f"the code of the estimator '{name}', or of a library it uses, has changed"
+    return None
+
+
+def _refusal(store: Store, change: str) -> StoreError:
+    return StoreError(
+        f"'{store.folder}' holds other estimates: {change}.\n"
+        "Choose another out=, or delete the folder to start again."
+    )

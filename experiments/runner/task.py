@@ -1,0 +1,89 @@
+"""What a worker is given, and what it sends back."""
+
+import random
+import time
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from ..records import ESTIMATE, FAILURE, TEST, Record, to_parquet
+from .guard import guarded
+from .replicate import Fault, replicate
+from .work import Fit, Parcel
+
+
+@dataclass(frozen=True)
+class Task:
+    """Replications of a job. The worker stops early once it has used up `seconds`."""
+
+    fits: Sequence[Fit] | Parcel
+    start: int
+    stop: int
+    seconds: float
+    guard: bool = False
+    timeout: float | None = None
+
+
+@dataclass
+class Part:
+    """One fit's share of a chunk. `first_success` is a replication that gave any estimate."""
+
+    key: str
+    content: bytes
+    failed: int
+    first_success: int | None
+    fault: Fault | None
+
+
+@dataclass
+class Finished:
+    """`pace` is seconds a replication, without the first one, which pays for imports."""
+
+    start: int
+    stop: int
+    pace: float
+    used_global_rng: bool
+    parts: list[Part] = field(default_factory=list)
+
+
+def perform(task: Task) -> Finished:
+    fits = task.fits.open() if isinstance(task.fits, Parcel) else task.fits
+    records: list[list[Record]] = [[] for _ in fits]
+    faults: dict[int, Fault] = {}
+    state = _global_state()
+    steps: Any = replicate(fits, task.start, task.stop)
+    if task.guard:
+        steps = guarded(fits, task.start, task.stop, task.timeout)
+
+    # With more BLAS threads, sums would round differently from one `jobs` to another.
+    with threadpool_limits(1), closing(steps):
+        clock, done = time.perf_counter, 0
+        began = warm = clock()
+        while done < task.stop - task.start and (done < 2 or clock() < warm + task.seconds):
+            for position, mine in enumerate(records):
+                found, fault = next(steps)
+                mine += found
+                if fault is not None and (fault.mistake or position not in faults):
+                    faults[position] = fault
+            done += 1
+            if done == 1:
+                warm = clock()
+        pace = (clock() - warm) / (done - 1) if done > 1 else warm - began
+
+    finished = Finished(task.start, task.start + done, pace, _global_state() != state)
+    for position, (fit, mine) in enumerate(zip(fits, records, strict=True)):
+        failures = [record for record in mine if record[2] == FAILURE]
+        success = next((record[0] for record in mine if record[2] in (ESTIMATE, TEST)), None)
+        fault = faults.get(position) or (Fault(failures[0][3]) if failures else None)
+        failed = len({record[0] for record in failures})
+        finished.parts.append(Part(fit.key, to_parquet(mine), failed, success, fault))
+    return finished
+
+
+def _global_state() -> Any:
+    state: Any = np.random.get_state()  # noqa: NPY002
+    return state[1].tobytes(), state[2], random.getstate()

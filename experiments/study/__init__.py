@@ -1,0 +1,1 @@
+"""From a study file, or Python objects, to a plan and the work that it needs."""

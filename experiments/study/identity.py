@@ -1,0 +1,93 @@
+"""What makes two designs or estimators the same: their settings, as plain data."""
+
+import dataclasses
+import enum
+import functools
+import hashlib
+import inspect
+import json
+import math
+import re
+from collections.abc import Mapping
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+
+def digest(description: Any) -> str:
+    return hashlib.sha256(json.dumps(description, sort_keys=True).encode()).hexdigest()[:20]
+
+
+def describe(value: Any, _within: tuple[int, ...] = ()) -> Any:
+    """JSON data that is the same in every process. 1 equals 1.0, and a list its tuple.
+
+    Classes and functions go by their name without its module, so moving one changes no draw.
+    """
+    if value is None or isinstance(value, bool | np.bool_ | enum.Enum):
+        return (
+            value.name if isinstance(value, enum.Enum) else None if value is None else bool(value)
+        )
+    if isinstance(value, str):
+        return str(value)
+    if isinstance(value, Real):
+        number = float(value)
+        if isinstance(value, Integral) or (number.is_integer() and abs(number) < 1e15):
+            return int(value)  # type: ignore[call-overload]
+        return number if math.isfinite(number) else str(number)
+    if id(value) in _within:
+        return "..."
+    inner = functools.partial(describe, _within=(*_within, id(value)))
+    if isinstance(value, Mapping):
+        return {str(key): inner(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [inner(item) for item in value]
+    if isinstance(value, set | frozenset):
+        return sorted(map(inner, value), key=digest)
+    if hasattr(value, "__array__") and not isinstance(value, type):
+        return _describe_array(value)
+    name = getattr(value, "__name__", None) or type(getattr(value, "func", value)).__name__
+    if isinstance(value, functools.partial):
+        name = getattr(value.func, "__name__", name)
+    return {"_target_": name} | inner(parts(value))
+
+
+def parts(value: Any) -> dict[str, Any]:
+    """The values that an object, a closure or a partial function holds."""
+    if isinstance(value, functools.partial):
+        return parts(value.func) | value.keywords | ({"args": value.args} if value.args else {})
+    if inspect.ismethod(value):
+        return {"self": value.__self__}
+    if inspect.isfunction(value):
+        defaults = inspect.signature(value, follow_wrapped=False).parameters.values()
+        held = {p.name: p.default for p in defaults if p.default is not p.empty}
+        return held | dict(inspect.getclosurevars(value).nonlocals)
+    if isinstance(value, type | np.random.RandomState | np.ufunc) or inspect.ismodule(value):
+        return {}
+    if hasattr(value, "py_func"):  # compiled by numba
+        return parts(value.py_func)
+    if dataclasses.is_dataclass(value):
+        return {field.name: getattr(value, field.name, None) for field in dataclasses.fields(value)}
+    slots = [name for cls in type(value).__mro__ for name in getattr(cls, "__slots__", ())]
+    if not hasattr(value, "__dict__") and not slots:
+        shown = re.sub(r" at 0x[0-9a-fA-F]+", "", repr(value))
+        return {} if shown.endswith(" object>") else {"value": shown}
+    held = {name: getattr(value, name, None) for name in slots if not name.startswith("__")}
+    return {
+        name: item
+        for name, item in (held | getattr(value, "__dict__", {})).items()
+        if not isinstance(getattr(type(value), name, None), functools.cached_property)
+    }
+
+
+def _describe_array(value: Any) -> Any:
+    array = np.asarray(value)
+    if array.size <= 100 and not hasattr(value, "columns"):
+        return describe(array.tolist())
+    content = repr(array.tolist()).encode() if array.dtype.kind == "O" else array.tobytes()
+    names = [str(name) for name in getattr(value, "columns", ())]
+    return {
+        "shape": list(array.shape),
+        "columns": names,
+        "sha": hashlib.sha256(content).hexdigest(),
+    }

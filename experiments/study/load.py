@@ -1,0 +1,96 @@
+"""Prepare a study or a suite of studies, from a file or from settings."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..errors import StudyError, unknown
+from ..plan import Plan, Settings
+from . import catalogue, objects
+from .build import Work, apply_overrides, build_study
+from .files import read_study
+from .identity import describe
+from .overrides import Override
+from .settings import EXECUTION, SUITE_WIDE, check_study, check_suite
+
+DEFAULT_SEED = 1
+
+
+@dataclass
+class Prepared:
+    """What is to be simulated, the objects that do it, and the settings that say how."""
+
+    plan: Plan
+    work: Work
+    execution: Settings
+
+
+def prepare_file(
+    path: Path, overrides: Sequence[Override] = (), *, only: Sequence[str] = (), quick: bool = False
+) -> Prepared:
+    """`only` picks studies of a suite. `quick` takes `quick_reps` in place of `reps`."""
+    for override in overrides:
+        if override.key in SUITE_WIDE and len(override.values) > 1:
+            raise StudyError(f"'{override.key}' takes one value, and cannot be swept.")
+    tree, folder = read_study(path), path.parent.resolve()
+    with objects.plugins_from(folder):
+        if "studies" in tree:
+            return _prepare_suite(path.stem, tree, folder, overrides, only, quick)
+        name = next((k for k, v in catalogue.entries("study").items() if v == path), path.stem)
+        prepared = prepare(name, _pace(tree, quick), folder, overrides)
+    prepared.work.folders.append(str(folder))
+    return prepared
+
+
+def prepare(
+    name: str, tree: Settings, folder: Path, overrides: Sequence[Override] = ()
+) -> Prepared:
+    settings = check_study("", apply_overrides(tree, overrides, folder))
+    work = Work(settings.get("seed", DEFAULT_SEED))
+    plan = Plan(name, work.seed, [build_study(name, settings, folder, work)])
+    return Prepared(plan, work, _execution(settings))
+
+
+def _prepare_suite(
+    name: str,
+    tree: Settings,
+    folder: Path,
+    overrides: Sequence[Override],
+    only: Sequence[str],
+    quick: bool,
+) -> Prepared:
+    given = {o.key: o.values[0] for o in overrides if o.key in SUITE_WIDE}
+    suite = check_suite("", _pace(tree, quick) | given)
+    members = {path.stem: path for entry in suite["studies"] for path in _members(entry, folder)}
+    for member in only:
+        if member not in members:
+            raise unknown("table", member, members, prefix=f"{name}/")
+
+    work = Work(suite.get("seed", DEFAULT_SEED), folders=[str(folder)])
+    shown = {key: value for key, value in suite.items() if key not in EXECUTION}
+    plan = Plan(name, work.seed, [], describe(shown | {"quick": quick and "reps" not in given}))
+    shared = {key: suite[key] for key in ("reps", "quick_reps") if key in suite}
+    own = [override for override in overrides if override.key not in EXECUTION]
+    for member, path in members.items():
+        if member in only or not only:
+            settings = apply_overrides(_pace(shared | read_study(path), quick), own, path.parent)
+            plan.studies.append(build_study(member, settings, path.parent, work, role=member))
+    return Prepared(plan, work, _execution(suite))
+
+
+def _members(entry: str, folder: Path) -> list[Path]:
+    """An entry names a study, or with /* all those in a folder."""
+    if not entry.endswith("/*"):
+        return [catalogue.find_study(entry, folder)]
+    for root in (folder, catalogue.CONF / "study"):
+        if found := sorted((root / entry[:-2]).glob("[!_]*.yaml")):
+            return found
+    raise StudyError(f"No study matches '{entry}'.")
+
+
+def _pace(tree: Settings, quick: bool) -> Settings:
+    return tree | {"reps": tree["quick_reps"]} if quick and "quick_reps" in tree else tree
+
+
+def _execution(settings: Settings) -> Settings:
+    return {key: value for key, value in settings.items() if key in EXECUTION}

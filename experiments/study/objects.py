@@ -1,0 +1,186 @@
+"""Build designs and estimators from settings, and change a setting by its dotted name."""
+
+import copy
+import functools
+import importlib
+import inspect
+import sys
+import traceback
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from ..errors import StudyError, unknown
+from ..plan import Settings
+from .files import group_option
+
+_IMPORTED: set[str] = set()  # modules that came from a study's folder
+
+
+@contextmanager
+def plugins_from(folder: Path) -> Iterator[None]:
+    """Let a study import the modules beside it, as they are on disk now."""
+    for name in _IMPORTED:
+        sys.modules.pop(name, None)
+    _IMPORTED.clear()
+    before, writes = set(sys.modules), sys.dont_write_bytecode
+    # A cached .pyc would hide an edit made within the same second.
+    sys.path.insert(0, str(folder))
+    importlib.invalidate_caches()
+    sys.dont_write_bytecode = True
+    try:
+        yield
+    finally:
+        sys.dont_write_bytecode = writes
+        sys.path.remove(str(folder))
+        for name in set(sys.modules) - before:
+            home = folder / name.partition(".")[0]
+            file = Path(getattr(sys.modules[name], "__file__", None) or "/")
+            if file == home.with_suffix(".py") or file.is_relative_to(home):
+                _IMPORTED.add(name)
+
+
+def assign(tree: Settings, key: str, value: Any, folder: Path) -> Settings:
+    """A copy of the settings with one changed. A mapping without `_target_` is merged in."""
+
+    def change(node: Any, words: list[str], path: str) -> Any:
+        merging = isinstance(value, Mapping) and "_target_" not in value and node is not None
+        if not words and not (merging and not isinstance(node, int | float | list)):
+            return value
+        node = _as_settings(expand_name(node, path, folder), path)
+        if not words:
+            return node | dict(value)
+        if path == "estimators" and words[0] not in node and len(words) > 1:
+            raise unknown("estimator", words[0], node)
+        inner = change(node.get(words[0]), words[1:], f"{path}.{words[0]}".lstrip("."))
+        return node | {words[0]: inner}
+
+    return dict(change(tree, key.split("."), ""))
+
+
+def expand_name(node: Any, path: str, folder: Path) -> Any:
+    """A design or an estimator may be given by the short name that `microcarlo list` shows."""
+    if not isinstance(node, str) or "${" in node:
+        return node
+    if path == "published":
+        return {"file": node}
+    if path == "dgp" or (path.startswith("estimators.") and path.count(".") == 1):
+        return group_option("dgp" if path == "dgp" else "estimator", node, folder)
+    return node
+
+
+def _as_settings(node: Any, path: str) -> Settings:
+    """An object as the call that would make it again."""
+    if node is None or isinstance(node, Mapping):
+        return dict(node or {})
+    if isinstance(node, functools.partial) and not node.args:
+        return {"_target_": node.func, "_partial_": True, **node.keywords}
+    if inspect.isfunction(node):
+        return {"_target_": node, "_partial_": True}
+    if isinstance(node, str | int | float | list | tuple):
+        raise StudyError(f"'{path}' has no settings inside it.")
+    names = [
+        p.name for p in _parameters(type(node)) if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)
+    ]
+    if lost := [name for name in names if not hasattr(node, name)]:
+        raise StudyError(
+            f"Cannot vary '{path}': {type(node).__name__} does not keep its argument "
+            f"'{lost[0]}' as an attribute. Make it a dataclass."
+        )
+    return {"_target_": type(node), **{name: getattr(node, name) for name in names}}
+
+
+def instantiate(node: Any, path: str) -> Any:
+    """Call each `_target_` with the settings beside it, as Hydra does, but check them first."""
+    if isinstance(node, list):
+        return [instantiate(item, path) for item in node]
+    if not isinstance(node, Mapping):
+        return node
+    settings = {k: instantiate(v, f"{path}.{k}") for k, v in node.items() if k != "_target_"}
+    if "_target_" not in node:
+        return settings
+    target = (
+        _locate(node["_target_"], path) if isinstance(node["_target_"], str) else node["_target_"]
+    )
+    for hydras in ("_convert_", "_recursive_"):
+        settings.pop(hydras, None)
+    partial, positional = settings.pop("_partial_", False), settings.pop("_args_", [])
+    absent = _check_settings(target, settings, path)[len(positional) :]
+    if partial or (absent and not isinstance(target, type) and path != "dgp"):
+        return functools.partial(target, *positional, **settings)  # a function of the data
+    if absent:
+        raise StudyError(f"The setting '{path}.{absent[0]}' is required.")
+    try:
+        return target(*positional, **settings)
+    except Exception as error:
+        reason = error if isinstance(error, ValueError) else _explain(error)
+        raise StudyError(f"In '{path}': {reason}") from error
+
+
+def private_copy(value: Any) -> Any:
+    """A run works on a copy, so that state which `fit` keeps does not change the user's object."""
+    try:
+        return copy.deepcopy(value)
+    except Exception:
+        return value
+
+
+def _parameters(target: Any) -> list[inspect.Parameter]:
+    try:
+        return list(inspect.signature(target).parameters.values())
+    except (TypeError, ValueError):
+        return [inspect.Parameter("settings", inspect.Parameter.VAR_KEYWORD)]
+
+
+def _check_settings(target: Any, settings: Settings, path: str) -> list[str]:
+    """Refuse unknown settings and text for numbers, and return the required ones not given."""
+    parameters = _parameters(target)
+    named = {p.name: p for p in parameters if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)}
+    for name, value in settings.items():
+        if name not in named:
+            if not any(p.kind is p.VAR_KEYWORD for p in parameters):
+                raise unknown("setting", name, named, prefix=f"{path}.")
+            continue
+        kind = named[name].annotation
+        kind = getattr(kind, "__name__", kind) if kind is not inspect.Parameter.empty else None
+        whole = kind == "int" or (kind is None and type(named[name].default) is int)
+        if whole and isinstance(value, float) and value.is_integer():
+            settings[name] = int(value)  # YAML reads 1e3 as a float
+        elif kind in ("int", "float") and isinstance(value, str | list):
+            raise StudyError(f"'{path}.{name}' must be a number, not {value!r}.")
+    return [name for name, p in named.items() if p.default is p.empty and name not in settings]
+
+
+def _locate(dotted: str, path: str) -> Any:
+    words = dotted.split(".")
+    if len(words) < 2 or not all(word.isidentifier() for word in words):
+        raise StudyError(f"'{path}._target_' must be module.Name, not '{dotted}'.")
+    found: Any = None
+    for depth, word in enumerate(words):
+        if depth and hasattr(found, word):
+            found = getattr(found, word)
+            continue
+        module = ".".join(words[: depth + 1])
+        try:
+            found = importlib.import_module(module)
+        except Exception as error:
+            if not (
+                isinstance(error, ModuleNotFoundError) and module.startswith(error.name or "?")
+            ):
+                raise StudyError(f"Cannot import '{module}': {_explain(error)}") from error
+            nearby = [file.stem for file in Path(sys.path[0]).glob("*.py")] + ["microcarlo"]
+            names = [name for name in dir(found) if name[0] != "_"] if depth else nearby
+            prefix = "".join(f"{outer}." for outer in words[:depth])
+            raise unknown("name" if depth else "module", word, names, prefix) from None
+    if not callable(found):
+        raise StudyError(f"'{path}._target_' must name a class or a function, not '{dotted}'.")
+    return found
+
+
+def _explain(error: Exception) -> str:
+    frames = [
+        f for f in traceback.extract_tb(error.__traceback__) if not f.filename.startswith("<")
+    ]
+    where = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})"
+    return f"{type(error).__name__}: {error}{'' if isinstance(error, SyntaxError) else where}"

@@ -1,0 +1,173 @@
+"""The settings that a study file may hold, and the check of their values."""
+
+import math
+from collections.abc import Callable, Mapping
+from numbers import Real
+from typing import Any
+
+from ..errors import StudyError, unknown
+from ..measures import MEASURES
+from ..plan import Settings
+
+Check = Callable[[str, Any], Any]
+MAX_REPS = 1_000_000_000
+
+
+def _anything(key: str, value: Any) -> Any:
+    return value
+
+
+def _refuse(key: str, wanted: str, value: Any) -> StudyError:
+    return StudyError(f"'{key}' must be {wanted}, not {value!r}.")
+
+
+def _text(key: str, value: Any) -> str:
+    if isinstance(value, Mapping | list):
+        raise _refuse(key, "text", value)
+    return str(value)
+
+
+def _number(low: float = -math.inf, high: float = math.inf) -> Check:
+    def check(key: str, value: Any) -> float:
+        if isinstance(value, bool) or not isinstance(value, Real) or not low < float(value) < high:
+            bounds = [f"above {low:g}"] * (low > -math.inf) + [f"below {high:g}"] * (
+                high < math.inf
+            )
+            raise _refuse(key, f"a number {' and '.join(bounds)}".strip(), value)
+        return float(value)
+
+    return check
+
+
+def _whole(low: int, high: float = math.inf) -> Check:
+    def check(key: str, value: Any) -> int:
+        is_number = isinstance(value, Real) and not isinstance(value, bool)
+        if not is_number or value % 1 or not low <= value <= high:
+            reach = f"of at least {low}" if not is_number or not value > high else f"up to {high:,}"
+            raise _refuse(key, f"a whole number {reach}", value)
+        return int(value)
+
+    return check
+
+
+def _one_of(*choices: str) -> Check:
+    def check(key: str, value: Any) -> str:
+        if value not in choices:
+            raise unknown(key.rpartition(".")[2].removesuffix("s"), value, choices)
+        return str(value)
+
+    return check
+
+
+def _list_of(item: Check) -> Check:
+    def check(key: str, value: Any) -> list[Any]:
+        return [item(key, one) for one in (value if isinstance(value, list | tuple) else [value])]
+
+    return check
+
+
+def _mapping_of(item: Check) -> Check:
+    def check(key: str, value: Any) -> Settings:
+        if not isinstance(value, Mapping):
+            raise _refuse(key, "a mapping, {name: value}", value)
+        return {str(name): item(f"{key}.{name}", one) for name, one in value.items()}
+
+    return check
+
+
+def _block(*required: str, **fields: Check) -> Check:
+    """Named settings. One that is null counts as not given."""
+
+    def check(key: str, value: Any) -> Settings:
+        prefix = f"{key}." if key else ""
+        given = _mapping_of(_anything)(key, value)
+        for name in given:
+            if name not in fields:
+                raise unknown("setting", name, fields, prefix)
+        for name in required:
+            if given.get(name) is None:
+                raise StudyError(f"The setting '{prefix}{name}' is required.")
+        return {k: fields[k](prefix + k, v) for k, v in given.items() if v is not None}
+
+    return check
+
+
+def _published(key: str, value: Any) -> Any:
+    return _PUBLISHED(key, value if isinstance(value, Mapping) else {"file": value})
+
+
+def _jobs(key: str, value: Any) -> Any:
+    return value if value == -1 else _whole(1, 100_000)(key, value)
+
+
+_FREE = _mapping_of(_anything)
+_MEASURE = _one_of(*MEASURES)
+_REPS = _whole(1, MAX_REPS)
+_PUBLISHED = _block(
+    "file",
+    file=_text,
+    reps=_REPS,
+    decimal=_one_of(".", ","),
+    where=_FREE,
+    rules=_list_of(_block("set", where=_FREE, set=_FREE)),
+    notes=_list_of(_block("text", where=_FREE, text=_text)),
+)
+_ABOUT: dict[str, Check] = {"title": _text, "description": _text, "notes": _list_of(_text)}
+# These say how a run is carried out, and never change its numbers.
+EXECUTION: dict[str, Check] = {
+    "out": _text,
+    "jobs": _jobs,
+    "backend": _one_of("local", "dask"),
+    "address": _text,
+    "timeout": _number(0),
+}
+_SUITE: dict[str, Check] = {"reps": _REPS, "quick_reps": _REPS, "seed": _whole(0), **EXECUTION}
+_STUDY: dict[str, Check] = {
+    "dgp": _anything,
+    "estimators": _FREE,
+    "vars": _FREE,
+    "sweep": _anything,
+    "targets": _mapping_of(_text),
+    "nulls": _mapping_of(_number()),
+    "level": _number(0, 1),
+    "reference": _text,
+    "precision": _number(0),
+    "measure": _MEASURE,
+    "parameter": _text,
+    "max_reps": _REPS,
+    "published": _published,
+    "departures": _list_of(
+        _block(
+            "status",
+            "text",
+            status=_one_of("confirmed", "inferred"),
+            text=_text,
+            set=_FREE,
+            where=_FREE,
+        )
+    ),
+    "theory": _list_of(
+        _block(
+            "measure",
+            "value",
+            measure=_MEASURE,
+            value=_text,
+            estimator=_text,
+            parameter=_text,
+            where=_FREE,
+        )
+    ),
+    "lesson": _block("question", question=_text, prediction=_text, explore=_text),
+    "table": _block(
+        measures=_list_of(_MEASURE),
+        rows=_list_of(_text),
+        columns=_list_of(_text),
+        beside=_text,
+        labels=_mapping_of(_text),
+        digits=_whole(0, 12),
+    ),
+}
+
+check_study = _block("dgp", "estimators", **_STUDY, **_ABOUT, **_SUITE)
+check_suite = _block("studies", studies=_list_of(_text), **_ABOUT, **_SUITE)
+SUITE_WIDE = frozenset(_SUITE)

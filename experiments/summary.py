@@ -1,0 +1,50 @@
+"""The rows of summary.csv, and the count of failures and warnings."""
+
+import re
+from collections.abc import Iterator, Mapping
+from functools import lru_cache
+
+import numpy as np
+
+from .measures import MEASURES, Draws, measure
+from .outcomes import Outcome
+from .plan import Settings
+
+COLUMNS = ["estimator", "parameter", "measure", "value", "mcse", "reps", "failed"]
+
+
+def summarise(outcomes: Mapping[str, Outcome], reps: int) -> Iterator[Settings]:
+    """Every measure that a scenario's draws allow. `failed` counts the replications it lacks."""
+    none = np.empty(0, dtype=int)
+    for estimator, outcome in outcomes.items():
+        for parameter, draws in (
+            outcome.draws or {"": Draws(none, none, none, none, reps)}
+        ).items():
+            for name in MEASURES:
+                if (found := measure(name, draws)) is not None:
+                    used = len(draws.reps if name == "failure_rate" else found.reps)
+                    values = (
+                        estimator,
+                        parameter,
+                        name,
+                        found.value,
+                        found.mcse,
+                        reps,
+                        reps - used,
+                    )
+                    yield dict(zip(COLUMNS, values, strict=True))
+
+
+def count_messages(outcomes: Mapping[str, Outcome]) -> Iterator[Settings]:
+    """Failures and warnings by kind. Messages that differ only in their numbers count as one."""
+    for estimator, outcome in outcomes.items():
+        kinds: dict[tuple[str, str], Settings] = {}
+        for rep, kind, text in sorted(outcome.messages):
+            first = {"estimator": estimator, "kind": kind, "message": text, "first_rep": rep}
+            kinds.setdefault((kind, gist(text)), first | {"count": 0})["count"] += 1
+        yield from kinds.values()
+
+
+@lru_cache(maxsize=1024)
+def gist(message: str) -> str:
+    return re.sub(r"(?<![\w.])-?\d[\d.]*(e[-+]?\d+)?", "#", message)
