@@ -1,0 +1,61 @@
+"""A bandwidth chosen from the data, by the estimated error of the estimate itself.
+
+The paper minimises the GMM criterion over the bandwidth too. The moments fall like 1 / h as h
+grows, so that criterion has its minimum at any upper bound. Bias and variance do not depend on
+the scale of the moments, so they can be compared across bandwidths.
+"""
+
+import numpy as np
+
+from ..core.errors import DataError, IdentificationError
+from ..core.gmm import Solution, bread
+from ..core.groups import Groups
+from ..core.types import Floats
+from .problem import Problem
+
+PILOT = 1.0
+CANDIDATES = tuple(2 ** (step / 2) for step in range(-2, 5))
+# At the least mean squared error, bias would still be enough to spoil the intervals.
+BIAS_PENALTY = 4.0
+
+
+def choose_bandwidth(problem: Problem, steps: int | str) -> float:
+    """The candidate with the least variance plus penalised squared bias, at a pilot estimate.
+
+    The bias is what the estimator makes of the selection term alone, a cubic in the index fitted
+    to the pilot's residuals. The cubic's own uncertainty counts as bias too: otherwise a sample
+    that understates selection by chance would get a wide kernel and too narrow an interval. Each
+    parameter counts in units of its variance at the pilot.
+    """
+    pilot = problem.solver(PILOT)[1](1)
+    powers, square = _selection_term(problem, pilot)
+
+    def risk(bandwidth: float) -> float:
+        pairs = problem.pairs(bandwidth)
+        try:
+            moments = problem.moments(pairs, bandwidth)
+            weight = problem.first_weight if steps == 1 else moments.best_weight(pilot.params)
+            response = bread(moments.total(pilot.params)[1], weight, moments.names)
+        except (DataError, IdentificationError):  # too few pairs at this bandwidth
+            return np.inf
+        variance = ((moments.scores(pilot.params) @ response.T) ** 2).sum(axis=0)
+        leak = response @ pairs.loadings.T @ powers
+        squared_bias = (leak @ square * leak).sum(axis=1)
+        return float(((variance + BIAS_PENALTY * squared_bias) / pilot.cov.diagonal()).sum())
+
+    return min(CANDIDATES, key=risk)
+
+
+def _selection_term(problem: Problem, pilot: Solution) -> tuple[Floats, Floats]:
+    """Powers of the index, and the expected outer product of their coefficients in tau."""
+    assert problem.weighting is not None
+    index = problem.weighting.index - problem.weighting.index.mean()
+    powers = index[:, None] ** np.arange(1, 4)
+    tau, slopes = map(problem.differences, problem.outcome.residual(pilot.params))
+    terms = problem.differences(powers)
+    projection = np.linalg.pinv(terms).T
+    fit = tau @ projection
+    owners = problem.units.codes[slice(None) if problem.within is None else problem.within[1]]
+    errors = Groups(owners, problem.units.labels).sum(projection * (tau - terms @ fit)[:, None])
+    errors += pilot.influence @ (slopes.T @ projection)
+    return powers, np.outer(fit, fit) + errors.T @ errors

@@ -1,0 +1,107 @@
+"""The selection equation: fitting it, and checking that it can identify the outcome's."""
+
+import numpy as np
+from scipy import special
+
+from ..binary import Probit
+from ..binary.conditional_logit import conditional_likelihood
+from ..binary.switchers import Switchers
+from ..core.errors import DataError, IdentificationError, quoted, warn
+from ..core.formula import INTERCEPT
+from ..core.likelihood import maximise
+from ..core.sample import Sample
+from ..core.separation import diagnosing
+from ..core.two_step import Step
+from ..core.types import Floats
+from .index import Index
+from .maximum_score import PanelSmoothedMaximumScore, first_rows
+from .rank_correlation import MaximumRankCorrelation
+
+TITLES = {
+    "smoothed_rank_correlation": "MaximumRankCorrelation",
+    "rank_correlation": "MaximumRankCorrelation",
+    "probit": "Probit",
+    "smoothed_score": "PanelSmoothedMaximumScore",
+    "conditional_logit": "ConditionalLogit",
+}
+
+
+def fit_index(kind: str, formula: str, sample: Sample, bandwidth: float | None) -> Index:
+    """Fit one of the first stages in `TITLES`."""
+    if kind == "probit":
+        maximum = Probit(formula).maximum(sample)
+        step = Step.of_maximum(sample.rows, maximum)
+        return Index(sample, maximum.params, step.rows, step.influence)
+    if kind == "conditional_logit":
+        switchers = Switchers.of(sample)
+        likelihood = conditional_likelihood(switchers.x, switchers.y, switchers.entities)
+        with diagnosing(switchers.refuse_separation):
+            maximum = maximise(likelihood, np.zeros(len(sample.names)), sample.names)
+        step = Step.of_maximum(first_rows(switchers), maximum)
+        return Index(sample, maximum.params, step.rows, step.influence)
+    if len(sample.names) == 1:  # the regressor is the index, and its sign does not matter
+        return Index(sample, np.ones(1), sample.rows, np.zeros((sample.nobs, 1)), anchor=0)
+    if kind == "smoothed_score":
+        width = bandwidth or PanelSmoothedMaximumScore.bandwidth
+        score = PanelSmoothedMaximumScore(formula, entity=sample.panel.entity, bandwidth=width)
+        return score.index(sample)
+    width = bandwidth or MaximumRankCorrelation.bandwidth
+    smoothed = kind == "smoothed_rank_correlation"
+    return MaximumRankCorrelation(formula, smoothed=smoothed, bandwidth=width).index(sample)
+
+
+def require_selection(sample: Sample, *, naive: bool) -> None:
+    """Refuse an indicator that is not 0 or 1, or that leaves nothing to correct for."""
+    if (sample.y == 1).all():
+        if naive:
+            return
+        lost = f" ({sample.dropped} rows lack a selection variable)" if sample.dropped else ""
+        raise DataError(
+            f"There is no selection: '{sample.outcome}' is 1 in every row{lost}. The data must "
+            "include the rows that were not selected. If there are none, use bandwidth='naive'."
+        )
+    if not sample.y.any():
+        raise DataError(f"No row is selected: '{sample.outcome}' is 0 in every row.")
+    sample.require_binary()
+
+
+def excluded_terms(z: Floats, x: Floats, names: tuple[str, ...]) -> list[int]:
+    """The columns of selection's `z` that the outcome's `x` does not span, both differenced."""
+    x = x / np.fmax(np.linalg.norm(x, axis=0), 1e-300)
+    rest = z - x @ np.linalg.lstsq(x, z)[0]
+    own = (rest**2).sum(axis=0) > 1e-12 * (z**2).sum(axis=0)
+    return [j for j, name in enumerate(names) if own[j] and name != INTERCEPT]
+
+
+def no_exclusion(sample: Sample, *, fatal: bool) -> None:
+    """Say that every selection variable is in the outcome too."""
+    message = (
+        f"No variable is excluded from the outcome: it holds all that '{sample.outcome}' depends "
+        f"on ({quoted(sample.formula.regressors.variables)})"
+    )
+    advice = "Add a variable to selection= that does not affect the outcome."
+    if fatal:
+        raise IdentificationError(f"{message}, so the model is not identified. {advice}")
+    warn(f"{message}, so the estimate rests on functional form alone. {advice}")
+
+
+def warn_if_weak(index: Index, excluded: list[int], influence: Floats) -> None:
+    """Test that the excluded terms have no part in the index, and warn unless that is rejected."""
+    if len(excluded) == len(index.coefficients) - (INTERCEPT in index.sample.names):
+        return
+    coefficients = index.coefficients
+    if index.anchor is not None:
+        # Against an index of fixed variance, since the anchor may itself be excluded.
+        z = index.sample.x - index.sample.x.mean(axis=0)
+        p = z @ coefficients
+        influence = influence - np.outer(influence @ (p @ z) / (p @ p), coefficients)
+    errors = influence[:, excluded]
+    scale = np.fmax(np.linalg.norm(errors, axis=0), 1e-300)
+    ratios = coefficients[excluded] / scale
+    statistic = ratios @ np.linalg.pinv((errors / scale).T @ (errors / scale)) @ ratios
+    if special.chdtrc(len(excluded), statistic) > 0.05:
+        names = quoted(index.sample.names[j] for j in excluded)
+        warn(
+            f"What is excluded from the outcome ({names}) has no significant effect on "
+            f"'{index.sample.outcome}' at the 5% level, so the model is barely identified."
+        )

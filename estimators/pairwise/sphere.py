@@ -1,0 +1,82 @@
+"""Maximise a smooth function of a direction, for an index that is known only up to scale.
+
+With whitened regressors, a unit vector gives an index of unit variance. A bandwidth then means
+the same at every trial value, and neither units nor the choice of normalisation matter.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.algebra import require_full_rank
+from ..core.errors import ConvergenceError, IdentificationError
+from ..core.types import Floats
+
+
+class Height(NamedTuple):
+    """A criterion at one direction. `scores()` has each independent unit's part in the gradient."""
+
+    value: float
+    gradient: Floats
+    hessian: Floats
+    scores: Callable[[], Floats]
+
+
+Surface = Callable[[Floats], Height]
+
+
+def whitening(z: Floats, names: Sequence[str]) -> Floats:
+    """The matrix W for which the columns of zW are orthogonal, with a mean square of one."""
+    return np.linalg.cholesky(require_full_rank(z, names) * len(z))
+
+
+def unit(vector: Floats) -> Floats:
+    length = np.sqrt(vector @ vector)
+    return vector / length if length else np.eye(len(vector))[0]
+
+
+def tangents(direction: Floats) -> Floats:
+    """Orthonormal columns at right angles to a unit vector, by Householder's reflection."""
+    mirror = direction.copy()
+    mirror[0] += np.copysign(1, mirror[0])
+    reflection: Floats = np.eye(len(mirror)) - np.outer(mirror, mirror) / abs(mirror[0])
+    return reflection[:, 1:]
+
+
+def climb(surface: Surface, start: Floats, stride: float) -> tuple[Floats, Height]:
+    """Newton's method on the sphere, in steps of at most `stride` radians."""
+    direction, height = start, surface(start)
+    for _ in range(200 + int(min(10 / stride, 2000))):
+        basis, curvature = _curvature(direction, height)
+        values, vectors = np.linalg.eigh(curvature)
+        step = vectors @ (height.gradient @ basis @ vectors / np.maximum(np.abs(values), 1e-100))
+        length = float(np.sqrt(step @ step))
+        if length < 1e-8 * stride:
+            return direction, height
+        step *= min(1, stride / length)
+        for _ in range(40):
+            moved = unit(direction + basis @ step)
+            trial = surface(moved)
+            if trial.value >= height.value - 1e-12 * abs(height.value):  # equal, but for rounding
+                break
+            step /= 2
+        direction, height = moved, trial
+    raise ConvergenceError("The search for the index did not settle. Try a larger bandwidth.")
+
+
+def influence(direction: Floats, height: Height) -> Floats:
+    """Each unit's part in the error of the direction that maximises the criterion."""
+    basis, curvature = _curvature(direction, height)
+    if not np.linalg.eigvalsh(curvature)[0] > 1e-9 * abs(height.value):
+        raise IdentificationError(
+            "The criterion is flat at its highest point. Try a larger bandwidth."
+        )
+    return np.asarray(height.scores() @ (basis @ np.linalg.solve(curvature, basis.T)))
+
+
+def _curvature(direction: Floats, height: Height) -> tuple[Floats, Floats]:
+    """The tangent directions and minus the Hessian along them, with the sphere's own bend."""
+    basis = tangents(direction)
+    bend = (direction @ height.gradient) * np.eye(basis.shape[1])
+    return basis, bend - basis.T @ height.hessian @ basis
