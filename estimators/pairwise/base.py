@@ -139,8 +139,8 @@ class PairwiseEstimator(PairwiseSettings):
             if sample.cluster
             else "robust",
             nobs=sample.frame.size_given - sample.dropped,
-            tests={} if solution.j is None else {"j": solution.j},
-            absent_tests={"j": reason} if solution.j is None else {},
+            tests={} if solution.j is None else {"hansen": solution.j},
+            absent_tests={"hansen": reason} if solution.j is None else {},
             stats=stats,
             notes=tuple(notes),
         )

@@ -8,9 +8,7 @@ from ..binary.conditional_logit import conditional_likelihood
 from ..binary.switchers import Switchers
 from ..core.errors import DataError, IdentificationError, quoted, warn
 from ..core.formula import INTERCEPT
-from ..core.likelihood import maximise
 from ..core.sample import Sample
-from ..core.separation import diagnosing
 from ..core.two_step import Step
 from ..core.types import Floats
 from .index import Index
@@ -35,8 +33,7 @@ def fit_index(kind: str, formula: str, sample: Sample, bandwidth: float | None) 
     if kind == "conditional_logit":
         switchers = Switchers.of(sample)
         likelihood = conditional_likelihood(switchers.x, switchers.y, switchers.entities)
-        with diagnosing(switchers.refuse_separation):
-            maximum = maximise(likelihood, np.zeros(len(sample.names)), sample.names)
+        maximum = switchers.maximise(likelihood, "newton")
         step = Step.of_maximum(first_rows(switchers), maximum)
         return Index(sample, maximum.params, step.rows, step.influence)
     if len(sample.names) == 1:  # the regressor is the index, and its sign does not matter

@@ -1,0 +1,2 @@
+# Poisson or linear outcome under sample selection (Jochmans)
+_target_: microcarlo.dgp.MultiplicativeSelection

@@ -1,0 +1,176 @@
+"""Maximum rank correlation and smoothed maximum score."""
+
+import itertools
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import optimize, stats
+from statsmodels.tools.numdiff import approx_fprime, approx_hess3
+from support.conformance import Case, Conformance, over
+
+from microcarlo.dgp import MultiplicativeSelection, MultiplicativeSelectionPanel
+from microcarlo.estimators import (
+    DataError,
+    EstimationWarning,
+    IdentificationError,
+    MaximumRankCorrelation,
+    PanelSmoothedMaximumScore,
+    SmoothedMaximumScore,
+    SpecificationError,
+)
+
+CROSS, PANEL = MultiplicativeSelection(n=300), MultiplicativeSelectionPanel(n=300, t=3, effects=1)
+ESTIMATORS = [MaximumRankCorrelation, SmoothedMaximumScore]
+
+
+@over(
+    [
+        Case(MaximumRankCorrelation("s ~ x + a"), CROSS),
+        Case(MaximumRankCorrelation("s ~ x + a + I(a**2)"), CROSS),
+        Case(MaximumRankCorrelation("s ~ x + a", smoothed=True), CROSS, "a"),
+        Case(SmoothedMaximumScore("s ~ x + a"), CROSS),
+        Case(PanelSmoothedMaximumScore("s ~ x + a", entity="id"), PANEL),
+    ]
+)
+class TestConformance(Conformance):
+    pass
+
+
+def draw(n, seed=0, slopes=(1, -1, 0.5)):
+    rng = np.random.default_rng(seed)
+    z = rng.standard_normal((n, 3)) + rng.exponential(size=(n, 1))
+    s = z @ slopes + rng.logistic(size=n) / 2 > 0.3
+    return pd.DataFrame(z, columns=list("xab")).assign(s=s.astype(float))
+
+
+def pair_differences(data, names):
+    z, ones = data[list(names)].to_numpy(), data["s"].to_numpy() == 1
+    return (z[ones, None] - z[~ones]).reshape(-1, len(names))
+
+
+def step(u, order):
+    return stats.norm.cdf(u) + (order == 4) * u * stats.norm.pdf(u) / 2
+
+
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("rounded", [False, True])
+def test_the_exact_estimate_beats_every_other_ordering(seed, rounded):
+    data = draw(70, seed, slopes=(-0.4 * (seed % 3 + 1), 0.5, 0))
+    data = (3 * data).round().assign(s=data["s"]) if rounded else data  # many exact ties
+    dx, da = pair_differences(data, "xa").T
+    cuts = np.unique(np.concatenate([dx[da != 0] / da[da != 0], -dx[da != 0] / da[da != 0]]))
+    slopes = np.r_[cuts[0] - 1, (cuts[1:] + cuts[:-1]) / 2, cuts[-1] + 1]
+    best = max((sign * dx + np.outer(slopes, da) > 0).sum(axis=1).max() for sign in (1, -1))
+    fit = MaximumRankCorrelation("s ~ x + a").fit(data)
+    assert (fit.stats["sign"] * dx + fit.params["a"] * da > 0).sum() == best
+
+
+def test_with_three_regressors_the_exact_search_improves_on_the_smoothed_one():
+    data = draw(150)
+    gaps = pair_differences(data, "xab")
+    exact, smooth = (
+        (gaps @ [1, *MaximumRankCorrelation("s ~ x + a + b", smoothed=flag).fit(data).values] > 0)
+        for flag in (False, True)
+    )
+    assert exact.sum() > smooth.sum()
+
+
+def assert_is_the_maximum_with_its_sandwich(fit, terms):
+    """`terms(b)` gives the criterion and each unit's part in it, written out in full."""
+    found = optimize.minimize(
+        lambda b: -terms(b)[0], fit.values + 0.1, method="Nelder-Mead", tol=1e-8
+    )
+    np.testing.assert_allclose(fit.values, found.x, atol=1e-5)
+    hessian = approx_hess3(fit.values, lambda b: terms(b)[0], 1e-3)
+    scores = approx_fprime(fit.values, lambda b: terms(b)[1], centered=True)
+    influence = -scores @ np.linalg.inv(hessian)
+    np.testing.assert_allclose(fit.covariance, influence.T @ influence, rtol=1e-3)
+    np.testing.assert_allclose(fit.influence, influence, atol=1e-3 * np.abs(influence).max())
+
+
+@pytest.mark.parametrize(("order", "rate"), [(2, 1 / 3), (4, 1 / 6)])
+def test_smoothed_rank_correlation_against_all_pairs(order, rate):
+    data = draw(80)
+    z, s = data[["x", "a", "b"]].to_numpy(), data["s"].to_numpy()
+
+    def terms(b):
+        p = z @ [1, *b]
+        pairs = (s[:, None] > s) * step((p[:, None] - p) / (2 * 80**-rate * p.std()), order)
+        return pairs.sum(), pairs.sum(axis=0) + pairs.sum(axis=1)
+
+    settings = {"smoothed": True, "kernel_order": order, "small_sample": False}
+    fit = MaximumRankCorrelation("s ~ x + a + b", **settings).fit(data)
+    assert_is_the_maximum_with_its_sandwich(fit, terms)
+
+
+@pytest.mark.parametrize(("order", "rate"), [(2, 1 / 4), (4, 1 / 7)])
+def test_smoothed_maximum_score_against_equation_4_79(order, rate):
+    data = draw(400)
+
+    def terms(b):
+        p = (b[0] + data["x"] + b[1] * data["a"] + b[2] * data["b"]).to_numpy()
+        width = 1.5 * 400**-rate * np.sqrt((p**2).mean())
+        scores = (2 * data["s"].to_numpy() - 1) * step(p / width, order)
+        return scores.sum(), scores
+
+    fit = SmoothedMaximumScore("s ~ x + a + b", kernel_order=order, small_sample=False).fit(data)
+    assert_is_the_maximum_with_its_sandwich(fit, terms)
+
+
+def test_the_panel_score_uses_every_pair_of_an_unbalanced_panel():
+    data = draw(600).assign(id=np.sort(np.random.default_rng(1).integers(150, size=600)))
+    owners, contrasts = [], []
+    for entity, rows in data.groupby("id"):
+        for one, zero in itertools.permutations(rows[["s", "x", "a", "b"]].to_numpy(), 2):
+            if one[0] > zero[0]:
+                owners.append(entity)
+                contrasts.append((one - zero)[1:])
+    entities, owners = np.unique(owners, return_inverse=True)
+
+    def terms(b):
+        p = np.array(contrasts) @ [1, *b]
+        scores = step(p / (1.5 * len(entities) ** (-1 / 7) * np.sqrt((p**2).mean())), 4)
+        return scores.sum(), np.bincount(owners, scores)
+
+    fit = PanelSmoothedMaximumScore("s ~ x + a + b", entity="id", small_sample=False).fit(data)
+    assert_is_the_maximum_with_its_sandwich(fit, terms)
+    np.testing.assert_array_equal(data["id"].to_numpy()[fit.rows], entities)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_score_escapes_local_maxima_that_outliers_lead_to(seed):
+    data = draw(300, seed, slopes=(1, -1, 0))
+    data.loc[:8, ["x", "a", "s"]] = 15, 0, 0
+    fit = SmoothedMaximumScore("s ~ 0 + x + a", bandwidth=0.5, kernel_order=2).fit(data)
+
+    def score(b):
+        p = data[["x", "a"]].to_numpy() @ b
+        return (2 * data["s"].to_numpy() - 1) @ step(p / np.sqrt((p**2).mean(0)) * 300**0.25 * 2, 2)
+
+    angles = np.linspace(0, 2 * np.pi, 1000)
+    ours = score(np.array([fit.stats["sign"], fit.params["a"]]))
+    assert ours >= score(np.array([np.cos(angles), np.sin(angles)])).max() - 1e-6
+
+
+@pytest.mark.parametrize("kind", ESTIMATORS)
+def test_the_choice_of_the_fixed_coefficient_changes_nothing(kind):
+    data = draw(300)
+    first, second = kind("s ~ x + a").fit(data), kind("s ~ a + x").fit(data)
+    assert (first.stats["sign"], second.stats["sign"]) == (1, -1)
+    assert first.params["a"] * second.params["x"] == pytest.approx(-1, abs=0.01)
+
+
+@pytest.mark.parametrize("kind", ESTIMATORS)
+def test_data_that_cannot_identify_the_index_are_refused(kind):
+    data = draw(200)
+    with pytest.raises(IdentificationError, match="perfectly"):
+        kind("s ~ x + a").fit(data.assign(s=1.0 * (data["x"] > 1), x=data["x"] + (data["x"] > 1)))
+    with pytest.raises(IdentificationError, match="'b' is collinear with 'x'"):
+        kind("s ~ x + a + b").fit(data.assign(b=2 * data["x"]))
+    with pytest.raises(SpecificationError, match="nothing to estimate"):
+        kind("s ~ 0 + x").fit(data)
+    with pytest.raises(DataError, match="must be 0 or 1"):
+        kind("b ~ x + a").fit(data)
+    with pytest.warns(EstimationWarning, match="continuous"):
+        kind("s ~ x + a").fit(data.round().clip(-2, 3))
