@@ -1,3 +1,106 @@
-"""Designs."""
+"""The design of Semykina and Wooldridge (2018), section 5."""
 
-__all__: list[str] = []
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+from scipy import special
+
+from .common import Columns, check_choice, check_count, check_number, long_format
+
+__all__ = ["SelectionProbitPanel"]
+
+_NAMES = ("x1", "x2", "x3")
+_BETA = np.array([1.0, 0.6, 0.0])
+_DELTA = np.array([0.5, 0.8, 1.2])
+_ETA2 = 1.0
+_B_CORRELATION = 0.75 * np.eye(3) + 0.25
+
+
+@dataclass(frozen=True)
+class SelectionProbitPanel:
+    """A binary outcome that is seen only where a censored variable s is positive (equation 6).
+
+        y = 1[x1 + 0.6 x2 + xi1 m + a1 + u1 > 0]
+        s = max(0, 1 + 0.5 x1 + 0.8 x2 + 1.2 x3 + xi2 m + a2 + u2),    d = 1[s > 0]
+
+    m is the sum of the entity's three means of x. Each error a + u has variance 1, of which the
+    entity's part a has `var_a`; the two a have correlation `rho`, as have the two u. Each x has
+    variance 1, of which an entity's part has `var_b`, and these parts have correlation 0.25.
+
+    With `errors="chi2"`, u1 is mapped to the same quantile of a centred and scaled chi-square(3).
+    With `treatment`, d enters the outcome with that coefficient and y is always seen (equation 61).
+    """
+
+    n: int = 500
+    t: int = 3
+    rho: float = 0.5
+    var_a: float = 0.3
+    var_b: float = 0.3
+    xi1: float = -0.3
+    xi2: float = 0.3
+    errors: str = "normal"
+    treatment: float | None = None
+
+    def __post_init__(self) -> None:
+        check_count("n", self.n)
+        check_count("t", self.t, least=2)
+        check_number("rho", self.rho, -1, 1)
+        check_number("var_a", self.var_a, 0, 1)
+        check_number("var_b", self.var_b, 0, 1)
+        check_number("xi1", self.xi1)
+        check_number("xi2", self.xi2)
+        check_choice("errors", self.errors, ("normal", "chi2"))
+        if self.treatment is not None:
+            check_number("treatment", self.treatment)
+
+    @property
+    def truth(self) -> dict[str, float]:
+        slopes = {"x1": float(_BETA[0]), "x2": float(_BETA[1])}
+        truth = {"Intercept": 0.0, **slopes, "selection:Intercept": _ETA2, "sigma": 1.0}
+        for name, delta in zip(_NAMES, _DELTA.tolist(), strict=True):
+            truth[f"mean({name})"] = self.xi1
+            truth[f"selection:{name}"] = delta
+            truth[f"selection:mean({name})"] = self.xi2
+        if self.treatment is not None:
+            truth["d"] = self.treatment
+        if self.errors == "normal":
+            truth["rho"] = self.rho
+            if self.treatment is None:
+                density = 1 / np.sqrt(2 * np.pi * self._latent_variance)
+                truth |= {f"marginal_effects({x})": float(b * density) for x, b in slopes.items()}
+            else:
+                treated = special.ndtr(self.treatment / np.sqrt(self._latent_variance))
+                truth["marginal_effects(d)"] = float(treated) - 0.5
+        return truth
+
+    @property
+    def _latent_variance(self) -> float:
+        """The variance of the outcome's index plus its error; their mean is zero."""
+        own, xi = 1 - self.var_b, np.full(3, self.xi1)
+        between = self.var_b * (_BETA + xi) @ _B_CORRELATION @ (_BETA + xi)
+        return float(1 + between + own * (_BETA @ _BETA + (2 * _BETA + xi) @ xi / self.t))
+
+    def draw(self, rng: Generator) -> Columns:
+        b = rng.standard_normal((self.n, 1, 3)) @ np.linalg.cholesky(_B_CORRELATION).T
+        epsilon = rng.standard_normal((self.n, self.t, 3))
+        x = np.sqrt(self.var_b) * b + np.sqrt(1 - self.var_b) * epsilon
+        means = x.sum(axis=(1, 2))[:, None] / self.t
+        a1, a2 = self._pair(rng, 1)
+        u1, u2 = self._pair(rng, self.t)
+        if self.errors == "chi2":
+            u1 = (special.chdtri(3, special.ndtr(-u1)) - 3) / np.sqrt(6)
+        sd_a, sd_u = np.sqrt(self.var_a), np.sqrt(1 - self.var_a)
+        s = np.maximum(0, _ETA2 + x @ _DELTA + self.xi2 * means + sd_a * a2 + sd_u * u2)
+        d = (s > 0).astype(float)
+        latent = x @ _BETA + self.xi1 * means + sd_a * a1 + sd_u * u1
+        if self.treatment is None:
+            y = np.where(s > 0, latent > 0, np.nan)
+        else:
+            y = (latent + self.treatment * d > 0).astype(float)
+        return long_format(y=y, s=s, d=d, x1=x[..., 0], x2=x[..., 1], x3=x[..., 2])
+
+    def _pair(self, rng: Generator, t: int) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        own, shared = rng.standard_normal((2, self.n, t))
+        return self.rho * shared + np.sqrt(1 - self.rho**2) * own, shared

@@ -1,6 +1,8 @@
 """Correlated random effects: an entity's means (Mundlak) or whole history (Chamberlain)."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -23,7 +25,7 @@ def with_entity_terms(sample: Sample, kind: str = "mundlak") -> tuple[Sample, tu
 
 
 def entity_terms(
-    regressors: Matrix, panel: Panel, kind: str = "mundlak"
+    regressors: Matrix, panel: Panel, kind: str = "mundlak", beside: Floats | None = None
 ) -> tuple[Matrix, tuple[str, ...]]:
     """Columns `mean(x)`, or `x[period]` for each period, and notes on those left out.
 
@@ -31,20 +33,22 @@ def entity_terms(
     nothing to the regressors, such as the mean of a period dummy in a balanced panel, or of age
     beside such dummies. The columns stand for the unobserved effect, so their `at` holds them
     fixed when a partial effect moves a regressor. Chamberlain's form needs a balanced panel.
+    `beside` gives the equation's regressors, where they are not those whose terms are wanted.
     """
     x, entities = regressors.values, panel.entities
     change = np.abs(x - entities.expand(x[panel.starts])).max(axis=0)
     varies = change > _ROUNDING * np.abs(x).max(axis=0)
-    varying = [name for name, kept in zip(regressors.names, varies, strict=True) if kept]
+    varying = list(compress(regressors.names, varies))
     if kind == "mundlak":
         wide = entities.mean(x[:, varies])
         names = [f"mean({name})" for name in varying]
     else:
         shape = (entities.count, panel.require_balanced(), len(varying))
-        wide = x[:, varies].reshape(shape).transpose(0, 2, 1).reshape(entities.count, -1)
+        wide = x[:, varies].reshape(shape).transpose(0, 2, 1).reshape(shape[0], shape[1] * shape[2])
         names = [f"{name}[{period}]" for name in varying for period in panel.periods.labels]
     columns = entities.expand(wide)
-    new = independent_columns(np.column_stack([x, columns]))[x.shape[1] :]
+    beside = x if beside is None else beside
+    new = independent_columns(np.concatenate([beside.T, columns.T]).T)[beside.shape[1] :]
 
     notes = []
     if fixed := [name for name in regressors.names if name not in (*varying, INTERCEPT)]:
@@ -53,11 +57,16 @@ def entity_terms(
             "cannot be told from the entity's."
         )
     if not new.all():
-        redundant = quoted(name for name, kept in zip(names, new, strict=True) if not kept)
+        redundant = quoted(compress(names, ~new))
         notes.append(f"Left out as constant or collinear with other terms: {redundant}.")
-    values = np.asfortranarray(columns[:, new])
-    names = [name for name, kept in zip(names, new, strict=True) if kept]
-    return Matrix(values, tuple(names), lambda _: values), tuple(notes)
+    return held(columns, names, new), tuple(notes)
+
+
+def held(values: Floats, names: Sequence[str], kept: Bools | None = None) -> Matrix:
+    """These columns, or those `kept`, as a matrix that no change in the variables moves."""
+    if kept is not None:
+        values, names = values.T[kept].T, list(compress(names, kept))
+    return Matrix(values, tuple(names), lambda _: values)
 
 
 def joined(*matrices: Matrix) -> Matrix:

@@ -1,0 +1,92 @@
+"""Two probit equations with correlated errors: sample selection, or selection into treatment."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..binary.likelihood import binary_maximum
+from ..core import bivariate_normal
+from ..core.errors import SpecificationError
+from ..core.estimator import named
+from ..core.formula import parse_formula
+from ..core.types import Data, Floats
+from .jets import Jet, chain
+from .joint import JointModel, Latent
+from .results import StructuralResult, TreatmentResult
+from .system import System
+
+
+@dataclass(frozen=True, kw_only=True)
+class _TwoProbits(JointModel):
+    def _start(self, system: System) -> tuple[Floats, Floats, float]:
+        sample, observed = system.sample, system.observed
+        sample.require_binary()
+        first = binary_maximum(system.z.values, sample.y, system.z.names, sample.outcome)
+        second = binary_maximum(system.w, observed.y, system.x.names, observed.outcome)
+        return second.params, first.params, 0.0
+
+    def _observed(self, latent: Latent, y: Floats, s: Floats) -> Jet:
+        tanh = np.tanh(latent.atanh_rho.value)
+        rho = latent.atanh_rho.apply(tanh, 1 - tanh**2, -2 * tanh * (1 - tanh**2))
+        one, two = 2 * y - 1, 2 * s - 1
+        inner = [latent.outcome.times(one), latent.selection.times(two), rho.times(one * two)]
+        return chain(inner, *bivariate_normal.log_cdf_derivatives(*(jet.value for jet in inner)))
+
+
+@dataclass(frozen=True, kw_only=True)
+class SelectionProbit(_TwoProbits):
+    """y = 1[x'b + v1 > 0] is seen only where s = 1[z'd + v2 > 0] is 1.
+
+    The errors are standard normal with correlation rho, and independent of the regressors. For a
+    panel this is the partial maximum likelihood of Semykina and Wooldridge (2018, equation 29),
+    and for a cross-section that of Van de Ven and Van Praag (1981). z should hold a variable that
+    x does not. See `SelectionModel` and `JointModel` for the settings.
+
+    >>> from microcarlo.dgp import SelectionProbitPanel
+    >>> data = SelectionProbitPanel(n=10_000).draw(np.random.default_rng(1))
+    >>> model = SelectionProbit("y ~ x1 + x2", selection="d ~ x1 + x2 + x3", entity="id")
+    >>> print(f"{model.fit(data).params['rho']:.1f}")
+    0.5
+    """
+
+    @named
+    def fit(self, data: Data) -> StructuralResult:
+        _, result, fields = self._fit(data)
+        return StructuralResult.extending(result, **fields)
+
+
+@dataclass(frozen=True, kw_only=True)
+class BivariateProbit(_TwoProbits):
+    """y = 1[x'b + v1 > 0] and s = 1[z'd + v2 > 0], both always seen; x may hold s.
+
+    The errors are standard normal with correlation rho, and independent of the other regressors.
+    With s in the formula this is the recursive model of self-selection into treatment (Semykina
+    and Wooldridge 2018, equations 61 to 64), and terms made from s get no entity terms. See
+    `SelectionModel` and `JointModel` for the settings.
+
+    >>> from microcarlo.dgp import SelectionProbitPanel
+    >>> data = SelectionProbitPanel(n=10_000, treatment=0.5).draw(np.random.default_rng(1))
+    >>> model = BivariateProbit("y ~ d + x1 + x2", selection="d ~ x1 + x2 + x3", entity="id")
+    >>> print(f"{model.fit(data).treatment_effects().params['ate']:.1f}")
+    0.1
+    """
+
+    always_observed = True
+
+    def _check(self) -> None:
+        super()._check()
+        assert self.selection is not None
+        one, two = parse_formula(self.formula), parse_formula(self.selection)
+        if one.outcome.text in two.regressors.names and two.outcome.text in one.regressors.names:
+            raise SpecificationError(
+                f"'{one.outcome.text}' and '{two.outcome.text}' each explain the other, so the "
+                "four probabilities would not sum to one. Drop one from the other's equation."
+            )
+
+    @named
+    def fit(self, data: Data) -> TreatmentResult:
+        system, result, fields = self._fit(data)
+        periods = system.sample.panel.periods if self.entity and self.time else None
+        return TreatmentResult.extending(
+            result, **fields, treatment=system.sample.outcome, periods=periods
+        )

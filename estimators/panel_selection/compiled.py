@@ -1,0 +1,118 @@
+"""The compiled loops. Import this module only where it is used: numba is slow to load."""
+
+import math
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+
+from ..core.types import Floats
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+_TILE = 64  # the weights of this many rows by as many columns fit the processor's nearest cache
+_LOG2 = math.log(2)
+_TAYLOR = tuple(1 / math.factorial(power) for power in range(10, -1, -1))
+# Weights never fall below this, so their squares stay clear of the slow subnormal numbers.
+_FLOOR = 1e-150
+_LOG_FLOOR = math.log(_FLOOR)
+
+
+def _compiled(function: F) -> F:
+    fast = {"contract", "nsz", "nnan", "ninf"}
+    return cast(F, numba.njit(cache=True, fastmath=fast, error_model="numpy")(function))
+
+
+def pair_sums(points: Floats, features: Floats, polynomial: Floats, rungs: int = 1) -> Floats:
+    """sums[r, f, i], the sum over j != i of p(q) exp(-q) features[f, j].
+
+    q is 2^r times half the squared distance between columns i and j of `points`, which should be
+    centred. Each rung thus has a bandwidth sqrt(2) times smaller, and needs only the squares of
+    the weights before it. `polynomial` holds the coefficients of p, lowest first. Each pair is
+    visited once, a tile at a time, so memory is O(n).
+    """
+    n = points.shape[1]
+    tiles = -(-n // _TILE)
+    sums = np.zeros((tiles, rungs, len(features), 8 * -(-n // (8 * tiles))))
+    _sum_tiles(np.ascontiguousarray(points), np.ascontiguousarray(features), polynomial, sums)
+    return sums.transpose(1, 2, 0, 3).reshape(rungs, len(features), -1)[:, :, :n]
+
+
+@_compiled
+def _sum_tiles(points: Floats, features: Floats, polynomial: Floats, sums: Floats) -> None:
+    tiles, rungs, count, size = sums.shape
+    axes, n = points.shape
+    # -q = a'b - a'a / 2 - b'b / 2 is one matrix product, once a and b have two more elements.
+    left, right = np.zeros((tiles, size, axes + 2)), np.zeros((tiles, axes + 2, size))
+    values = np.zeros((tiles, count, size))
+    for row in range(n):
+        tile, i = divmod(row, size)
+        half = 0.0
+        for axis in range(axes):
+            left[tile, i, axis] = right[tile, axis, i] = points[axis, row]
+            half -= points[axis, row] ** 2 / 2
+        left[tile, i, axes] = right[tile, axes + 1, i] = half
+        left[tile, i, axes + 1] = right[tile, axes, i] = 1.0
+        for f in range(count):
+            values[tile, f, i] = features[f, row]
+
+    exponents, gaussian = np.empty((size, size)), np.empty((size, size))
+    plain = len(polynomial) == 1 and polynomial[0] == 1
+    weights = gaussian if plain else np.empty((size, size))
+    part = np.empty((count, size))
+    for one in range(tiles):
+        for other in range(one + 1):
+            np.dot(left[one], right[other], exponents)
+            _exponentiate(exponents.ravel(), gaussian.ravel())
+            for rung in range(rungs):
+                if rung:
+                    _square(gaussian.ravel())
+                if not plain:
+                    scale = -(2.0**rung)
+                    _weigh(polynomial, scale, exponents.ravel(), gaussian.ravel(), weights.ravel())
+                if one == other:
+                    for i in range(size):
+                        weights[i, i] = 0.0
+                else:
+                    np.dot(values[other], weights.T, part)
+                    _add(part.ravel(), sums[one, rung].ravel())
+                np.dot(values[one], weights, part)
+                _add(part.ravel(), sums[other, rung].ravel())
+
+
+@_compiled
+def _exponentiate(exponents: Floats, out: Floats) -> None:
+    """exp to 12 digits, in a form that the compiler can vectorise, as it cannot the library's."""
+    for i in range(len(out)):
+        x = max(exponents[i], _LOG_FLOOR)
+        power = np.rint(x * (1 / _LOG2))
+        rest = x - power * _LOG2
+        series = 0.0
+        for coefficient in _TAYLOR:
+            series = series * rest + coefficient
+        # Adding 2^52 leaves a whole number in the lowest bits, which shift into the exponent.
+        bits = np.float64(power + (2.0**52 + 1023)).view(np.int64) << 52
+        out[i] = series * np.int64(bits).view(np.float64)
+
+
+@_compiled
+def _square(values: Floats) -> None:
+    for i in range(len(values)):
+        values[i] = max(values[i] * values[i], _FLOOR)
+
+
+@_compiled
+def _weigh(polynomial: Floats, scale: float, at: Floats, gaussian: Floats, out: Floats) -> None:
+    for i in range(len(out)):
+        out[i] = 0.0
+    for power in range(len(polynomial) - 1, -1, -1):
+        coefficient = polynomial[power]
+        for i in range(len(out)):
+            out[i] = out[i] * scale * at[i] + coefficient * gaussian[i]
+
+
+@_compiled
+def _add(part: Floats, total: Floats) -> None:
+    for i in range(len(part)):
+        total[i] += part[i]

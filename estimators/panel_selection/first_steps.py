@@ -1,0 +1,60 @@
+"""The censored regression of one period, whose residual is the control function."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..censored.equation import Equation
+from ..censored.limits import Limits
+from ..core.errors import DataError
+from ..core.formula import Matrix
+from ..core.two_step import Step
+from ..core.types import Floats, Ints
+from .censored_lad import lad_estimate, lad_step
+from .trimmed import trimmed_estimate, trimmed_step
+from .two_step import first_step
+
+
+def _tobit_step(x: Floats, y: Floats, names: Sequence[str]) -> tuple[Floats, Step]:
+    tobit = Equation.of(x, y, Limits().sides(y), names, "the selection variable").maximise()
+    step = Step.of_maximum(np.arange(len(y)), tobit)
+    return tobit.params[:-1], Step(step.rows, step.scores, step.bread[:-1])
+
+
+METHODS: dict[str, Callable[[Floats, Floats, Sequence[str]], tuple[Floats, Step]]] = {
+    "trimmed": trimmed_step,
+    "clad": lad_step,
+    "tobit": _tobit_step,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class FirstStep:
+    """A fit to the `rows` of the sample that lie in one period, which `where` names."""
+
+    method: str
+    where: str
+    rows: Ints
+    z: Matrix
+    s: Floats
+    params: Floats
+    step: Step
+
+    @classmethod
+    def of(cls, method: str, where: str, rows: Ints, z: Matrix, s: Floats) -> "FirstStep":
+        with first_step(where):
+            if (count := np.count_nonzero(s)) <= len(z.names):
+                raise DataError(f"Too few selected rows: {count} for {len(z.names)} regressors.")
+            params, step = METHODS[method](z.values, s, z.names)
+        return cls(method, where, rows, z, s, params, step)
+
+    def refit(self, counts: Floats) -> Floats:
+        """The coefficients when each row is taken so many times."""
+        with first_step(self.where):
+            if self.method == "trimmed":
+                return trimmed_estimate(self.z.values, self.s, self.params, counts)
+            rows = np.arange(len(counts)).repeat(counts.astype(int))
+            if self.method == "clad":
+                return lad_estimate(self.z.values[rows], self.s[rows], self.params)
+            return _tobit_step(self.z.values[rows], self.s[rows], self.z.names)[0]

@@ -1,0 +1,129 @@
+"""Equations 53 to 58: a kernel regression, pairs matched on its fit, and the index they share."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.algebra import inverse
+from ..core.errors import IdentificationError
+from ..core.types import Bools, Floats
+from .smoothing import density_bandwidth, kernel, regression_bandwidth, smooth
+
+
+class Period(NamedTuple):
+    """A period's selected rows. `w` has a row for each regressor; `v` is the control function."""
+
+    w: Floats
+    v: Floats
+    y: Floats
+    counts: Floats
+
+
+class Smoothed(NamedTuple):
+    """`points` are the whitened w and the standardised v; `g` is the regression of y on them.
+
+    `pairs` holds the standardised g and v of the rows that are `kept` for matching.
+    """
+
+    points: Floats
+    g: Floats
+    density: Floats
+    kept: Bools
+    pairs: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Match:
+    """`axes` are the eigenvectors of S for whitened regressors, with the index's first."""
+
+    periods: Sequence[Period]
+    smoothed: Sequence[Smoothed]
+    whitener: Floats
+    eigenvalues: Floats
+    axes: Floats
+    bandwidth: float
+    matching_bandwidth: float
+    order: int
+
+    @property
+    def direction(self) -> Floats:
+        """The coefficients, up to scale and sign."""
+        return self.axes[:, 0] @ self.whitener
+
+
+def match(
+    periods: Sequence[Period],
+    names: Sequence[str],
+    bandwidth: float | None,
+    matching_bandwidth: float | None,
+    order: int,
+    trim: float,
+) -> Match:
+    """Find the index. A bandwidth of None is cross-validated."""
+    centred = [one.w - (one.w @ one.counts / one.counts.sum())[:, None] for one in periods]
+    products = sum((w * one.counts) @ w.T for w, one in zip(centred, periods, strict=True))
+    size = sum(one.counts.sum() for one in periods)
+    precision = inverse(np.asarray(products) / size, names, "regressors, within periods,")
+    whitener = np.linalg.cholesky(precision).T
+    points = [
+        np.vstack([whitener @ w, standardised(one.v, one.counts)[0]])
+        for w, one in zip(centred, periods, strict=True)
+    ]
+    if bandwidth is None:
+        samples = [(r, one.y) for r, one in zip(points, periods, strict=True)]
+        bandwidth = regression_bandwidth(samples, order)
+    smoothed = [
+        _regress(r, one, bandwidth, order, trim) for r, one in zip(points, periods, strict=True)
+    ]
+    if matching_bandwidth is None:
+        matching_bandwidth = density_bandwidth([fit.pairs for fit in smoothed], order)
+
+    s = np.zeros((len(names), len(names)))
+    for one, fit in zip(periods, smoothed, strict=True):
+        counts, w = one.counts[fit.kept], fit.points[:-1, fit.kept]
+        features = np.vstack([counts, w * counts])
+        sums = smooth(fit.pairs / matching_bandwidth, features, kernel(order, 2))
+        s += features[1:] @ (w * sums[0] - sums[1:]).T
+    values, vectors = np.linalg.eigh(s)
+    if not np.abs(values).max() > 1e-6 * size:
+        raise IdentificationError("No two rows match. Use a wider matching_bandwidth.")
+    rank = np.abs(values).argsort()
+    return Match(
+        periods,
+        smoothed,
+        whitener,
+        values[rank],
+        vectors[:, rank],
+        bandwidth,
+        matching_bandwidth,
+        order,
+    )
+
+
+def standardised(values: Floats, counts: Floats) -> tuple[Floats, float]:
+    """The values at mean 0 and variance 1, and their standard deviation."""
+    total = counts.sum()
+    centred = values - values @ counts / total
+    spread = float(np.sqrt(centred**2 @ counts / total))
+    if not spread > 1e-10 * np.abs(values).max():
+        raise IdentificationError(
+            "The fitted probability or the first step's residual does not vary within a period."
+        )
+    return centred / spread, spread
+
+
+def _regress(points: Floats, one: Period, bandwidth: float, order: int, trim: float) -> Smoothed:
+    features = np.array([one.counts, one.counts * one.y])
+    density, ones = smooth(points / bandwidth, features, kernel(order, len(points)))
+    # A row's own weight is 1. Only a kernel of higher order can cancel much of that.
+    kept = density > 0.5
+    if trim:
+        cut = np.quantile(density, trim, weights=one.counts, method="inverted_cdf")
+        kept &= density >= cut
+    if np.count_nonzero(kept) < 2:
+        raise IdentificationError("Trimming leaves no pair of rows in some period.")
+    g = ones / np.where(kept, density, 1)
+    pairs = np.array([standardised(g[kept], one.counts[kept])[0], points[-1, kept]])
+    return Smoothed(points, g, density, kept, pairs)

@@ -1,0 +1,140 @@
+"""What the fits give beyond coefficients: ratios, partial effects and treatment effects."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from ..core.algebra import solve
+from ..core.covariates import Covariates, Regressors
+from ..core.effects import EffectsResult, _check_value
+from ..core.errors import DataError, SpecificationError
+from ..core.formula import INTERCEPT
+from ..core.groups import Groups
+from ..core.hypothesis import HypothesisTest
+from ..core.result import Result
+from ..core.types import Floats
+from .system import System
+
+
+@dataclass(frozen=True, eq=False)
+class Probability:
+    """P(y = 1) in the whole population, with the entity terms and period dummies `held`.
+
+    The parameters start with the formula's `count` and those of `held`, and go on with those of
+    the log standard deviation, whose columns follow the formula's and end in `held_scale`.
+    """
+
+    count: int
+    held: Floats
+    held_scale: Floats
+
+    def __call__(self, x: Floats, params: Floats) -> Floats:
+        end = self.count + self.held.shape[1]
+        index = x[:, : self.count] @ params[: self.count] + self.held @ params[self.count : end]
+        moving = x[:, self.count + 1 :]  # without the intercept that their formula has
+        scale = params[end : end + moving.shape[1] + self.held_scale.shape[1]]
+        if len(scale):
+            split = moving.shape[1]
+            index = index * np.exp(-moving @ scale[:split] - self.held_scale @ scale[split:])
+        return np.asarray(special.ndtr(index))
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class RatioResult(Result):
+    """A result whose outcome equation has the `slopes` named."""
+
+    slopes: tuple[str, ...]
+
+    def ratios(self, denominator: str | None = None) -> Result:
+        """Each slope over this one (the first by default), with delta-method errors."""
+        if len(self.slopes) < 2:
+            raise SpecificationError("A ratio needs two regressors besides the intercept.")
+        base = denominator or self.slopes[0]
+        below, others = self.position(base), [name for name in self.slopes if name != base]
+        above = [self.position(name) for name in others]
+        names = [f"{name}/{base}" for name in others]
+        return self.transform(lambda values: values[above] / values[below], names)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class StructuralResult(RatioResult, EffectsResult):
+    """Partial effects are on P(y = 1) over all rows, selected or not (equations 18 to 20)."""
+
+    def structural_function(self, at: Mapping[str, Any]) -> Result:
+        """The average probability with these variables fixed (equation 9), with its error.
+
+        `{"age": [30, 40], "union": 1}` gives two points. Other variables keep their values.
+        """
+        regressors = Regressors(self.covariates)
+        lists = [np.atleast_1d(value).tolist() for value in at.values()]
+        count = max(map(len, lists), default=1)
+        if any(len(values) not in (1, count) or not values for values in lists):
+            raise SpecificationError("Give each variable one value, or equally many.")
+        points = [
+            {name: values[i % len(values)] for name, values in zip(at, lists, strict=True)}
+            for i in range(count)
+        ]
+        for point in points:
+            for name, value in point.items():
+                _check_value(regressors, name, value)
+        matrices = [regressors.at(point) for point in points]
+        names = [", ".join(f"{k}={v}" for k, v in point.items()) or "average" for point in points]
+        curve = self.transform(
+            lambda values: np.array([self.response(x, values).mean() for x in matrices]), names
+        )
+        return replace(curve, notes=("Average structural function.",))
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class TreatmentResult(StructuralResult):
+    """`treatment` is the second equation's outcome."""
+
+    treatment: str
+    periods: Groups | None
+
+    def treatment_effects(self) -> Result:
+        """The average treatment effect `ate` (equation 64), and `ate[t]` for each period."""
+        regressors = Regressors(self.covariates)
+        if self.treatment not in regressors.variables:
+            raise SpecificationError(
+                f"'{self.treatment}' is not a column among the outcome's regressors, so it has no "
+                "treatment effect."
+            )
+        off, on = (regressors.at({self.treatment: value}) for value in (0, 1))
+        periods = self.periods
+
+        def averages(values: Floats) -> Floats:
+            gains = self.response(on, values) - self.response(off, values)
+            return np.append(gains.mean(), [] if periods is None else periods.mean(gains))
+
+        labels = [] if periods is None else list(periods.labels)
+        effects = self.transform(averages, ["ate", *(f"ate[{label}]" for label in labels)])
+        return replace(effects, notes=(f"Average effects of '{self.treatment}'.",))
+
+
+def all_zero(values: Floats, cov: Floats) -> HypothesisTest:
+    """The Wald test that these estimates are all zero."""
+    if (weighted := solve(cov, values)) is None:
+        raise DataError("There are too few clusters to test for selection.")
+    return HypothesisTest.chi2(float(values @ weighted), len(values))
+
+
+def slopes_of(system: System) -> tuple[str, ...]:
+    return tuple(name for name in system.population.names if name != INTERCEPT)
+
+
+def structural_fields(
+    system: System, formula: str, scale: tuple[str, ...] = (), held_scale: Floats | None = None
+) -> dict[str, Any]:
+    """The fields that a `StructuralResult` adds. `scale` lists the terms of the log deviation."""
+    count, rows = len(system.population.names), system.known
+    fixed = np.empty((len(rows), 0)) if held_scale is None else held_scale[rows]
+    others = [f"y ~ {' + '.join(scale)}"] if scale else []
+    return {
+        "slopes": slopes_of(system),
+        "covariates": Covariates.of(system.population, formula, *others),
+        "response": Probability(count, system.x.values[rows, count:], fixed),
+    }

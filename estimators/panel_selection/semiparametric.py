@@ -1,0 +1,190 @@
+"""The semiparametric estimator for a binary outcome with a censored selection variable."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from ..core.bootstrap import bootstrap_counts, check_draws, generator
+from ..core.errors import IdentificationError, SpecificationError, check_choice
+from ..core.estimator import named
+from ..core.kernels import ORDERS, check_bandwidth
+from ..core.mundlak import EFFECTS, entity_terms, joined
+from ..core.two_step import Step, corrected
+from ..core.types import Data, Floats, Ints
+from .first_steps import METHODS, FirstStep
+from .influence import influence
+from .matching import Match, Period, match
+from .results import RatioResult, slopes_of
+from .system import System, by_period
+from .two_step import TwoStepModel
+
+
+class _Wave(NamedTuple):
+    """A period's first step, and its selected rows: their place in the sample, w, z, s and y."""
+
+    first: FirstStep
+    rows: Ints
+    w: Floats
+    z: Floats
+    s: Floats
+    y: Floats
+
+    def period(self, counts: Floats | None = None) -> Period:
+        """The period as observed, or in a draw that has `counts` of the sample's rows."""
+        if counts is None:
+            return Period(self.w, self.s - self.z @ self.first.params, self.y, np.ones(len(self.y)))
+        v = self.s - self.z @ self.first.refit(counts[self.first.rows])
+        drawn = counts[self.rows].nonzero()[0]
+        if len(drawn) < 2:
+            raise IdentificationError(f"No pair of rows is selected{self.first.where}.")
+        return Period(self.w.take(drawn, 1), v[drawn], self.y[drawn], counts[self.rows[drawn]])
+
+
+@dataclass(frozen=True, kw_only=True)
+class SemiparametricBinarySelection(TwoStepModel):
+    """y = 1[x'b + v1 > 0] is seen only where s = max(0, z'd + v2) is positive; any distribution.
+
+    Procedure 4 of Semykina and Wooldridge (2018). v1 may depend on the regressors only through
+    v2. Within a period, two rows with the same v2 and the same P(y = 1) then have the same index,
+    which gives b up to scale. The first regressor's coefficient is set to 1; it must not be zero.
+
+    `first_step` is "trimmed", "clad" or "tobit". It is fitted period by period with the entity
+    terms `first_step_effects`: Chamberlain's by default (equation 52), or Mundlak's in an
+    unbalanced panel. `bandwidth` is the kernel regression's and `matching_bandwidth` the pairs',
+    each "cv" or a number of standard deviations. `order` is the kernels', and `trim` the share of
+    rows with the lowest density that are not matched. Errors are by the infinitesimal jackknife,
+    or with `cov="bootstrap"` from `draws` samples of entities; both hold the bandwidths fixed.
+
+    >>> from microcarlo.dgp import SelectionProbitPanel
+    >>> data = SelectionProbitPanel(n=4000).draw(np.random.default_rng(1))
+    >>> model = SemiparametricBinarySelection(
+    ...     "y ~ x1 + x2", selection="s ~ x1 + x2 + x3", entity="id", time="t"
+    ... )
+    >>> print(f"{model.fit(data).params['x2']:.1f}")
+    0.6
+    """
+
+    first_step: str = "trimmed"
+    first_step_effects: str | None = None
+    bandwidth: float | str = "cv"
+    matching_bandwidth: float | str = "cv"
+    order: int = 2
+    trim: float = 0.0
+    draws: int = 200
+    seed: int = 0
+
+    covariances: ClassVar[tuple[str, ...]] = ("robust", "cluster", "bootstrap")
+
+    def _check(self) -> None:
+        super()._check()
+        check_choice("first_step", self.first_step, tuple(METHODS))
+        check_choice("first_step_effects", self.first_step_effects, (None, *EFFECTS))
+        check_choice("order", self.order, ORDERS)
+        check_bandwidth(self.bandwidth, ["cv"])
+        check_bandwidth(self.matching_bandwidth, ["cv"])
+        check_draws(self.draws)
+        if not isinstance(self.trim, int | float) or not 0 <= self.trim < 1:
+            raise SpecificationError(f"trim must be a share from 0 to below 1, not {self.trim!r}.")
+        if self.entity is not None and self.time is None:
+            raise SpecificationError("Rows are matched within periods, so entity= needs time=.")
+        if self.period_dummies:
+            raise SpecificationError("Matching within periods already allows for period effects.")
+
+    @named
+    def fit(self, data: Data, rng: Generator | None = None) -> RatioResult:
+        system = self._system(data)
+        system.require_censored()
+        names, details = system.x.without_intercept().names, self._details(system)
+        if len(names) < 2 or not slopes_of(system):
+            raise SpecificationError("Only ratios are identified, so two regressors are needed.")
+        waves, notes = self._waves(system)
+        given = [None if h == "cv" else float(h) for h in (self.bandwidth, self.matching_bandwidth)]
+        found = self._match([wave.period() for wave in waves], names, *given)
+        bandwidths = {"bandwidth": found.bandwidth, "matching_bandwidth": found.matching_bandwidth}
+        details["stats"] |= bandwidths
+        details["notes"] += (*notes, *_remarks(found, names[0]))
+        values = found.direction / found.direction[0]
+
+        if self.cov_kind == "bootstrap":
+
+            def again(counts: Ints) -> Floats:
+                periods = [wave.period(counts.astype(float)) for wave in waves]
+                direction = self._match(periods, names, *bandwidths.values()).direction
+                return np.asarray(direction / direction[0])
+
+            sample = system.sample
+            units = sample.clusters or (sample.panel.entities if self.entity else sample.nobs)
+            replicates = bootstrap_counts(again, units, self.draws, generator(rng, self.seed))
+            cov = replicates.covariance
+            details["stats"] |= replicates.stats
+            details["notes"] += replicates.notes
+            details["cov_type"] = replicates.cov_type(self.cluster or self.entity)
+        else:
+            cov = self._cov(system, _linearised(system, waves, found))[: len(names), : len(names)]
+        result = self._result(system.sample, names, values, cov.copy(), **details)
+        return RatioResult.extending(result, slopes=slopes_of(system))
+
+    def _match(
+        self, periods: Sequence[Period], names: Sequence[str], *bandwidths: float | None
+    ) -> Match:
+        return match(periods, names, bandwidths[0], bandwidths[1], self.order, self.trim)
+
+    def _waves(self, system: System) -> tuple[list[_Wave], list[str]]:
+        sample, z, notes = system.sample, system.sample.regressors, []
+        if system.correlated.names:
+            kind = self.first_step_effects or (
+                "chamberlain" if sample.panel.balanced else "mundlak"
+            )
+            if kind == "mundlak" and self.first_step_effects is None:
+                notes.append("The panel is unbalanced, so the first step has Mundlak's means.")
+            z = joined(z, entity_terms(system.correlated, sample.panel, kind)[0])
+        y = np.full(sample.nobs, np.nan)
+        y[system.selected] = system.observed.y
+        w, waves = system.x.without_intercept().values.T, []
+        for where, rows, own in by_period(sample, z):
+            seen = sample.y[rows] > 0
+            chosen = rows[seen]
+            if len(set(y[chosen])) < 2:
+                notes.append(f"The rows{where} are left out: the outcome does not vary there.")
+                continue
+            first = FirstStep.of(self.first_step, where, rows, own, sample.y[rows])
+            waves.append(
+                _Wave(first, chosen, w[:, chosen], own.values[seen], sample.y[chosen], y[chosen])
+            )
+        if not waves:
+            raise IdentificationError(f"'{system.observed.outcome}' varies within no period.")
+        for j, name in enumerate(system.x.without_intercept().names):
+            if not any(np.ptp(wave.w[j]) > 1e-12 * np.abs(wave.w[j]).max() for wave in waves):
+                raise IdentificationError(
+                    f"'{name}' is the same for all selected rows of a period, so matching within "
+                    "periods cannot give its coefficient. Drop it: period effects are allowed for."
+                )
+        return waves, notes
+
+
+def _linearised(system: System, waves: Sequence[_Wave], found: Match) -> Step:
+    """Each row's part in the error of the ratios, through both steps."""
+    parts, bread = influence(found)
+    direction, place = found.direction, system.sample.rows
+    bread = (bread - np.outer(direction / direction[0], bread[0])) / direction[0]
+    rows = place[np.concatenate([wave.rows for wave in waves])]
+    second = Step(rows, np.hstack([part.weight - part.own for part in parts]).T, bread)
+    firsts = [replace(wave.first.step, rows=place[wave.first.rows]) for wave in waves]
+    cross = np.hstack([-part.control @ wave.z for part, wave in zip(parts, waves, strict=True)])
+    both = corrected(second, firsts, cross)
+    return replace(both, bread=both.bread[: len(direction)])
+
+
+def _remarks(found: Match, first: str) -> list[str]:
+    rising = sum(
+        found.axes[:, 0] @ fit.points[:-1] @ one.y
+        for one, fit in zip(found.periods, found.smoothed, strict=True)
+    )
+    way = "rises" if rising * found.direction[0] > 0 else "falls"
+    notes = [f"Coefficients are relative to that of '{first}', with which the probability {way}."]
+    if trimmed := sum(np.count_nonzero(~fit.kept) for fit in found.smoothed):
+        notes.append(f"{trimmed} rows of low density were trimmed before matching.")
+    return notes

@@ -1,0 +1,117 @@
+"""Powell's symmetrically trimmed least squares for a censored outcome."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from ..censored.limits import Limits
+from ..core.algebra import inverse, require_full_rank, solve
+from ..core.covariance import sandwich
+from ..core.errors import ConvergenceError, IdentificationError
+from ..core.estimator import Estimator, named
+from ..core.result import Result
+from ..core.two_step import Step
+from ..core.types import Data, Floats
+
+_MOST_STEPS = 500
+
+
+@dataclass(frozen=True, kw_only=True)
+class PowellEstimator(Estimator, ABC):
+    """A regression censored from below at zero, with errors robust to heteroskedasticity."""
+
+    covariances: ClassVar[tuple[str, ...]] = ("robust", "cluster")
+
+    @abstractmethod
+    def _estimate(self, x: Floats, y: Floats, names: Sequence[str]) -> tuple[Floats, Step]:
+        """The estimate and its estimating equations."""
+
+    @named
+    def fit(self, data: Data) -> Result:
+        sample = self._sample(data)
+        y, sides = Limits().censor(sample.y, sample.outcome)
+        beta, step = self._estimate(sample.x, y, sample.names)
+        cov = sandwich(step.bread, step.scores, sample.clusters, small_sample=self.small_sample)
+        stats = {
+            "censored": np.count_nonzero(sides),
+            "positive_index": np.count_nonzero(sample.x @ beta > 0),
+        }
+        return self._result(sample, sample.names, beta, cov, stats=stats)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SymmetricallyTrimmedLS(PowellEstimator):
+    """y = max(0, x'b + u), with u symmetric about zero given x (Powell 1986).
+
+    Rows with x'b <= 0 are set aside, and elsewhere y is capped at 2 x'b, which restores the
+    symmetry that censoring removed. The criterion is not convex: this is the local minimum that
+    is reached from least squares.
+
+    >>> from microcarlo.dgp import SelectionProbitPanel
+    >>> data = SelectionProbitPanel(n=5000, xi2=0).draw(np.random.default_rng(1))
+    >>> print(f"{SymmetricallyTrimmedLS('s ~ x1 + x2 + x3').fit(data).params['x3']:.1f}")
+    1.2
+    """
+
+    def _estimate(self, x: Floats, y: Floats, names: Sequence[str]) -> tuple[Floats, Step]:
+        return trimmed_step(x, y, names)
+
+
+def trimmed_step(x: Floats, y: Floats, names: Sequence[str]) -> tuple[Floats, Step]:
+    """The estimate and its estimating equations."""
+    beta = trimmed_estimate(x, y, require_full_rank(x, names) @ (y @ x))
+    residuals, curvature = _trimmed(y, x @ beta)
+    bread = inverse((x.T * curvature) @ x, names, "regressors of the untrimmed rows")
+    return beta, Step(np.arange(len(y)), x * residuals[:, None], bread)
+
+
+def trimmed_estimate(x: Floats, y: Floats, beta: Floats, counts: Floats | float = 1.0) -> Floats:
+    """Descend from `beta`, with each row taken `counts` times.
+
+    The criterion is quadratic wherever the same rows are trimmed, so Newton's step ends the search
+    once it leaves them the same. Where it fails, Powell's own step serves.
+    """
+    index = x @ beta
+    for _ in range(_MOST_STEPS):
+        residuals, curvature = _trimmed(y, index)
+        gradient = (counts * residuals) @ x
+        if (step := solve((x.T * (counts * curvature)) @ x, gradient)) is not None:
+            moved = x @ (beta + step)
+            level = _criterion(y, index, counts)
+            # The second test catches a row that lies exactly on the edge of being trimmed.
+            if (_trimmed(y, moved)[1] == curvature).all() or gradient @ step < 1e-20 * level:
+                return beta + step
+            if _criterion(y, moved, counts) < level:
+                beta, index = beta + step, moved
+                continue
+        if (step := solve((x.T * (counts * (index > 0))) @ x, gradient)) is None:
+            raise too_censored(index)
+        beta = beta + step
+        index = x @ beta
+    raise ConvergenceError(
+        f"Trimmed least squares did not converge in {_MOST_STEPS} iterations. This happens when "
+        f"most rows are censored; here {np.mean(y <= 0):.0%} are."
+    )
+
+
+def too_censored(index: Floats) -> IdentificationError:
+    return IdentificationError(
+        f"The {np.count_nonzero(index > 0)} of {len(index)} rows with a positive fitted index do "
+        "not determine the coefficients. Too many rows are censored, overall or in some group."
+    )
+
+
+def _trimmed(y: Floats, index: Floats) -> tuple[Floats, Floats]:
+    """Each row's trimmed residual, and minus its derivative in the index."""
+    residuals, positive = y - index, (index > 0).astype(float)
+    return np.minimum(residuals, index) * positive, positive * np.sign(index - residuals)
+
+
+def _criterion(y: Floats, index: Floats, counts: Floats | float) -> float:
+    """The function whose gradient is minus twice the trimmed residuals times x."""
+    positive = np.maximum(index, 0)
+    excess = np.maximum(y - 2 * positive, 0)
+    return float(np.sum(counts * ((y - positive) ** 2 - excess**2 / 2)))
