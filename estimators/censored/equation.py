@@ -7,9 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from ..core.algebra import cholesky, require_full_rank
-from ..core.errors import ConvergenceError, IdentificationError, quoted
+from ..core.errors import IdentificationError, quoted
+from ..core.formula import INTERCEPT
 from ..core.likelihood import Maximum, Point, maximise
 from ..core.normal import log_cdf_derivatives, log_pdf
+from ..core.separation import find_separation
 from ..core.types import Floats, Ints
 
 # Residuals this small, beside the outcome, are rounding error.
@@ -23,6 +25,8 @@ class Equation:
     Olsen's parameters (beta / sigma, 1 / sigma) make the likelihood concave, and a function of
     the one index `w @ params` = (x'beta - y) / sigma. Here beta is measured from `centre`, the
     least-squares fit, so that an outcome far from zero costs no precision.
+
+    As a first step, `Equation.of(x, *Limits().censor(y, name), names, name).maximise()`.
     """
 
     w: Floats
@@ -44,6 +48,12 @@ class Equation:
             raise _exact_fit(outcome) if np.ptp(y) else _constant(outcome, y)
         sides = np.zeros(len(y)) if sides is None else sides
         return cls(w, sides, centre, (*names, "sigma"), outcome)
+
+    def with_regressors(self, columns: Floats, names: Sequence[str]) -> "Equation":
+        """The same outcome on further regressors, such as a control function."""
+        x = self.w[:, :-1]
+        y, names = x @ self.centre - self.w[:, -1], (*self.names[:-1], *names)
+        return Equation.of(np.column_stack([x, columns]), y, self.sides, names, self.outcome)
 
     @cached_property
     def censored(self) -> Ints:
@@ -95,7 +105,10 @@ class Equation:
     def maximise(self) -> Maximum:
         """The maximum, with its scores and Hessian in (beta, sigma)."""
         self.require_maximum()
-        found = maximise(self, self.start, self.names)
+        return self.reported(maximise(self, self.start, self.names))
+
+    def reported(self, found: Maximum) -> Maximum:
+        """A maximum in Olsen's parameters, restated in (beta, sigma)."""
         precision = found.params[-1]
         back = precision * np.eye(len(self.names))
         back[:, -1] = -precision * found.params
@@ -121,33 +134,26 @@ class Equation:
         gram = (self.w.T * self._free) @ self.w
         if cholesky(gram) is not None:
             return
-        from scipy.optimize import linprog
-
-        w = self.w / np.abs(self.w).max(axis=0)
-        outward = (w.T * self.sides).T[self.censored]
-        inside = np.linalg.qr(w[self.sides == 0], mode="r")
-        _, sizes, axes = np.linalg.svd(inside)
-        found = linprog(
-            -outward.sum(axis=0) - np.eye(len(gram))[-1],
-            A_ub=-outward,
-            b_ub=np.zeros(len(outward)),
-            A_eq=(fixed := axes[: np.count_nonzero(sizes > 1e-7 * sizes[0])]),
-            b_eq=np.zeros(len(fixed)),
-            bounds=[(-1, 1)] * (len(gram) - 1) + [(0, 1)],
-        )
-        if not found.success:
-            raise ConvergenceError(f"Cannot tell whether a maximum exists: {found.message}")
-        if found.fun > -1e-6:
+        outward = (self.w.T * self.sides).T[self.censored]
+        inside = self.w[self.sides == 0]
+        size = np.abs(self.w).max(axis=0)
+        _, spread, axes = np.linalg.svd(np.linalg.qr(inside / size, mode="r"))
+        free = axes[np.count_nonzero(spread > 1e-6 * spread[0]) :].T
+        # The last row stands for 1 / sigma, which may rise but not fall.
+        moves = np.vstack([outward / size @ free, free[-1]])
+        moves[np.abs(moves) < 1e-7] = 0.0
+        found = find_separation(moves, [""] * moves.shape[1])
+        if found is None:
             return
-        if found.x[-1] > 1e-6:
+        if found.certain[-1]:
             raise _exact_fit(self.outcome)
-        culprits = [
-            name for name, part in zip(self.names, found.x, strict=True) if abs(part) > 1e-6
-        ]
-        count = np.count_nonzero(outward @ found.x > 1e-6)
+        involved = np.abs(free[:-1]).max(axis=1) > 1e-6
+        names = [name for name, used in zip(self.names, involved, strict=False) if used]
+        culprits = [name for name in names if name != INTERCEPT] or names
         raise IdentificationError(
-            f"Separation: {quoted(culprits)} predicts perfectly that '{self.outcome}' is censored "
-            f"in {count} rows. Drop the variable or those rows."
+            f"Whether '{self.outcome}' is censored is predicted perfectly by {quoted(culprits)} "
+            f"(quasi-complete separation: {found.certain.sum()} of {len(self.sides)} rows), so "
+            "the likelihood has no maximum. Drop the variable and those rows, or use more data."
         )
 
 

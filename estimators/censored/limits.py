@@ -6,7 +6,7 @@ from numbers import Real
 
 import numpy as np
 
-from ..core.errors import IdentificationError, SpecificationError, warn
+from ..core.errors import DataError, IdentificationError, SpecificationError, warn
 from ..core.types import Floats
 
 
@@ -44,6 +44,12 @@ class Limits:
         if sides.all():
             raise IdentificationError(
                 f"'{outcome}' is censored in every row: no value lies {self}."
+            )
+        inside = y[sides == 0]
+        if 1 < len(inside) < len(y) and inside.min() == inside.max():
+            raise DataError(
+                f"'{outcome}' has only the value {inside[0]:g} {self}, so it is not continuous. "
+                "Use Probit or OrderedProbit."
             )
         held = np.clip(y, self.lower, self.upper)
         if beyond := np.count_nonzero(held != y):

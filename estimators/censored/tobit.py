@@ -2,31 +2,30 @@
 
 from dataclasses import dataclass
 
-from ..core.estimator import Estimator, named
-from ..core.result import Result
+from ..core.estimator import named
 from ..core.types import Data
-from .equation import Equation
-from .limits import Limits
+from .base import LimitedOutcome
+from .expectations import TobitResult
 
 
-@dataclass(frozen=True, kw_only=True)
-class Tobit(Estimator):
-    """y = x'beta + u held within `lower` and `upper`, with u ~ N(0, sigma^2) independent of x.
+@dataclass(frozen=True)
+class Tobit(LimitedOutcome):
+    """y = x'beta + u held within `lower` and `upper` (Sun, equation 6.29).
 
-    As a first step: `Equation.of(x, *Limits().censor(y, name), names, name).maximise()` gives
-    the `Maximum` in (beta, sigma), with its scores and Hessian.
+    The error is N(0, sigma^2) and independent of x; otherwise the estimates are inconsistent,
+    whatever `cov` is. On a panel, `cluster=` gives the pooled Tobit of section 6.4.1.
+
+    >>> import numpy as np
+    >>> from microcarlo.dgp import CensoredRegression
+    >>> fit = Tobit("y ~ x").fit(CensoredRegression(n=50_000).draw(np.random.default_rng(1)))
+    >>> print(f"{fit.params['x']:.1f} {fit.marginal_effects().params['x']:.1f}")
+    1.0 0.5
     """
 
-    lower: float | None = 0.0
-    upper: float | None = None
-
-    def _check(self) -> None:
-        Limits.of(self.lower, self.upper)
-
     @named
-    def fit(self, data: Data) -> Result:
+    def fit(self, data: Data) -> TobitResult:
         sample = self._sample(data)
-        y, sides = Limits.of(self.lower, self.upper).censor(sample.y, sample.outcome)
-        equation = Equation.of(sample.x, y, sides, sample.names, sample.outcome)
+        equation = self._equation(sample)
         stats = {"censored": len(equation.censored)}
-        return self._likelihood_result(sample, equation.maximise(), sample.clusters, stats=stats)
+        result = self._likelihood_result(sample, equation.maximise(), sample.clusters, stats=stats)
+        return self._with_effects(result, sample)

@@ -1,3 +1,16 @@
-"""Sample selection and attrition."""
+"""Sample selection and attrition in linear models."""
 
-__all__: list[str] = []
+from .attrition import AttritionCorrection
+from .heckman import Heckman
+from .heckman_ml import HeckmanML
+from .indicator import SelectionIndicatorTest
+from .tobit_selection import TobitSelection, TobitSelectionML
+
+__all__ = [
+    "AttritionCorrection",
+    "Heckman",
+    "HeckmanML",
+    "SelectionIndicatorTest",
+    "TobitSelection",
+    "TobitSelectionML",
+]

@@ -1,0 +1,2 @@
+# A linear panel that entities leave for reasons related to the outcome
+_target_: microcarlo.dgp.AttritionPanel

@@ -1,0 +1,4 @@
+# Sample selection by maximum likelihood
+_target_: microcarlo.estimators.HeckmanML
+formula: y ~ x
+selection: s ~ x + z

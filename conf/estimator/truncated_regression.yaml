@@ -1,0 +1,3 @@
+# Truncated normal regression, by maximum likelihood
+_target_: microcarlo.estimators.TruncatedRegression
+formula: y ~ x

@@ -1,0 +1,43 @@
+"""The settings and the closing step that truncated and censored regressions share."""
+
+from dataclasses import KW_ONLY, dataclass
+
+from ..core.estimator import Estimator
+from ..core.result import Result
+from ..core.sample import Sample
+from ..core.types import Floats
+from .equation import Equation
+from .expectations import Expectation, TobitResult
+from .limits import Limits
+
+
+@dataclass(frozen=True)
+class LimitedOutcome(Estimator):
+    """An estimator whose outcome has a `lower` or an `upper` limit, or both. None is no limit."""
+
+    _: KW_ONLY
+    lower: float | None = 0.0
+    upper: float | None = None
+
+    def _check(self) -> None:
+        Limits.of(self.lower, self.upper)
+
+    @property
+    def limits(self) -> Limits:
+        return Limits.of(self.lower, self.upper)
+
+    def _equation(self, sample: Sample) -> Equation:
+        y, sides = self.limits.censor(sample.y, sample.outcome)
+        return Equation.of(sample.x, y, sides, sample.names, sample.outcome)
+
+    def _with_effects(
+        self,
+        result: Result,
+        sample: Sample,
+        *,
+        sigmas: tuple[str, ...] = ("sigma",),
+        held: Floats | None = None,
+        quantity: str = "mean",
+    ) -> TobitResult:
+        response = Expectation(self.limits, tuple(map(result.position, sigmas)), held, quantity)
+        return TobitResult.of(result, sample, self.formula, response)

@@ -1,0 +1,162 @@
+"""Least squares with control functions: regressors that an earlier step has estimated."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+import numpy as np
+
+from ..binary.likelihood import binary_maximum
+from ..censored.wald import zero_test
+from ..core import normal
+from ..core.errors import IdentificationError, SpecificationError, quoted, warn
+from ..core.estimator import Estimator
+from ..core.least_squares import NEGLIGIBLE, LeastSquares, beside, ols, two_stage
+from ..core.sample import Sample
+from ..core.two_step import Step, corrected, generated_regressor
+from ..core.types import Floats, Ints
+from ..linear.regression import term_columns
+from ..linear.two_stage import unlisted_terms
+
+
+@dataclass(frozen=True, eq=False)
+class Control:
+    """A control function in each row of the regression, and the step that estimated it.
+
+    `moves` holds each row's derivative of `values` in that step's `params`.
+    """
+
+    name: str
+    values: Floats
+    moves: Floats
+    step: Step
+    names: tuple[str, ...]
+    params: Floats
+
+    @classmethod
+    def inverse_mills(
+        cls, z: Floats, s: Floats, terms: Sequence[str], outcome: str, rows: Ints, suffix: str = ""
+    ) -> "Control":
+        """From a probit of `s`, for the rows in which that is 1. `rows` places `z` in the frame."""
+        probit = binary_maximum(z, s, terms, outcome)
+        chosen = z[s == 1]
+        _, mills, slope = normal.log_cdf_derivatives(chosen @ probit.params)
+        names = tuple(f"selection{suffix}:{term}" for term in terms)
+        step = Step.of_maximum(rows, probit)
+        return cls(f"lambda{suffix}", mills, chosen * slope[:, None], step, names, probit.params)
+
+
+@dataclass(frozen=True, eq=False)
+class Instruments:
+    """The positions of the endogenous regressors, and the excluded instruments."""
+
+    endogenous: tuple[int, ...]
+    excluded: Floats
+    names: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Controlled:
+    """The regression's parameters, controls last, and then those of each control's own step.
+
+    `alone` is the regression as if the controls were data, and `stacked` is all the steps.
+    """
+
+    names: tuple[str, ...]
+    values: Floats
+    fit: LeastSquares
+    controls: slice
+    alone: Step
+    stacked: Step
+
+    @classmethod
+    def of(
+        cls,
+        y: Floats,
+        x: Floats,
+        names: Sequence[str],
+        rows: Ints,
+        controls: Sequence[Control],
+        instruments: Instruments | None = None,
+    ) -> "Controlled":
+        """Fit by least squares or, with `instruments`, in two stages. `rows` are the frame's."""
+        own = len(names)
+        x = beside(x, *(control.values for control in controls))
+        names = (*names, *(control.name for control in controls))
+        fit: LeastSquares
+        if instruments is None:
+            z, fit = x, ols(y, x, names)
+            bread = fit.bread
+        else:
+            exogenous = [j for j in range(len(names)) if j not in instruments.endogenous]
+            z = beside(instruments.excluded, x[:, exogenous])
+            fit = two_stage(y, x, z, names, [*instruments.names, *(names[j] for j in exogenous)])
+            bread = fit.bread @ np.linalg.solve(fit.instruments.T @ z, fit.first).T
+        if not fit.ssr > NEGLIGIBLE**2 * (y @ y):
+            raise IdentificationError(
+                "The variance is estimated at zero: the outcome is constant, or the regressors "
+                "fit it exactly."
+            )
+
+        alone = stacked = Step(rows, z * fit.residuals[:, None], bread)
+        if controls:
+            flat, columns = np.full(len(y), -1.0), range(-len(controls), 0)
+            cross = [
+                generated_regressor(z, j, fit.params[j], fit.residuals, flat, control.moves)
+                for j, control in zip(columns, controls, strict=True)
+            ]
+            stacked = corrected(alone, [control.step for control in controls], np.hstack(cross))
+        return cls(
+            (*names, *(name for control in controls for name in control.names)),
+            np.concatenate([fit.params, *(control.params for control in controls)]),
+            fit,
+            slice(own, len(names)),
+            alone,
+            stacked,
+        )
+
+    def cov(self, estimator: Estimator, sample: Sample) -> Floats:
+        """The robust or clustered covariance of `values`."""
+        return self.stacked.cov(sample.frame, sample.cluster, small_sample=estimator.small_sample)
+
+    def test(self, name: str, estimator: Estimator, sample: Sample) -> dict[str, Any]:
+        """Test that the controls have no effect. If so, their estimation adds no noise."""
+        if estimator.cov_kind == "classical":
+            n, k = self.fit.design.shape
+            cov = self.fit.bread * self.fit.ssr / (n - k * estimator.small_sample)
+        else:
+            cov = self.alone.cov(sample.frame, sample.cluster, small_sample=estimator.small_sample)
+        at = self.controls
+        return zero_test(name, self.values[at], cov[at, at])
+
+
+@dataclass(frozen=True)
+class MaybeInstrumented(Estimator):
+    """`endogenous` names terms of the formula, and `instruments` the excluded instruments."""
+
+    _: KW_ONLY
+    endogenous: Sequence[str] = ()
+    instruments: Sequence[str] = ()
+
+    def _check(self) -> None:
+        super()._check()
+        if bool(self.endogenous) != bool(self.instruments):
+            raise SpecificationError("Give both endogenous= and instruments=, or neither.")
+
+    def _instruments(self, names: tuple[str, ...], sample: Sample) -> Instruments | None:
+        """`names` are the regressors', and `sample` holds the instruments as "excluded"."""
+        if not self.endogenous:
+            return None
+        endogenous, excluded = (
+            term_columns(self.endogenous, names, "endogenous"),
+            sample["excluded"],
+        )
+        if both := [name for name in excluded.names if name in (*names, sample.outcome)]:
+            raise SpecificationError(f"instruments= must leave out the formula's {quoted(both)}.")
+        if len(excluded.names) < len(endogenous):
+            raise SpecificationError(
+                f"Too few instruments: {len(excluded.names)} for {len(endogenous)} regressors."
+            )
+        for doubt in unlisted_terms(self.formula, names, endogenous):
+            warn(f"{type(self).__name__}: {doubt}")
+        return Instruments(endogenous, excluded.values, excluded.names)

@@ -1,0 +1,73 @@
+"""Tests for selection in an unbalanced panel, by the last or the next selection indicator."""
+
+from dataclasses import KW_ONLY, dataclass, replace
+
+import numpy as np
+
+from ..core.errors import IdentificationError, check_choice
+from ..core.estimator import named
+from ..core.formula import Matrix
+from ..core.hypothesis import HypothesisTest
+from ..core.mundlak import joined
+from ..core.result import Result
+from ..core.types import Data
+from ..linear.regression import Regression
+from ..linear.within import sweep
+from .waves import continued, waves
+
+
+@dataclass(frozen=True)
+class SelectionIndicatorTest(Regression):
+    """The within regression, with whether the entity is seen in the wave before or after.
+
+    Nijman and Verbeek's (1992) test (Sun, sections 7.3.2 and 7.3.3). If the errors are unrelated
+    to selection in every period, the indicator has no effect: the test `selection`. An entity is
+    seen when it has a complete row. `indicator="lead"` loses the last wave, and `"lag"`, which
+    needs entities that enter or return, the first. The coefficients correct for nothing.
+
+    >>> from microcarlo.dgp import AttritionPanel
+    >>> data = AttritionPanel(n=5000, t=6, rho=0.9).draw(np.random.default_rng(1))
+    >>> fit = SelectionIndicatorTest("y ~ x", entity="id", time="t").fit(data)
+    >>> fit.names
+    ('x', 'lead(selected)')
+    """
+
+    _: KW_ONLY
+    indicator: str = "lead"
+
+    covariances = ("cluster", "classical")
+    requires = ("entity", "time")
+
+    def _check(self) -> None:
+        super()._check()
+        check_choice("indicator", self.indicator, ("lead", "lag"))
+
+    @named
+    def fit(self, data: Data) -> Result:
+        seen = self._sample(data, intercept=False)
+        wave = waves(seen.panel)
+        indicator, known = continued(seen.panel, wave), wave < wave.max()
+        if self.indicator == "lag":
+            indicator, known = np.roll(indicator, 1), wave > 0
+        name = f"{self.indicator}(selected)"
+        values = indicator[known].astype(float)
+        if not known.any() or not seen.panel.entities.take(known).demean(values).any():
+            change = "leave" if self.indicator == "lead" else "enter or return"
+            raise IdentificationError(
+                f"'{name}' never changes within an entity. The test needs three waves or more, "
+                f"and entities that {change} and are seen at least twice."
+            )
+
+        # Selecting again codes period dummies for the waves that remain.
+        wanted = np.ones(seen.frame.size, dtype=bool)
+        wanted[seen.rows[~known]] = False
+        sample = self._sample(seen.frame, intercept=False, where=wanted)
+        column = Matrix(values[:, None], (name,), lambda _: values[:, None])
+        sample = replace(sample, regressors=joined(sample.regressors, column))
+        entities = sample.panel.entities
+        swept = sweep(sample, {sample.panel.entity: entities})
+        inference = self._inference(sample, absorbed=swept.charged(sample.clusters))
+        stats = {"entities": entities.count}
+        result = self._regression_result(sample, sample.names, swept.fit, inference, stats=stats)
+        test = HypothesisTest.t(result.values[-1] / result.errors[-1], result.df)
+        return replace(result, tests={"selection": test})
