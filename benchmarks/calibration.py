@@ -26,7 +26,15 @@ from microcarlo.experiments.study.load import prepare_file
 from microcarlo.experiments.study.overrides import parse_overrides
 
 RESULTS = Path(__file__).parents[1] / "results"
-HEADER = ["Study", "Estimator", "Worst bias / sd", "Coverage, %", "Tests reject, %", "Failed", "Misses"]
+HEADER = [
+    "Study",
+    "Estimator",
+    "Worst bias / sd",
+    "Coverage, %",
+    "Tests reject, %",
+    "Failed",
+    "Misses",
+]
 INTRO = """\
 # Calibration
 
@@ -74,7 +82,10 @@ def main(words: list[str]) -> None:
             scenario = [f"{k.rpartition('.')[2]}={v}" for k, v in zip(keys, swept, strict=False)]
             rows.append([" ".join([path.stem, *scenario]), estimator, *line(own)])
         written = yaml.safe_load(path.read_text()).get("notes", [])
-        notes += [f"- {path.stem}: {' '.join(n.split())}" for n in ([written] if isinstance(written, str) else written)]
+        notes += [
+            f"- {path.stem}: {' '.join(n.split())}"
+            for n in ([written] if isinstance(written, str) else written)
+        ]
 
     table = "\n".join(f"| {' | '.join(row)} |" for row in [HEADER, ["---"] * len(HEADER), *rows])
     print(table)
@@ -86,7 +97,9 @@ def main(words: list[str]) -> None:
             good=sum(not row[-1] for row in rows),
             count=len(rows),
         )
-        (RESULTS / "calibration.md").write_text("\n".join([intro, table, "", "## Notes", "", *notes, ""]))
+        (RESULTS / "calibration.md").write_text(
+            "\n".join([intro, table, "", "## Notes", "", *notes, ""])
+        )
 
 
 if __name__ == "__main__":

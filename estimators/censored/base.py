@@ -1,6 +1,7 @@
 """The settings and the closing step that truncated and censored regressions share."""
 
 from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
 
 from ..core.estimator import Estimator
 from ..core.result import Result
@@ -20,9 +21,9 @@ class LimitedOutcome(Estimator):
     upper: float | None = None
 
     def _check(self) -> None:
-        Limits.of(self.lower, self.upper)
+        _ = self.limits  # refuses limits that are not numbers in order
 
-    @property
+    @cached_property
     def limits(self) -> Limits:
         return Limits.of(self.lower, self.upper)
 

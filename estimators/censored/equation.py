@@ -1,21 +1,23 @@
 """The likelihood of a censored normal regression, on arrays, for every model that holds one."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from ..binary.links import PROBIT, taylor_table
 from ..core.algebra import cholesky, require_full_rank
 from ..core.errors import IdentificationError, quoted
 from ..core.formula import INTERCEPT
-from ..core.likelihood import Maximum, Point, maximise
+from ..core.likelihood import Iteration, Maximum, Point, maximise
 from ..core.normal import log_cdf_derivatives, log_pdf
 from ..core.separation import find_separation
 from ..core.types import Floats, Ints
 
 # Residuals this small, beside the outcome, are rounding error.
 _EXACT_FIT = 1e-11
+_MOST_COMPILED = 25  # with more parameters, BLAS is the faster
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +46,7 @@ class Equation:
         w = np.empty((len(y), len(names) + 1), order="F")
         w[:, :-1] = x
         w[:, -1] = x @ centre - y
-        if not np.linalg.norm(w[:, -1]) > _EXACT_FIT * np.linalg.norm(y):
+        if not w[:, -1] @ w[:, -1] > _EXACT_FIT**2 * (y @ y):
             raise _exact_fit(outcome) if np.ptp(y) else _constant(outcome, y)
         sides = np.zeros(len(y)) if sides is None else sides
         return cls(w, sides, centre, (*names, "sigma"), outcome)
@@ -57,7 +59,7 @@ class Equation:
 
     @cached_property
     def censored(self) -> Ints:
-        return self.sides.nonzero()[0]
+        return (self.sides != 0).nonzero()[0]
 
     @cached_property
     def _free(self) -> Floats:
@@ -104,26 +106,32 @@ class Equation:
 
     def maximise(self) -> Maximum:
         """The maximum, with its scores and Hessian in (beta, sigma)."""
+        if len(self.names) <= _MOST_COMPILED:
+            from ._newton import climb
+
+            lines, scores, hessian = climb(self.w.T, self.sides, taylor_table(PROBIT))
+            if len(lines):
+                return self._restated(lines, scores.T, hessian)
         self.require_maximum()
         return self.reported(maximise(self, self.start, self.names))
 
     def reported(self, found: Maximum) -> Maximum:
         """A maximum in Olsen's parameters, restated in (beta, sigma)."""
-        precision = found.params[-1]
+        lines = np.array([[*step[:2], *step.params] for step in found.history])
+        return self._restated(lines, found.scores, found.hessian)
+
+    def _restated(self, lines: Floats, scores: Floats, hessian: Floats) -> Maximum:
+        """Each of `lines` holds an iteration's log-likelihood, decrement and parameters."""
+        precision = lines[-1, -1]
         back = precision * np.eye(len(self.names))
-        back[:, -1] = -precision * found.params
-        path = np.array([step.params for step in found.history])
-        path = np.column_stack([path[:, :-1], np.ones(len(path))]) / path[:, -1:]
+        back[:, -1] = -precision * lines[-1, 2:]
+        path = lines[:, 2:] / lines[:, -1:]
         path[:, :-1] += self.centre
-        return replace(
-            found,
-            params=path[-1].copy(),
-            scores=found.scores @ back,
-            hessian=back.T @ found.hessian @ back,
-            history=tuple(
-                step._replace(params=at) for step, at in zip(found.history, path, strict=True)
-            ),
-        )
+        path[:, -1] /= lines[:, -1]
+        history = tuple(map(Iteration, *lines.T[:2].tolist(), path))
+        loglik, _, params = history[-1]
+        scores, hessian = (back.T @ scores.T).T, back.T @ hessian @ back
+        return Maximum(params.copy(), self.names, loglik, scores, hessian, history)
 
     def require_maximum(self) -> None:
         """Refuse data in which the likelihood rises for ever along some direction.

@@ -41,17 +41,17 @@ class Limits:
     def censor(self, y: Floats, outcome: str) -> tuple[Floats, Floats]:
         """The outcome held within the limits, and its `sides`."""
         sides = self.sides(y)
-        if sides.all():
+        inside = y.compress(sides == 0)
+        if not len(inside):
             raise IdentificationError(
                 f"'{outcome}' is censored in every row: no value lies {self}."
             )
-        inside = y[sides == 0]
-        if 1 < len(inside) < len(y) and inside.min() == inside.max():
+        if 1 < len(inside) < len(y) and inside[0] == inside[-1] and not np.ptp(inside):
             raise DataError(
                 f"'{outcome}' has only the value {inside[0]:g} {self}, so it is not continuous. "
                 "Use Probit or OrderedProbit."
             )
-        held = np.clip(y, self.lower, self.upper)
+        held = y.clip(self.lower, self.upper)
         if beyond := np.count_nonzero(held != y):
             warn(
                 f"'{outcome}' is beyond a limit in {beyond} rows, which count as censored at it. "

@@ -28,6 +28,7 @@ from microcarlo.estimators import (
     TobitTwoStep,
     TruncatedRegression,
 )
+from microcarlo.estimators.binary.links import PROBIT, taylor_table
 from microcarlo.estimators.censored.equation import Equation
 from microcarlo.estimators.censored.expectations import between
 from microcarlo.estimators.censored.limits import Limits
@@ -35,6 +36,7 @@ from microcarlo.estimators.censored.pair import Pair
 from microcarlo.estimators.censored.panel import random_effects_likelihood
 from microcarlo.estimators.censored.truncated import truncated_likelihood
 from microcarlo.estimators.core.groups import Groups
+from microcarlo.estimators.core.likelihood import maximise
 
 PANEL = {"entity": "id", "time": "t"}
 IV = {"formula": "y ~ x + w", "endogenous": ["w"], "instruments": ["z"]}
@@ -145,6 +147,20 @@ def test_analytical_derivatives_hold_away_from_the_maximum():
         for likelihood in (tobit, truncated_likelihood(seen, y[rows], limits)):
             assert all(np.isfinite(part).all() for part in likelihood(np.array(far))[:3])
         assert np.isfinite(Pair(w, tobit, rows)(np.array([*far, 2, *far])).loglik)
+
+
+@pytest.mark.parametrize(("lower", "upper"), [*LIMITS, (-50, None)])
+def test_the_compiled_search_takes_the_steps_of_the_general_one(lower, upper):
+    from microcarlo.estimators.censored._newton import climb
+
+    data = draw(CensoredRegression(lower=lower, upper=upper))
+    y, sides = Limits.of(lower, upper).censor(data.y.to_numpy(), "y")
+    equation = Equation.of(columns(data, "x"), y, sides, ("Intercept", "x"), "y")
+    lines, scores, hessian = climb(equation.w.T, sides, taylor_table(PROBIT))
+    general = maximise(equation, equation.start, equation.names)
+    np.testing.assert_allclose(lines[:, 0], [step.loglik for step in general.history])
+    np.testing.assert_allclose(scores.T, general.scores, atol=1e-10)
+    np.testing.assert_allclose(hessian, general.hessian, atol=1e-8)
 
 
 def test_interval_probabilities_are_accurate_in_both_tails():
