@@ -57,6 +57,8 @@ class MultinomialProbit(LongModel):
         sample, sets, notes = self._read(data)
         errors = Differences(len(sets.labels) - 1, self.correlated)
         others = [name for j, name in enumerate(sets.labels) if j != sets.base]
+        if errors.count:
+            _require_variation(sets, errors.count)
         if errors.count and sample.regressors.without_intercept().names == ():
             warn(
                 "No regressor varies over the alternatives, so only the normal shape identifies "
@@ -142,6 +144,18 @@ class Differences:
                 f"The errors' covariance is estimated as singular: a variance that involves "
                 f"{involved} is at zero beside the rest. Use more data, or correlated=False."
             )
+
+
+def _require_variation(sets: ChoiceSets, count: int) -> None:
+    """Count the free probabilities: simulation noise would hide a flat likelihood's flatness."""
+    offers = np.full((sets.choosers.count, len(sets.labels), len(sets.names)), np.inf)
+    offers[sets.choosers.codes, sets.alternative] = sets.x
+    sizes = dict(zip(map(bytes, offers), sets.choosers.sizes.tolist(), strict=True))
+    if (free := sum(sizes.values()) - len(sizes)) < len(sets.names) + count:
+        raise IdentificationError(
+            f"The choosers' regressors allow only {free} different probabilities, too few for "
+            f"{len(sets.names) + count} parameters. Add a regressor, or set correlated=False."
+        )
 
 
 def _integrals(

@@ -25,6 +25,7 @@ _FAR = 1e100  # stands for an infinite threshold, and can still be squared
 class Latent(NamedTuple):
     """A symmetric distribution of the error. `slope` is the derivative of `log_pdf`."""
 
+    cdf: Callable[[Floats], Floats]
     log_cdf: Callable[[Floats], Floats]
     log_pdf: Callable[[Floats], Floats]
     slope: Callable[[Floats], Floats]
@@ -32,7 +33,7 @@ class Latent(NamedTuple):
 
     def probabilities(self, x: Floats, params: Floats) -> Floats:
         slopes, cuts = np.split(params, [x.shape[1]])
-        below = np.exp(self.log_cdf(cuts - (x @ slopes)[:, None]))
+        below = self.cdf(cuts - (x @ slopes)[:, None])
         return np.diff(below, prepend=0.0, append=1.0)
 
 
@@ -44,8 +45,10 @@ def _logistic_slope(z: Floats) -> Floats:
     return -np.tanh(z / 2)
 
 
-NORMAL = Latent(special.log_ndtr, normal.log_pdf, np.negative, special.ndtri)
-LOGISTIC = Latent(special.log_expit, _logistic_log_pdf, _logistic_slope, special.logit)
+NORMAL = Latent(special.ndtr, special.log_ndtr, normal.log_pdf, np.negative, special.ndtri)
+LOGISTIC = Latent(
+    special.expit, special.log_expit, _logistic_log_pdf, _logistic_slope, special.logit
+)
 
 
 @dataclass(frozen=True)
@@ -71,19 +74,17 @@ class OrderedModel(Estimator):
         outcome = Categories.of(sample, self.categories)
         if self.categories is None:
             _check_order(sample)
-        require_full_rank(np.c_[np.ones(sample.nobs), sample.x], (INTERCEPT, *sample.names))
-
-        cuts = self.latent.quantile(outcome.counts.cumsum()[:-1] / sample.nobs)
-        names = (*sample.names, *(f"cut{j + 1}" for j in range(len(cuts))))
+        start, cuts = _start(sample, outcome, self.latent), len(outcome.labels) - 1
         upper, lower = bounds(sample.x, outcome.codes)
+        limits = [upper.compress(outcome.codes < cuts, 1), -lower.compress(outcome.codes > 0, 1)]
         maximum = maximise_unless_separated(
             ordered_likelihood(upper, lower, outcome.codes, self.latent),
-            np.append(np.zeros(len(sample.names)), cuts),
-            names,
+            start,
+            (*sample.names, *(f"cut{j + 1}" for j in range(cuts))),
             sample.outcome,
-            np.hstack([upper[:, outcome.codes < len(cuts)], -lower[:, outcome.codes > 0]]).T,
+            np.hstack(limits).T,
             certain=float(self.latent.quantile(np.array(1 - 1e-8))),
-            constants=len(cuts),
+            constants=cuts,
         )
         stats = outcome.goodness_of_fit(maximum.loglik)
         return EffectsResult.extending(
@@ -138,8 +139,12 @@ def ordered_likelihood(upper: Floats, lower: Floats, codes: Ints, latent: Latent
     def likelihood(params: Floats) -> Point:
         high, low = params @ upper + ceiling, params @ lower + floor
         # By symmetry the interval can be moved to the left tail, where no digits cancel.
-        near, far = latent.log_cdf(np.minimum(high, -low)), latent.log_cdf(np.minimum(low, -high))
-        log_p = near + np.log(-np.expm1(far - near))
+        near, far = np.minimum(high, -low), np.minimum(low, -high)
+        if near.min() > -25:  # the usual case, and the faster
+            log_p = np.log(latent.cdf(near) - latent.cdf(far))
+        else:
+            log_p = latent.log_cdf(near)
+            log_p += np.log(-np.expm1(latent.log_cdf(far) - log_p))
         rise, fall = (np.exp(latent.log_pdf(limit) - log_p) for limit in (high, low))
         scores = upper * rise - lower * fall
         hessian = (upper * (rise * latent.slope(high))) @ upper.T
@@ -147,6 +152,18 @@ def ordered_likelihood(upper: Floats, lower: Floats, codes: Ints, latent: Latent
         return Point(log_p.sum(), scores.T, hessian)
 
     return likelihood
+
+
+def _start(sample: Sample, outcome: Categories, latent: Latent) -> Floats:
+    """Least squares, rescaled so as to be consistent for a probit with normal regressors."""
+    x, y = np.vstack([np.ones(sample.nobs), sample.x.T]), outcome.codes.astype(float)
+    y -= y.mean()
+    fit = require_full_rank(x.T, (INTERCEPT, *sample.names)) @ (x @ y)
+    shares = outcome.counts.cumsum()[:-1] / sample.nobs
+    explained = fit @ (x @ y) / sample.nobs / normal.pdf(special.ndtri(shares)).sum() ** 2
+    cuts = latent.quantile(shares)
+    fit /= np.exp(latent.log_pdf(cuts)).sum()
+    return np.asarray(np.append(fit[1:], cuts - fit[0]) / np.sqrt(max(1 - explained, 0.2)))
 
 
 def _check_order(sample: Sample) -> None:

@@ -8,6 +8,9 @@ from ..core.likelihood import Likelihood, Maximum, Point, maximise
 from ..core.separation import diagnosing, refuse_separated_contrasts
 from ..core.types import Floats
 
+# A search may pass near a boundary. One that is still there after so many trials is stuck.
+_PATIENCE = 40
+
 
 def maximise_unless_separated(
     likelihood: Likelihood,
@@ -47,10 +50,12 @@ def maximise_inside(
     refuse_boundary: Callable[[Floats], None],
 ) -> Maximum:
     """Maximise, and show `refuse_boundary` the highest point reached, converged or not."""
-    highest, best = -float("inf"), start
+    highest, best, trials = -float("inf"), start, 0
 
     def watched(params: Floats) -> Point:
-        nonlocal highest, best
+        nonlocal highest, best, trials
+        if (trials := trials + 1) > _PATIENCE:
+            refuse_boundary(best)
         point = likelihood(params)
         if point.loglik > highest:
             highest, best = point.loglik, params

@@ -1,0 +1,141 @@
+"""Maximum score and Klein-Spady."""
+
+import itertools
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import optimize, stats
+from statsmodels.tools.numdiff import approx_fprime
+from support.conformance import Case, Conformance, over
+from support.derivatives import assert_derivatives
+
+from microcarlo.dgp import BinaryChoice
+from microcarlo.estimators import (
+    DataError,
+    EstimationWarning,
+    IdentificationError,
+    KleinSpady,
+    MaximumScore,
+    SpecificationError,
+)
+from microcarlo.estimators.choice.klein_spady import PRIOR, criterion
+from microcarlo.estimators.core.likelihood import Point
+
+DESIGN = BinaryChoice(n=200, intercept=0.3, gamma=-0.7, errors="skewed")
+
+
+def draw(design=DESIGN, seed=0):
+    return pd.DataFrame(design.draw(np.random.default_rng(seed)))
+
+
+@over([Case(MaximumScore("y ~ x + z"), DESIGN, "z"), Case(KleinSpady("y ~ x + z"), DESIGN, "z")])
+class TestConformance(Conformance):
+    pass
+
+
+def best_score(x, y):
+    """Try every corner where k - 1 rows have an index of zero, counting those rows as correct."""
+    signed, k = x * (2 * y - 1)[:, None], x.shape[1]
+    corners = np.linalg.svd(signed[list(itertools.combinations(range(len(x)), k - 1))])[2][:, -1]
+    return (signed @ np.vstack([corners, -corners]).T > -1e-10).sum(axis=0).max()
+
+
+@pytest.mark.parametrize(("k", "n"), [(1, 300), (2, 70), (3, 35)])
+@pytest.mark.parametrize("seed", range(4))
+def test_maximum_score_finds_the_best_of_all_corners(k, n, seed):
+    rng = np.random.default_rng(seed)
+    x = np.c_[np.ones(n), rng.normal(size=(n, k))]
+    y = (0.3 - 1.5 * x[:, 1] + x[:, 2:].sum(axis=1) / 2 + 2 * rng.normal(size=n) > 0).astype(float)
+    data = {f"x{j}": x[:, j] for j in range(1, k + 1)}
+    fit = MaximumScore(f"y ~ {' + '.join(data)}").fit(data | {"y": y})
+    correct = ((x @ np.insert(fit.values, 1, fit.stats["sign"]) > 0) == y).sum()
+    assert correct == best_score(x, y) == round(n * fit.stats["correct"])
+    assert fit.stats["exact"]
+
+
+def test_maximum_score_with_tied_rows_beats_a_fine_grid():
+    data = draw().assign(x=lambda d: (4 * d.x).round(), z=lambda d: (d.z > 0).astype(float))
+    fit = MaximumScore("y ~ x + z").fit(data)
+    grid = np.arange(-12, 12, 0.25) + 0.1
+    index = data.x.to_numpy() + grid[:, None, None] + grid[:, None] * data.z.to_numpy()
+    assert fit.stats["correct"] == ((index > 0) == data.y.to_numpy()).mean(axis=2).max()
+    assert fit.stats["exact"]
+
+
+def test_maximum_score_reports_no_standard_errors():
+    fit = MaximumScore("y ~ x + z").fit(draw())
+    assert fit.covariance is None
+    assert "std. error" not in repr(fit)
+    with pytest.raises(SpecificationError, match="Unknown cov"):
+        MaximumScore("y ~ x", cov="robust")
+
+
+def test_an_unproved_maximum_is_flagged():
+    with pytest.warns(EstimationWarning, match="ran out of effort"):
+        assert not MaximumScore("y ~ x + z", effort=1e-4).fit(draw()).stats["exact"]
+
+
+def test_a_best_score_that_needs_no_regressor_is_named():
+    data = {"x": np.arange(11.0), "y": np.array([1, 1, 1, 1, 0, 1, 0, 1, 1, 1, 1])}
+    with pytest.raises(IdentificationError, match="no bound on 'Intercept'"):
+        MaximumScore("y ~ x").fit(data)
+
+
+def slow_klein_spady(data, slope, weights):
+    """Equations 4.84 to 4.86 with the default bandwidth, and a weight for each observation."""
+    index, y = (data.x + slope * data.z).to_numpy(), data.y.to_numpy()
+    width = len(y) ** -0.2 * np.sqrt(np.cov(index, aweights=weights, ddof=0))
+    kernel = stats.norm.pdf((index[:, None] - index) / width) * (1 - np.eye(len(y))) * weights
+    p = (kernel @ y + PRIOR * y.mean()) / (kernel.sum(axis=1) + PRIOR)
+    return weights @ np.log(np.where(y == 1, p, 1 - p))
+
+
+def test_klein_spady_maximises_the_criterion_and_its_error_is_the_jackknife():
+    data, ones = draw()[:60], np.ones(60)
+    fit = KleinSpady("y ~ x + z", small_sample=False).fit(data)
+    found = optimize.minimize_scalar(lambda b: -slow_klein_spady(data, b, ones), (-1, -0.5))
+    assert fit.values[0] == pytest.approx(found.x, abs=1e-6)
+
+    def gradient(slope, weights):
+        up, down = (slow_klein_spady(data, slope + step, weights) for step in (1e-4, -1e-4))
+        return (up - down) / 2e-4
+
+    curvature = (gradient(found.x + 1e-4, ones) - gradient(found.x - 1e-4, ones)) / 2e-4
+    moves = approx_fprime(ones, lambda w: gradient(found.x, w), 1e-3, centered=True) / curvature
+    assert fit.errors[0] == pytest.approx(np.sqrt(60) * moves.std(), rel=1e-4)
+
+
+def test_klein_spady_derivatives_and_tails():
+    data = draw()
+    z, y = np.c_[data.x, data.z, np.cos(data.index)], data.y.to_numpy()
+
+    def likelihood(b):
+        height = criterion(z, y, b)
+        return Point(height.value, height.gradient[None], height.hessian)
+
+    assert_derivatives(likelihood, [2, -1, 0.5])
+    assert np.isfinite(likelihood(np.array([1e6, -1e6, 0])).loglik)
+
+
+def test_klein_spady_does_not_depend_on_which_coefficient_is_fixed():
+    one, other = (KleinSpady(formula).fit(draw()) for formula in ("y ~ x + z", "y ~ z + x"))
+    assert (one.stats["sign"], other.stats["sign"]) == (1, -1)
+    assert other.values[0] == pytest.approx(-1 / one.values[0])
+
+
+@pytest.mark.parametrize("estimator", [MaximumScore, KleinSpady])
+@pytest.mark.parametrize(
+    ("change", "error", "message"),
+    [
+        (lambda d: d.assign(y=d.x > d.z), IdentificationError, "separation"),
+        (lambda d: d.assign(z=d.y * (d.index < 40)), IdentificationError, "'z'.*quasi-complete"),
+        (lambda d: d.assign(z=2 * d.x + 1), IdentificationError, "'z' is collinear with"),
+        (lambda d: d.assign(z=0.1), IdentificationError, "'z' is collinear with 'Intercept'"),
+        (lambda d: d.assign(y=1), IdentificationError, "is 1 in every row"),
+        (lambda d: d.assign(y=d.y + 1), DataError, "must be 0 or 1"),
+    ],
+)
+def test_faults_are_named(estimator, change, error, message):
+    with pytest.raises(error, match=message):
+        estimator("y ~ x + z").fit(change(draw()))
