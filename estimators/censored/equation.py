@@ -59,7 +59,7 @@ class Equation:
 
     @cached_property
     def censored(self) -> Ints:
-        return (self.sides != 0).nonzero()[0]
+        return np.flatnonzero(self.sides != 0)
 
     @cached_property
     def _free(self) -> Floats:

@@ -1,0 +1,6 @@
+# Calibration of Tobit with an endogenous regressor
+dgp: {_target_: microcarlo.dgp.EndogenousCensored, n: 1000, rho: 0.7}
+estimators:
+  smith_blundell: smith_blundell
+  joint: endogenous_tobit
+vars: {false_nulls: [exogeneity]}

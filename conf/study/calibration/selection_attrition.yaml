@@ -1,0 +1,13 @@
+# Calibration of the correction for attrition, by least squares and by instruments
+dgp: {_target_: microcarlo.dgp.AttritionPanel, n: 2000, t: 3, rho: 0.7}
+estimators:
+  least_squares: attrition_correction
+  instrumented:
+    _target_: microcarlo.estimators.AttritionCorrection
+    formula: y ~ x
+    predictors: [x, z]
+    endogenous: [x]
+    instruments: [lag(x)]
+    entity: id
+    time: t
+vars: {false_nulls: [attrition]}
