@@ -14,18 +14,18 @@ __all__ = ["DynamicPanel"]
 
 @dataclass(frozen=True)
 class DynamicPanel:
-    """y_t = gamma y_(t-1) + beta x_t + alpha + u_t in periods 1 to `t`, after a period 0.
+    """y_t = gamma y_(t-1) + beta x_t + u + e_t in periods 1 to `t`, after a period 0.
 
     Period 0 supplies the first lag, so an entity has t + 1 rows and `t` is the T of Nickell's
-    formula. alpha and u are independent normals, with deviations `sigma_effect` and `sigma`.
-    `ma` makes u a moving average, e_t + ma e_(t-1), and `sigma` is then the deviation of e.
+    formula. u and e are independent normals, with deviations `sigma_u` and `sigma_e`.
+    `ma` makes e a moving average, v_t + ma v_(t-1), and `sigma_e` is then the deviation of v.
 
     With `beta=None` there is no regressor. Otherwise, with w a standard normal,
-    x_t = x_persistence x_(t-1) + x_effect alpha + feedback u_(t-1) + endogeneity u_t + w_t.
+    x_t = x_persistence x_(t-1) + x_effect u + feedback e_(t-1) + endogeneity e_t + w_t.
     So `feedback` makes x predetermined, and `endogeneity` makes it endogenous.
 
     `start` is "stationary" (the process has always run), "fixed" (y_0 = 0) or "correlated"
-    (y_0 = start_effect alpha + v, with v independent of the rest and as variable as e; Sun's
+    (y_0 = start_effect u + noise, with noise independent of the rest and as variable as v; Sun's
     section 3.8). x starts from its stationary distribution in each case.
     """
 
@@ -33,8 +33,8 @@ class DynamicPanel:
     t: int = 5
     gamma: float = 0.5
     beta: float | None = None
-    sigma_effect: float = 1.0
-    sigma: float = 1.0
+    sigma_u: float = 1.0
+    sigma_e: float = 1.0
     ma: float = 0.0
     start: str = "stationary"
     start_effect: float = 1.0
@@ -47,7 +47,7 @@ class DynamicPanel:
         check_count("n", self.n)
         check_count("t", self.t)
         check_choice("start", self.start, ("stationary", "fixed", "correlated"))
-        for name in ("sigma_effect", "sigma"):
+        for name in ("sigma_u", "sigma_e"):
             check_number(name, getattr(self, name), low=0)
         for name in ("gamma", "ma", "start_effect", "x_persistence"):
             check_number(name, getattr(self, name))
@@ -68,19 +68,19 @@ class DynamicPanel:
     @property
     def truth(self) -> dict[str, float]:
         slope = {} if self.beta is None else {"x": self.beta}
-        deviations = {"sigma_effect": self.sigma_effect, "sigma": self.sigma}
+        deviations = {"sigma_u": self.sigma_u, "sigma_e": self.sigma_e}
         return {"Intercept": 0.0, "lag(y)": self.gamma, **slope, **deviations}
 
     def draw(self, rng: Generator) -> Columns:
         transition, shocks, effect, mean, spread = self._state_space
-        alpha = self.sigma_effect * rng.standard_normal(self.n)
+        u = self.sigma_u * rng.standard_normal(self.n)
         states = np.empty((self.t + 1, len(mean), self.n))
-        states[0] = mean * alpha + spread @ rng.standard_normal(states[0].shape)
+        states[0] = mean * u + spread @ rng.standard_normal(states[0].shape)
         if self.start == "fixed":
             states[0, 0] = 0
         elif self.start == "correlated":
-            states[0, 0] = self.start_effect * alpha + self.sigma * rng.standard_normal(self.n)
-        states[1:] = effect * alpha + shocks @ rng.standard_normal((self.t, 2, self.n))
+            states[0, 0] = self.start_effect * u + self.sigma_e * rng.standard_normal(self.n)
+        states[1:] = effect * u + shocks @ rng.standard_normal((self.t, 2, self.n))
         for period in range(self.t):
             states[period + 1] += transition @ states[period]
         regressor = {} if self.beta is None else {"x": states[:, 1].T}
@@ -89,17 +89,17 @@ class DynamicPanel:
 
     @cached_property
     def _state_space(self) -> tuple[NDArray[np.float64], ...]:
-        """The state (y, x, u, e) as A state + B shocks + c alpha, and its stationary law.
+        """The state (y, x, e, v) as A state + B shocks + c u, and its stationary law.
 
         Drawing the start from that law is exact, where a burn-in fails as gamma nears one.
         """
-        y, x, u, e, new_e, w, alpha = np.eye(7)
-        next_e = self.sigma * new_e
-        next_u = next_e + self.ma * e
-        next_x = self.x_persistence * x + self.x_effect * alpha + self.feedback * u + w
-        next_x += self.endogeneity * next_u
-        next_y = self.gamma * y + (self.beta or 0) * next_x + alpha + next_u
-        transition, shocks, effect = np.hsplit(np.array([next_y, next_x, next_u, next_e]), [4, 6])
+        y, x, e, v, new_v, w, u = np.eye(7)
+        next_v = self.sigma_e * new_v
+        next_e = next_v + self.ma * v
+        next_x = self.x_persistence * x + self.x_effect * u + self.feedback * e + w
+        next_x += self.endogeneity * next_e
+        next_y = self.gamma * y + (self.beta or 0) * next_x + u + next_e
+        transition, shocks, effect = np.hsplit(np.array([next_y, next_x, next_e, next_v]), [4, 6])
 
         settled = transition.copy()
         if self.start != "stationary":

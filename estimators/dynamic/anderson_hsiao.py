@@ -17,15 +17,15 @@ from .roles import Listed, Roles
 
 @dataclass(frozen=True)
 class AndersonHsiao(Estimator):
-    """Two-stage least squares on the differences of y_t = gamma y_(t-1) + x_t'beta + alpha + u_t.
+    """Two-stage least squares on the differences of y_t = gamma y_(t-1) + x_t'beta + u + e_t.
 
     Anderson and Hsiao (1982). The change in y_(t-1) is instrumented by y_(t-2) if `instrument` is
     "level" (Sun's equation 3.45), or by the change in y_(t-2) if it is "difference" (3.44).
     `endogenous` variables are treated alike, and `predetermined` ones from t - 1. Other regressors
-    and any further `instruments` are strictly exogenous. u is serially uncorrelated.
+    and any further `instruments` are strictly exogenous. e is serially uncorrelated.
 
     `effects="twoway"` adds period dummies. Errors are clustered by entity. `cov="classical"`
-    ignores that successive differences of u are correlated, so it is right only where an entity
+    ignores that successive differences of e are correlated, so it is right only where an entity
     has one equation.
 
     >>> from microcarlo.dgp import DynamicPanel

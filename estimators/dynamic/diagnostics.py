@@ -18,7 +18,7 @@ _EXACT = "There are no more instruments than regressors."
 
 
 def error_variance(equations: Equations, first: Step, *, small_sample: bool) -> float:
-    """The variance of u, from transformed residuals. A difference has twice that variance."""
+    """The variance of e, from transformed residuals. A difference has twice that variance."""
     count = equations.nobs - small_sample * len(first.names)
     return float(first.residuals @ first.residuals) / count / (1 if equations.orthogonal else 2)
 

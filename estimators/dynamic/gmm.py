@@ -24,23 +24,23 @@ from .terms import read_terms
 
 @dataclass(frozen=True)
 class ArellanoBond(GMMSettings):
-    """y_t = gamma y_(t-1) + x_t'beta + alpha + u_t, with earlier levels instrumenting changes.
+    """y_t = gamma y_(t-1) + x_t'beta + u + e_t, with earlier levels instrumenting changes.
 
-    Arellano and Bond (1991); Sun's equation 3.60. Entities are independent, u is serially
-    uncorrelated, and nothing is assumed of alpha or of the first observation.
+    Arellano and Bond (1991); Sun's equation 3.60. Entities are independent, e is serially
+    uncorrelated, and nothing is assumed of u or of the first observation.
 
     Lags of the outcome are instrumented by its levels from t - 2 back, `endogenous` variables
     likewise, and `predetermined` ones from t - 1. Other regressors are strictly exogenous and
     instrument themselves, as do further `instruments`, unless `exogenous` asks for their levels
-    in every period (equation 3.76). Variables `uncorrelated` with alpha bring in the equations
+    in every period (equation 3.76). Variables `uncorrelated` with u bring in the equations
     in levels (3.79), where `stacked` lets a self-instrument share one column between the two
     kinds. `max_lag` and `collapse` cut the instruments down. `gmm` and `iv` list them by hand.
 
     `effects="twoway"` adds period dummies. `transform` is "differences" or "orthogonal", and the
     first step's `weight` is "full", "block" or "identity". Errors are clustered, with
-    Windmeijer's correction after two `steps`, unless `cov="classical"`. The instruments of
-    `suspect` variables get a difference-in-Hansen test, and `restrictions` such as "x = 0" the
-    criterion-difference test (3.73).
+    Windmeijer's correction after two `steps`, unless `cov="classical"`. Serial correlation is
+    tested at `ar_orders`. The instruments of `suspect` variables get a difference-in-Hansen test,
+    and `restrictions` such as "x = 0" the criterion-difference test (3.73).
 
     >>> from microcarlo.dgp import DynamicPanel
     >>> data = DynamicPanel(n=20_000, t=4, gamma=0.5).draw(np.random.default_rng(1))
@@ -113,7 +113,7 @@ class ArellanoBond(GMMSettings):
             covariance = robust = second.bread if classical else second.windmeijer()
         outcomes = {
             f"ar{order}": diagnostics.serial_correlation(z, step, differences, robust, order)
-            for order in (1, 2)
+            for order in self.ar_orders
         }
         outcomes["sargan"] = self._why_not_efficient() or diagnostics.sargan(first, variance)
         efficient = self._criterion_tests(z, second)
@@ -174,7 +174,7 @@ class SystemGMM(ArellanoBond):
 
     Arellano and Bover (1995) and Blundell and Bond (1998); Sun's remark 19. It assumes besides
     that changes in the outcome, and in every variable with GMM-style instruments, are
-    uncorrelated with alpha, as they are if the process started long ago. `difference_in_hansen`
+    uncorrelated with u, as they are if the process started long ago. `difference_in_hansen`
     tests that. The gain in precision is greatest when gamma is near one.
 
     >>> from microcarlo.dgp import DynamicPanel
@@ -196,7 +196,7 @@ class HoltzEakin(ArellanoBond):
     `ArellanoBond`'s (3.96). The estimates use them all, so they hold only under the null.
 
     >>> from microcarlo.dgp import DynamicPanel
-    >>> data = DynamicPanel(n=2000, t=2, sigma_effect=1).draw(np.random.default_rng(1))
+    >>> data = DynamicPanel(n=2000, t=2, sigma_u=1).draw(np.random.default_rng(1))
     >>> test = HoltzEakin("y ~ lag(y)", entity="id", time="t").fit(data).tests["holtz_eakin"]
     >>> test.df, test.pvalue < 0.01
     (2, True)

@@ -57,7 +57,7 @@ def gmm_style(
 
 
 def level_lag(nearest: int | None) -> int:
-    """The nearest lag that is uncorrelated with u_t, given the nearest for u_t - u_(t-1)."""
+    """The nearest lag that is uncorrelated with e_t, given the nearest for e_t - e_(t-1)."""
     return max((nearest or 0) - 1, 0)
 
 

@@ -20,21 +20,21 @@ from .terms import read_formula, read_terms
 
 @dataclass(frozen=True)
 class DynamicPanelML(Estimator):
-    """y_t = mu + gamma y_(t-1) + x_t'beta + alpha + u_t, and y_0 = z'delta + delta_1 alpha + v.
+    """y_t = mu + gamma y_(t-1) + x_t'beta + u + e_t, and y_0 = z'delta + delta_1 u + v.
 
-    Sun's section 3.8. alpha, u and v are independent normals, and x is strictly exogenous and
-    independent of alpha. z is an intercept and the `initial` terms, read in period 0. Where y_0
+    Sun's section 3.8. u, e and v are independent normals, and x is strictly exogenous and
+    independent of u. z is an intercept and the `initial` terms, read in period 0. Where y_0
     depends on x, as it does in a process that was already running, `initial` must say how.
 
-    Given y_0, alpha has mean `effect:initial` (the notes' phi) times y_0 - z'delta, and deviation
+    Given y_0, u has mean `effect:initial` (the notes' phi) times y_0 - z'delta, and deviation
     `effect:sigma`. `likelihood="full"` (equation 3.99) also gives delta, as `initial:term`, and
-    alpha's deviation, `sigma_effect`. "conditional" (remark 18) cannot separate mu from delta:
+    u's deviation, `sigma_u`. "conditional" (remark 18) cannot separate mu from delta:
     `effect:term` is then the coefficient of each term of z.
 
     >>> from microcarlo.dgp import DynamicPanel
     >>> data = DynamicPanel(n=20_000, gamma=0.5, start="correlated").draw(np.random.default_rng(1))
     >>> fit = DynamicPanelML("y ~ lag(y)", entity="id", time="t").fit(data)
-    >>> print(f"{fit.params['lag(y)']:.1f} {fit.params['sigma_effect']:.1f}")
+    >>> print(f"{fit.params['lag(y)']:.1f} {fit.params['sigma_u']:.1f}")
     0.5 1.0
     """
 
@@ -83,10 +83,10 @@ class DynamicPanelML(Estimator):
         if self.likelihood == "full":
             start = np.r_[start[:-2], opening.params, start[-2:], np.sqrt(opening.ssr / len(z))]
             names += [f"initial:{name}" for name in z_names]
-            names += ["effect:sigma", "sigma", "initial:sigma"]
+            names += ["effect:sigma", "sigma_e", "initial:sigma"]
             maximum = maximise(Joint(y, x, first, z, entities), start, names)
         else:
-            names += ["effect:sigma", "sigma"]
+            names += ["effect:sigma", "sigma_e"]
             maximum = maximise(Conditional(y, design, entities), start, names)
         return self._likelihood_result(
             sample,
@@ -133,7 +133,7 @@ class DynamicPanelML(Estimator):
                 "If it is not, name them in initial=."
             )
         params = dict(zip(maximum.names, np.abs(maximum.params), strict=True))
-        if params["effect:sigma"] < 1e-3 * params["sigma"]:
+        if params["effect:sigma"] < 1e-3 * params["sigma_e"]:
             notes.append(
                 "'effect:sigma' is estimated at zero, the edge of its range, where the standard "
                 "errors are not valid."
@@ -158,7 +158,7 @@ def _conditional_design(
 
 
 def _report(maximum: Maximum) -> tuple[tuple[str, ...], Floats, Floats]:
-    """Deviations made positive, since the likelihood is even in them, and alpha's own."""
+    """Deviations made positive, since the likelihood is even in them, and u's own."""
     names, params = maximum.names, maximum.params
     full = "initial:sigma" in names
     signs = np.ones(len(names))
@@ -170,4 +170,4 @@ def _report(maximum: Maximum) -> tuple[tuple[str, ...], Floats, Floats]:
     total, slopes = np.hypot(effect, phi * sigma_0), np.zeros(len(names))
     slopes[at] = np.array([phi * sigma_0**2, effect, phi**2 * sigma_0]) / total
     jacobian = np.vstack([np.diag(signs), slopes])
-    return (*names, "sigma_effect"), np.append(params * signs, total), jacobian
+    return (*names, "sigma_u"), np.append(params * signs, total), jacobian

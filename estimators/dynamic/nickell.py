@@ -10,7 +10,7 @@ from ..core.errors import SpecificationError
 def nickell_bias(gamma: float, t: int) -> float:
     """The within estimator's bias for gamma as entities grow many: Sun's equation 3.28.
 
-    The model is y_s = gamma y_(s-1) + alpha + u_s for s = 1 to `t`, with y_0 observed too and
+    The model is y_s = gamma y_(s-1) + u + e_s for s = 1 to `t`, with y_0 observed too and
     drawn from the stationary distribution. At gamma = 1 this gives the limit, -3 / (t + 1).
 
     >>> nickell_bias(0.5, t=2)

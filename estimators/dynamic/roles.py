@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from numbers import Integral
 from typing import TypeAlias
 
 from ..core.errors import SpecificationError, suggestion
@@ -11,7 +12,7 @@ Listed: TypeAlias = str | tuple[str, ...]
 # The nearest and the farthest lag. None is no limit, so (None, None) is every lead and lag.
 Lags: TypeAlias = tuple[int | None, int | None]
 
-# The nearest lag that is uncorrelated with u_t - u_(t-1).
+# The nearest lag that is uncorrelated with e_t - e_(t-1).
 _NEAREST = {"endogenous": 2, "predetermined": 1, "exogenous": None}
 
 
@@ -99,12 +100,16 @@ def read_lags(given: object) -> dict[str, Lags]:
     ranges = {}
     for name, limits in given.items():
         pair = isinstance(limits, Sequence) and len(limits) == 2
-        if not pair or not all(limit is None or type(limit) is int for limit in limits):
+        if not pair or not all(limit is None or is_whole(limit) for limit in limits):
             raise SpecificationError(f"The lags of '{name}' must be a pair, {example}.")
         if None not in limits and limits[0] > limits[1]:
             raise SpecificationError(f"The first lag of '{name}' is beyond its last: {limits}.")
         ranges[name] = (limits[0], limits[1])
     return ranges
+
+
+def is_whole(value: object) -> bool:
+    return isinstance(value, Integral) and not isinstance(value, bool)
 
 
 def _moved(limit: int | None, by: int) -> int | None:

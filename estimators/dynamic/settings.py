@@ -8,7 +8,7 @@ from typing import ClassVar
 from ..core.errors import SpecificationError, check_choice
 from ..core.estimator import Estimator
 from .plan import Plan, limited
-from .roles import Lags, Listed, Roles, read_lags, require_known
+from .roles import Lags, Listed, Roles, is_whole, read_lags, require_known
 from .terms import read_terms
 
 
@@ -31,6 +31,7 @@ class GMMSettings(Estimator):
     iv: Listed | None = None
     stacked: bool = False
     weight: str = "full"
+    ar_orders: tuple[int, ...] = (1, 2)
     suspect: Listed = ()
     restrictions: Listed = ()
 
@@ -45,8 +46,11 @@ class GMMSettings(Estimator):
         check_choice("effects", self.effects, ("entity", "twoway"))
         for name in ("collapse", "stacked"):
             check_choice(name, getattr(self, name), (True, False))
-        if self.max_lag is not None and type(self.max_lag) is not int:
+        if self.max_lag is not None and not is_whole(self.max_lag):
             raise SpecificationError(f"max_lag must be a whole number, not {self.max_lag!r}.")
+        orders = self.ar_orders
+        if not isinstance(orders, tuple) or not all(is_whole(k) and k > 0 for k in orders):
+            raise SpecificationError(f"ar_orders must be a list such as [1, 2], not {orders!r}.")
         if self.gmm is not None:
             object.__setattr__(self, "gmm", read_lags(self.gmm))
             for name in ("predetermined", "endogenous", "exogenous", "max_lag"):

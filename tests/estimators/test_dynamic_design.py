@@ -43,7 +43,7 @@ def test_a_stationary_start_matches_a_long_run_of_the_equations():
         x = 0.3 * x + 0.5 * alpha + 0.6 * u - 0.2 * new_u + rng.standard_normal(N)
         y, u, e = 0.6 * y + 0.8 * x + alpha + new_u, new_u, new_e
         history = [*history[-2:], (y, x)]
-    errors = {"sigma_effect": 0.7, "sigma": 1.3, "ma": 0.4}
+    errors = {"sigma_u": 0.7, "sigma_e": 1.3, "ma": 0.4}
     regressor = {"x_persistence": 0.3, "x_effect": 0.5, "feedback": 0.6, "endogeneity": -0.2}
     ours = np.hstack(wide(t=2, gamma=0.6, beta=0.8, **errors, **regressor)).T
     theirs = np.array(history).transpose(1, 0, 2).reshape(6, N)
@@ -59,7 +59,7 @@ def test_other_starts_allow_a_unit_root():
 
 
 @pytest.mark.parametrize(
-    "settings", [{"gamma": 1}, {"feedback": 0.5}, {"t": 0}, {"start": "old"}, {"sigma": -1}]
+    "settings", [{"gamma": 1}, {"feedback": 0.5}, {"t": 0}, {"start": "old"}, {"sigma_e": -1}]
 )
 def test_a_wrong_setting_is_named(settings):
     with pytest.raises(ValueError, match=next(iter(settings))):

@@ -286,6 +286,7 @@ def test_tests_that_the_panel_is_too_short_for_are_absent():
     ("estimator", "violation", "test"),
     [
         (ArellanoBond(MODEL, **PANEL), {"ma": 0.6}, "ar2"),
+        (ArellanoBond(MODEL, **PANEL, ar_orders=[1]), {}, "ar1"),
         (ArellanoBond(MODEL, **PANEL), {"feedback": 0.5}, "hansen"),
         (ArellanoBond(MODEL, **PANEL), {"feedback": 0.5}, "sargan"),
         (SystemGMM(MODEL, **PANEL), {"start": "fixed"}, "difference_in_hansen"),
@@ -362,6 +363,7 @@ def test_too_few_instruments_are_refused(settings, message):
     ("settings", "message"),
     [
         ({"max_lag": 1}, "leaves 'y' no instruments"),
+        ({"ar_orders": 2}, "ar_orders must be a list"),
         ({"gmm": {"y": 2}}, "must be a pair"),
         ({"gmm": {"y": (2, 3)}, "max_lag": 3}, "drop max_lag"),
         ({"iv": "x", "instruments": "z"}, "drop instruments"),

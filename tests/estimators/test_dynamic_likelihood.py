@@ -51,16 +51,16 @@ def test_full_likelihood_is_the_normal_density_of_the_structural_model(data):
     y, x = (data[name].to_numpy().reshape(-1, 4) for name in "yx")
 
     def loglik(p):
-        mu, gamma, beta, delta_0, delta_x, sigma, sigma_effect, delta_1, sigma_v = p
+        mu, gamma, beta, delta_0, delta_x, sigma_e, sigma_u, delta_1, sigma_v = p
         later = y[:, 1:] - mu - gamma * y[:, :-1] - beta * x[:, 1:]
         errors = np.column_stack([y[:, 0] - delta_0 - delta_x * x[:, 0], later])
-        loading = sigma_effect * np.array([delta_1, 1, 1, 1])
-        cov = np.outer(loading, loading) + np.diag([sigma_v, sigma, sigma, sigma]) ** 2
+        loading = sigma_u * np.array([delta_1, 1, 1, 1])
+        cov = np.outer(loading, loading) + np.diag([sigma_v, sigma_e, sigma_e, sigma_e]) ** 2
         return stats.multivariate_normal(cov=cov).logpdf(errors).sum()
 
     best = optimize.minimize(lambda p: -loglik(p), [0, 0.5, 1, 0, 0, 1, 1, 1, 1], jac="3-point").x
     fit = DynamicPanelML(MODEL, **PANEL, initial="x").fit(data)
-    names = ["Intercept", "lag(y)", "x", "initial:Intercept", "initial:x", "sigma", "sigma_effect"]
+    names = ["Intercept", "lag(y)", "x", "initial:Intercept", "initial:x", "sigma_e", "sigma_u"]
     np.testing.assert_allclose(fit.params[names], best[:7], atol=1e-5)
     assert fit.stats["loglik"] == pytest.approx(loglik(best))
     assert np.abs(approx_fprime(best, loglik, centered=True)).max() < 1e-3
@@ -103,7 +103,7 @@ def test_an_entity_without_its_initial_terms_is_dropped_and_counted(data):
 
 def test_a_variance_at_zero_is_a_warning():
     # Negatively correlated errors put the maximum on the boundary.
-    design = DynamicPanel(n=2000, gamma=0, sigma_effect=0, ma=-0.8)
+    design = DynamicPanel(n=2000, gamma=0, sigma_u=0, ma=-0.8)
     with pytest.warns(EstimationWarning, match="'effect:sigma' is estimated at zero"):
         DynamicPanelML("y ~ lag(y)", **PANEL).fit(design.draw(np.random.default_rng(1)))
 
