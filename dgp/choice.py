@@ -23,7 +23,8 @@ class TravelChoice:
     Utility is beta x + error, plus `bus` for either bus; x is N(0, 1) for each person and mode.
     The buses' errors have this `correlation`, and the car's is independent. Errors are "gumbel",
     which gives the nested logit with lambda = sqrt(1 - correlation), or standard "normal". The
-    data have a row for each `id` and `mode`, and `truth` takes the car as the base.
+    data have a row for each `id` and `mode`, and `truth` takes the car as the base. Its
+    `diversion` is the share of the red bus's riders who would drive if it were withdrawn.
     """
 
     n: int = 1000
@@ -42,10 +43,30 @@ class TravelChoice:
     @property
     def truth(self) -> dict[str, float]:
         truth = {"x": self.beta, "blue_bus:Intercept": self.bus, "red_bus:Intercept": self.bus}
+        truth["diversion"] = self._diversion()
         if self.errors == "normal":
             rho = (1 + self.correlation) / 2
             return truth | {"red_bus:sigma": math.sqrt(2), "blue_bus:red_bus:rho": rho}
         return truth | dict.fromkeys(["lambda", "bus:lambda"], math.sqrt(1 - self.correlation))
+
+    def _diversion(self) -> float:
+        """From the car's share against one bus and against both, averaged over x."""
+        from scipy import special
+
+        if self.errors == "normal":
+            variance = 1 + self.beta**2
+            lead, rho = -self.bus / math.sqrt(2 * variance), (1 + self.correlation / variance) / 2
+            one = special.ndtr(lead)
+            both = one - 2 * special.owens_t(lead, math.sqrt((1 - rho) / (1 + rho)))
+        else:
+            # The car's lead in x over the buses' mean is independent of the gap between the buses.
+            grid = np.linspace(-6, 6, 400)
+            weights = special.softmax(-(grid**2) / 2)
+            lead = (self.beta * math.sqrt(1.5) * grid - self.bus)[:, None]
+            gap, own = self.beta * grid / math.sqrt(2), math.sqrt(1 - self.correlation)
+            best = own * np.logaddexp(gap / own, -gap / own) if own else np.abs(gap)
+            one, both = (weights @ special.expit(lead - bus) @ weights for bus in (gap, best))
+        return float((one - both) / ((1 - both) / 2))
 
     def draw(self, rng: Generator) -> Columns:
         x = rng.standard_normal((self.n, 3))

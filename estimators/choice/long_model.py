@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
+from itertools import permutations
 from typing import Any, ClassVar
 
 import numpy as np
@@ -21,7 +22,7 @@ Probabilities = Callable[[ChoiceSets, Floats], Floats]
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class ChoiceResult(Result):
-    """A result that can predict market shares."""
+    """A result that can predict shares, and where demand goes when an alternative is withdrawn."""
 
     sets: ChoiceSets
     probabilities: Probabilities
@@ -36,13 +37,28 @@ class ChoiceResult(Result):
             raise SpecificationError("At least one alternative must remain.")
         sets = self.sets.take(kept)
         offered = np.unique(sets.alternative)
-
-        def shares(params: Floats) -> Floats:
-            totals = np.bincount(sets.alternative, self.probabilities(sets, params))
-            return np.asarray(totals[offered] / sets.choosers.count)
-
-        result = self.transform(shares, [sets.labels[j] for j in offered])
+        result = self.transform(
+            lambda params: self._demand(sets, params)[offered] / sets.choosers.count,
+            [sets.labels[j] for j in offered],
+        )
         return replace(result, nobs=sets.choosers.count, notes=("Predicted shares.",))
+
+    def diversion(self) -> Result:
+        """As `i:j`, the share of i's choosers who would take j if i were withdrawn."""
+        sets = self.sets
+        fewer = [sets.take(sets.alternative != i) for i in range(len(sets.labels))]
+
+        def ratios(params: Floats) -> Floats:
+            before = self._demand(sets, params)
+            gains = np.array([self._demand(rest, params) for rest in fewer]) - before
+            return np.asarray((gains / before[:, None])[~np.eye(len(before), dtype=bool)])
+
+        names = [f"{i}:{j}" for i, j in permutations(sets.labels, 2)]
+        return replace(self.transform(ratios, names), notes=("Diversion ratios.",))
+
+    def _demand(self, sets: ChoiceSets, params: Floats) -> Floats:
+        probabilities = self.probabilities(sets, params)
+        return np.bincount(sets.alternative, probabilities, len(sets.labels)).astype(float)
 
 
 @dataclass(frozen=True)

@@ -114,8 +114,9 @@ def _ascend(z: Floats, weights: Floats, start: Floats | None = None) -> Floats:
         angles = np.append(opens, (opens + np.pi) % (2 * np.pi))
         order = angles.argsort()
         angles, gains = angles[order], np.append(weights, -weights)[order].cumsum()[:-1]
-        gains[np.diff(angles) < 1e-9] = 0
-        at, stale = gains.argmax(), stale + 1
+        # Scores are whole numbers, so the widest arc wins only a tie, and favours neither side.
+        arcs = np.diff(angles)
+        at, stale = np.where(arcs > 1e-9, gains + arcs / 10, -np.inf).argmax(), stale + 1
         angle = (angles[at] + angles[at + 1]) / 2
         moved = np.cos(angle) * b + np.sin(angle) * across
         if weights @ (z @ moved > 0) > weights @ (z @ b > 0):

@@ -207,6 +207,10 @@ def test_correlated_errors_and_the_shares_without_a_bus_are_recovered(model, err
     shares = fit.shares("red_bus")
     assert shares.params["car"] == pytest.approx(car, abs=4 * shares.std_errors["car"])
     assert shares.values.sum() == pytest.approx(1)
+    ratios = fit.diversion()
+    error = ratios.std_errors["red_bus:car"]
+    assert ratios.params["red_bus:car"] == pytest.approx(design.truth["diversion"], abs=4 * error)
+    assert ratios.params[["red_bus:car", "red_bus:blue_bus"]].sum() == pytest.approx(1)
 
 
 def test_logit_shares_with_constants_are_the_sample_shares():
@@ -265,8 +269,9 @@ def test_probit_draws_are_fixed_by_the_seed_and_matter_little():
 
 @pytest.mark.parametrize("correlation", [0, 0.6, 1])
 def test_the_design_has_the_nested_logit_shares(correlation):
-    data = draw(TravelChoice(n=40_000, beta=0, correlation=correlation))
-    car = 1 / (1 + 2 ** np.sqrt(1 - correlation))
+    design = TravelChoice(n=40_000, beta=0, correlation=correlation)
+    data, car = draw(design), 1 / (1 + 2 ** np.sqrt(1 - correlation))
+    assert design.truth["diversion"] == pytest.approx((0.5 - car) / ((1 - car) / 2))
     assert data.y[data["mode"] == "car"].mean() == pytest.approx(car, abs=0.01)
 
 
