@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -27,7 +28,8 @@ class BinaryChoice:
 
     x and z are independent N(0, spread^2), and c is a neglected N(0, heterogeneity^2). The error
     has median zero. It is standard "normal", "logistic" or "cauchy", "uniform" with variance one,
-    or "skewed": an exponential less its median.
+    or "skewed": an exponential less its median. With normal or uniform errors of constant
+    variance, `truth["ape"]` is the average partial effect of x.
     """
 
     n: int = 500
@@ -49,7 +51,14 @@ class BinaryChoice:
 
     @property
     def truth(self) -> dict[str, float]:
-        return {"Intercept": self.intercept, "x": self.beta, "z": self.gamma}
+        truth = {"Intercept": self.intercept, "x": self.beta, "z": self.gamma}
+        variance = self.spread**2 * (self.beta**2 + self.gamma**2) + self.heterogeneity**2
+        if self.errors == "normal" and not self.heteroskedasticity:
+            truth["ape"] = _average_effect(self.beta, self.intercept, variance + 1)
+        elif self.errors == "uniform" and not self.heteroskedasticity and variance:
+            index, edge = NormalDist(self.intercept, math.sqrt(variance)), math.sqrt(3)
+            truth["ape"] = self.beta * (index.cdf(edge) - index.cdf(-edge)) / (2 * edge)
+        return truth
 
     def draw(self, rng: Generator) -> Columns:
         x, z = self.spread * rng.standard_normal((2, self.n))
@@ -65,7 +74,7 @@ class EndogenousBinaryChoice:
 
     w, z1, z2 and u are standard normal. The first-stage error v is one of `BinaryChoice`'s
     `errors`, and u = rho v + sqrt(1 - rho^2) e. `leak` is the effect of z1 on y's index, which
-    makes it an invalid instrument.
+    makes it an invalid instrument. With a normal v, `truth["ape"]` is x's average partial effect.
     """
 
     n: int = 1000
@@ -87,7 +96,12 @@ class EndogenousBinaryChoice:
     @property
     def truth(self) -> dict[str, float]:
         truth = {"Intercept": self.intercept, "x": self.beta, "w": self.gamma}
-        return truth | ({"rho": self.rho} if self.errors == "normal" else {})
+        if self.errors != "normal":
+            return truth
+        b, through = self.beta, self.beta * self.strength
+        variance = (through + self.leak) ** 2 + through**2 + (b / 2 + self.gamma) ** 2
+        variance += b**2 + 2 * b * self.rho + 1
+        return truth | {"rho": self.rho, "ape": _average_effect(b, self.intercept, variance)}
 
     def draw(self, rng: Generator) -> Columns:
         w, z1, z2, e = rng.standard_normal((4, self.n))
@@ -139,7 +153,8 @@ class BinaryPanel:
     """y_t = 1[intercept + beta x_t + xi mean(x) + a + e_t > 0], with a ~ N(0, sigma^2).
 
     x_t is standard normal and independent over time, so `xi` makes the whole effect correlated
-    with x. The errors are those of `BinaryChoice`.
+    with x. The errors are those of `BinaryChoice`. With normal ones, `truth["ape"]` is the average
+    partial effect of x, with the whole effect held fixed.
     """
 
     n: int = 500
@@ -160,8 +175,12 @@ class BinaryPanel:
 
     @property
     def truth(self) -> dict[str, float]:
-        effect = {"mean(x)": self.xi, "sigma": self.sigma}
-        return {"Intercept": self.intercept, "x": self.beta, **effect}
+        b, xi = self.beta, self.xi
+        truth = {"Intercept": self.intercept, "x": b, "mean(x)": xi, "sigma": self.sigma}
+        if self.errors == "normal":
+            variance = b**2 + (2 * b * xi + xi**2) / self.t + self.sigma**2 + 1
+            truth["ape"] = _average_effect(b, self.intercept, variance)
+        return truth
 
     def draw(self, rng: Generator) -> Columns:
         x = rng.standard_normal((self.n, self.t))
@@ -213,6 +232,11 @@ class DynamicBinaryPanel:
             e[:, t] = self.serial * e[:, t - 1] + math.sqrt(1 - self.serial**2) * e[:, t]
             y[:, t] = self.gamma * y[:, t - 1] + self.beta * x[:, t] + a + e[:, t] > 0
         return long_format(y=y, x=x)
+
+
+def _average_effect(slope: float, mean: float, variance: float) -> float:
+    """A slope times the density at zero of the latent variable, which is normal."""
+    return slope * NormalDist(mean, math.sqrt(variance)).pdf(0) if variance else math.nan
 
 
 def _errors(rng: Generator, kind: str, size: int | tuple[int, ...]) -> NDArray[Any]:

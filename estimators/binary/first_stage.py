@@ -37,7 +37,7 @@ class FirstStage:
             ):
                 raise IdentificationError(
                     f"'{name}' is discrete, and a control function needs a continuous regressor. "
-                    "For one that is 0 or 1, use BivariateProbit."
+                    "If it and the outcome are both 0 or 1, use BivariateProbit."
                 )
         w = sample.x[:, [sample.names.index(name) for name in endogenous]]
         own = [j for j, name in enumerate(sample.names) if not _involves(name, endogenous)]

@@ -10,7 +10,7 @@ from statsmodels.tools.numdiff import approx_fprime
 from support.conformance import Case, Conformance, over
 from support.derivatives import assert_derivatives
 
-from microcarlo.dgp import BinaryChoice, EndogenousBinaryChoice, GroupedBinaryChoice
+from microcarlo.dgp import BinaryChoice, BinaryPanel, EndogenousBinaryChoice, GroupedBinaryChoice
 from microcarlo.estimators import (
     DataError,
     EndogenousProbit,
@@ -20,6 +20,7 @@ from microcarlo.estimators import (
     LinearProbability,
     Logit,
     MinimumChiSquare,
+    PooledProbit,
     Probit,
     RiversVuong,
     SpecificationError,
@@ -30,6 +31,7 @@ from microcarlo.estimators.binary.likelihood import binary_likelihood
 from microcarlo.estimators.binary.links import LOGIT, PROBIT, REACH, taylor_table
 from microcarlo.estimators.core.likelihood import maximise
 
+BIG = 100_000
 IV = {"endogenous": ["x"], "instruments": ["z1", "z2"]}
 CASES = [
     Case(Probit("y ~ x + z"), BinaryChoice()),
@@ -315,3 +317,23 @@ def test_designs_refuse_wrong_settings(design, setting, value):
 def test_every_error_has_median_zero(errors):
     y = draw(BinaryChoice(n=40_000, beta=0, errors=errors, heteroskedasticity=0.5)).y
     assert y.mean() == pytest.approx(0.5, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("design", "estimator"),
+    [
+        (BinaryChoice(BIG, 0.5, gamma=0.6, spread=2, heterogeneity=1), Probit("y ~ x + z")),
+        (BinaryChoice(BIG, 0.5, errors="uniform"), LinearProbability("y ~ x")),
+        (
+            EndogenousBinaryChoice(BIG, 0.5, leak=0.4),
+            RiversVuong("y ~ x + w + z1", endogenous="x", instruments="z2"),
+        ),
+        (
+            BinaryPanel(BIG // 2, 2, 0.5, xi=1),
+            PooledProbit("y ~ x", effects="mundlak", entity="id", time="t"),
+        ),
+    ],
+)
+def test_a_designs_average_partial_effect_is_what_a_large_sample_gives(design, estimator):
+    effect = estimator.fit(draw(design)).marginal_effects("x")
+    assert abs(effect.values[0] - design.truth["ape"]) < 4 * effect.errors[0] < 0.015
