@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .covariance import meat
 from .errors import SpecificationError, suggestion
 from .formula import INTERCEPT, parse_formula, parse_terms
 from .frame import Frame
+from .groups import Groups
 from .sample import Sample
 from .types import Floats, Ints
 
@@ -25,6 +27,7 @@ class Covariates:
     index: tuple[str, ...]
     kept: Ints | None
     intercept: bool
+    units: Groups | None = None  # the clusters, or else the entities, that were sampled
     weights: Floats | None = None  # where a row of the sample stands for several people
 
     @classmethod
@@ -36,13 +39,21 @@ class Covariates:
         names = [name for text in formulas for name in parse_formula(text).regressors.variables]
         columns = {name: frame[name].copy() for name in (*names, *index) if name in frame}
         categories = {name: levels for name in columns if (levels := frame.categories(name))}
-        return cls(formulas, columns, categories, index, sample.kept, INTERCEPT in sample.names)
+        units = sample.clusters or (sample.panel.entities if frame.is_panel else None)
+        intercept = INTERCEPT in sample.names
+        return cls(formulas, columns, categories, index, sample.kept, intercept, units)
 
     def mean(self, values: Floats) -> Floats:
         """The mean over the rows of the sample."""
         if self.weights is None or len(values) == 1:
             return np.asarray(values.sum(axis=0) / len(values))
         return np.asarray(np.average(values, axis=0, weights=self.weights))
+
+    def variance_of_mean(self, values: Floats) -> Floats:
+        """The covariance of `mean(values)` from one sample of rows to another."""
+        weights = np.ones(len(values)) if self.weights is None else self.weights
+        shares = (values - self.mean(values)) * (weights / weights.sum())[:, None]
+        return meat(shares, self.units)
 
 
 class Regressors:

@@ -57,13 +57,15 @@ class EffectsResult(Result):
         at: str | Mapping[str, Any] = "average",
         discrete: bool = True,
         changes: Mapping[str, Sequence[Any]] | None = None,
+        population: bool = False,
     ) -> Result:
         """The effects of these variables (all by default), with delta-method errors.
 
         `at` is "average" over the sample, "mean" of the variables, or `{"age": 40}` for the
         average with those values fixed. The effect is a derivative, except for a category (the
         change from its first level), for a variable that is 0 or 1 unless `discrete=False`, and
-        for one in `changes={"kids": (0, 2)}`. The errors treat the regressors as fixed.
+        for one in `changes={"kids": (0, 2)}`. The errors treat the regressors as fixed, unless
+        `population=True`: see `population_effects`.
         """
         return partial_effects(
             self.basis or self,
@@ -73,8 +75,17 @@ class EffectsResult(Result):
             at=at,
             discrete=discrete,
             changes=changes,
+            population=population,
             outcomes=self.outcomes,
         )
+
+    def population_effects(self, *variables: str, **options: Any) -> Result:
+        """The same average effects, with errors that count the sampling of the regressors too.
+
+        Only these cover the population's average effect. The two sources of error are taken to be
+        uncorrelated, as they are in a correct model with strictly exogenous regressors.
+        """
+        return self.marginal_effects(*variables, population=True, **options)
 
 
 def partial_effects(
@@ -86,9 +97,12 @@ def partial_effects(
     at: str | Mapping[str, Any] = "average",
     discrete: bool = True,
     changes: Mapping[str, Sequence[Any]] | None = None,
+    population: bool = False,
     outcomes: Sequence[str] = (),
 ) -> Result:
     """See `EffectsResult.marginal_effects`. With `outcomes`, names are `outcome:variable`."""
+    if population and at == "mean":
+        raise SpecificationError("Population errors are for average effects, not at='mean'.")
     regressors, changes = Regressors(covariates), changes or {}
     fixed = _fixed_values(covariates, regressors, at)
     contrasts: list[_Contrast] = []
@@ -116,17 +130,21 @@ def partial_effects(
             for c in contrasts
         ]
 
-    def effects(params: Floats) -> Floats:
+    def by_row(params: Floats) -> Floats:
         rows = [
-            covariates.mean(response(c.after, params) - response(c.before, params)) / c.width
-            for c in contrasts
+            (response(c.after, params) - response(c.before, params)) / c.width for c in contrasts
         ]
-        return np.array(rows).T.ravel()
+        return np.moveaxis(np.array(rows), 0, -1).reshape(len(rows[0]), -1)
 
     prefixes = [f"{outcome}:" for outcome in outcomes] or [""]
     names = [prefix + contrast.name for prefix in prefixes for contrast in contrasts]
     title = "Partial effects at the mean." if at == "mean" else "Average partial effects."
-    return replace(result.transform(effects, names), notes=(title, *notes))
+    effects = result.transform(lambda params: covariates.mean(by_row(params)), names)
+    covariance = effects.covariance
+    if population and covariance is not None:
+        covariance = covariance + covariates.variance_of_mean(by_row(result.values))
+        notes += ["The errors count the sampling of the regressors."]
+    return replace(effects, covariance=covariance, notes=(title, *notes))
 
 
 def _fixed_values(

@@ -108,6 +108,16 @@ def test_a_result_keeps_its_own_copy_of_the_data(data):
     assert pickle.loads(pickle.dumps(fit)).marginal_effects().values == before
 
 
+@pytest.mark.parametrize("entity", [None, "id"])
+def test_population_errors_add_the_variance_of_the_rows_effects(data, entity):
+    fit = Probit("y ~ x", entity=entity).fit(data)
+    rows = stats.norm.pdf(fit.values[0] + fit.values[1] * data.x) * fit.values[1]
+    totals = pd.Series(rows - rows.mean()).groupby(data.id if entity else data.index).sum()
+    fixed, sampled = fit.marginal_effects(), fit.population_effects()
+    close(sampled.values, fixed.values)
+    close(sampled.covariance - fixed.covariance, (totals**2).sum() / len(data) ** 2)
+
+
 def test_several_outcomes(data):
     def both(x, params):
         return special.ndtr(np.outer(x @ params, [-1, 1]))
@@ -122,6 +132,7 @@ def test_several_outcomes(data):
     ("settings", "message"),
     [
         ({"at": "means"}, "Did you mean 'mean'"),
+        ({"at": "mean", "population": True}, "for average effects"),
         ({"at": {"X": 1}}, "Did you mean 'x'"),
         ({"at": {"x": "low"}}, "must be set to a number"),
         ({"at": {"size": "none"}}, "'size' is never 'none'"),

@@ -5,7 +5,7 @@ estimators:
   endogenous_probit: endogenous_probit
 sweep:
   dgp.rho: [0, 0.5]
-targets: {Intercept: Intercept, x: x, w: w, rho: rho, ape: marginal_effects(x)}
+targets: {Intercept: Intercept, x: x, w: w, rho: rho, ape: population_effects(x)}
 notes:
   - >-
     The correction for the first stage matters only where rho is not zero. There the null of

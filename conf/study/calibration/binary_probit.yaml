@@ -4,4 +4,4 @@ estimators:
   probit: {_target_: microcarlo.estimators.Probit, formula: y ~ x + z, hypothesis: z}
   probit_robust: {_target_: microcarlo.estimators.Probit, formula: y ~ x + z, hypothesis: z, cov: robust}
   probit_opg: {_target_: microcarlo.estimators.Probit, formula: y ~ x + z, hypothesis: z, cov: opg}
-targets: {Intercept: Intercept, x: x, ape: marginal_effects(x)}
+targets: {Intercept: Intercept, x: x, ape: population_effects(x)}

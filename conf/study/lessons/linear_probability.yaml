@@ -20,7 +20,7 @@ estimators:
 sweep:
   dgp.beta: [0.25, 0.5, 1, 2]
 reps: 500
-targets: {ape: marginal_effects(x)}
+targets: {ape: population_effects(x)}
 measure: bias
 parameter: ape
 table: {measures: [mean, bias, sd, coverage]}

@@ -15,7 +15,7 @@ estimators:
 sweep:
   dgp.heterogeneity: [0, 0.5, 1, 1.5, 2]
 reps: 400
-targets: {x: x, ape: marginal_effects(x)}
+targets: {x: x, ape: population_effects(x)}
 measure: bias
 parameter: x
 table: {measures: [mean, bias, sd, coverage]}

@@ -11,13 +11,13 @@ lesson:
   explore: >-
     Set dgp.serial=0.4. Serially correlated errors are a third source of persistence, which the
     random-effects probit mistakes for state dependence too.
-dgp: {_target_: microcarlo.dgp.DynamicBinaryPanel, n: 400}
+dgp: {_target_: microcarlo.dgp.DynamicBinaryPanel, n: 300}
 estimators:
   pooled: {_target_: microcarlo.estimators.PooledProbit, formula: y ~ lag(y) + x, entity: id, time: t}
   random_effects: dynamic_random_effects_probit
 sweep:
   dgp.gamma: [0, 0.5, 1]
-reps: 100
+reps: 70
 targets: {gamma: lag(y)}
 measure: mean
 parameter: gamma
