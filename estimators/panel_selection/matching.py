@@ -1,5 +1,6 @@
 """Equations 53 to 58: a kernel regression, pairs matched on its fit, and the index they share."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -68,7 +69,7 @@ def match(
     precision = inverse(np.asarray(products) / size, names, "regressors, within periods,")
     whitener = np.linalg.cholesky(precision).T
     points = [
-        np.vstack([whitener @ w, standardised(one.v, one.counts)[0]])
+        np.concatenate([whitener @ w, standardised(one.v, one.counts)[0][None]])
         for w, one in zip(centred, periods, strict=True)
     ]
     if bandwidth is None:
@@ -82,8 +83,8 @@ def match(
 
     s = np.zeros((len(names), len(names)))
     for one, fit in zip(periods, smoothed, strict=True):
-        counts, w = one.counts[fit.kept], fit.points[:-1, fit.kept]
-        features = np.vstack([counts, w * counts])
+        counts, w = one.counts[fit.kept], fit.points[:-1].compress(fit.kept, axis=1)
+        features = np.concatenate([counts[None], w * counts])
         sums = smooth(fit.pairs / matching_bandwidth, features, kernel(order, 2))
         s += features[1:] @ (w * sums[0] - sums[1:]).T
     values, vectors = np.linalg.eigh(s)
@@ -106,8 +107,8 @@ def standardised(values: Floats, counts: Floats) -> tuple[Floats, float]:
     """The values at mean 0 and variance 1, and their standard deviation."""
     total = counts.sum()
     centred = values - values @ counts / total
-    spread = float(np.sqrt(centred**2 @ counts / total))
-    if not spread > 1e-10 * np.abs(values).max():
+    spread = math.sqrt(centred**2 @ counts / total)
+    if not spread > 1e-10 * abs(values[0]):
         raise IdentificationError(
             "The fitted probability or the first step's residual does not vary within a period."
         )
@@ -125,5 +126,5 @@ def _regress(points: Floats, one: Period, bandwidth: float, order: int, trim: fl
     if np.count_nonzero(kept) < 2:
         raise IdentificationError("Trimming leaves no pair of rows in some period.")
     g = ones / np.where(kept, density, 1)
-    pairs = np.array([standardised(g[kept], one.counts[kept])[0], points[-1, kept]])
+    pairs = np.array([standardised(g[kept], one.counts[kept])[0], points[-1][kept]])
     return Smoothed(points, g, density, kept, pairs)

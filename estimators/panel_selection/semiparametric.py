@@ -111,7 +111,8 @@ class SemiparametricBinarySelection(TwoStepModel):
         if self.cov_kind == "bootstrap":
 
             def again(counts: Ints) -> Floats:
-                periods = [wave.period(counts.astype(float)) for wave in waves]
+                weights = counts.astype(float)
+                periods = [wave.period(weights) for wave in waves]
                 direction = self._match(periods, names, *bandwidths.values()).direction
                 return np.asarray(direction / direction[0])
 

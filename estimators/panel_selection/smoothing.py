@@ -35,14 +35,14 @@ def descent(p: Floats) -> Floats:
 
 def smooth(points: Floats, features: Floats, p: Floats) -> Floats:
     """Kernel-weighted sums of each row of `features`, with each point's own term included."""
-    from .compiled import pair_sums
+    from ._pair_sums import pair_sums
 
     return np.asarray(pair_sums(points, features, p)[0] + p[0] * features)
 
 
 def regression_bandwidth(samples: Sequence[tuple[Floats, Floats]], order: int) -> float:
     """The bandwidth that best predicts each 0 or 1 from the other rows of its sample."""
-    from .compiled import pair_sums
+    from ._pair_sums import pair_sums
 
     dimensions = len(samples[0][0])
 
@@ -60,7 +60,7 @@ def regression_bandwidth(samples: Sequence[tuple[Floats, Floats]], order: int) -
 
 def density_bandwidth(samples: Sequence[Floats], order: int) -> float:
     """The least-squares cross-validated bandwidth for the densities of samples in the plane."""
-    from .compiled import pair_sums
+    from ._pair_sums import pair_sums
 
     p, twice = kernel(order, 2), _convolution(order)
 

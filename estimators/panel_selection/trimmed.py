@@ -8,7 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from ..censored.limits import Limits
-from ..core.algebra import inverse, require_full_rank, solve
+from ..core.algebra import inverse, require_full_rank
 from ..core.covariance import sandwich
 from ..core.errors import ConvergenceError, IdentificationError
 from ..core.estimator import Estimator, named
@@ -62,39 +62,29 @@ class SymmetricallyTrimmedLS(PowellEstimator):
 
 def trimmed_step(x: Floats, y: Floats, names: Sequence[str]) -> tuple[Floats, Step]:
     """The estimate and its estimating equations."""
-    beta = trimmed_estimate(x, y, require_full_rank(x, names) @ (y @ x))
-    residuals, curvature = _trimmed(y, x @ beta)
+    beta = trimmed_estimate(x, y, require_full_rank(x, names) @ (y @ x), np.ones(len(y)))
+    index = x @ beta
+    residuals = np.where(index > 0, np.minimum(y - index, index), 0)
+    curvature = (index > 0) * np.where(y > 2 * index, -1.0, 1.0)
     bread = inverse((x.T * curvature) @ x, names, "regressors of the untrimmed rows")
     return beta, Step(np.arange(len(y)), x * residuals[:, None], bread)
 
 
-def trimmed_estimate(x: Floats, y: Floats, beta: Floats, counts: Floats | float = 1.0) -> Floats:
-    """Descend from `beta`, with each row taken `counts` times.
+def trimmed_estimate(x: Floats, y: Floats, start: Floats, counts: Floats) -> Floats:
+    """Descend from `start`, with each row taken `counts` times."""
+    from . import _trimmed_search as search
 
-    The criterion is quadratic wherever the same rows are trimmed, so Newton's step ends the search
-    once it leaves them the same. Where it fails, Powell's own step serves.
-    """
-    index = x @ beta
-    for _ in range(_MOST_STEPS):
-        residuals, curvature = _trimmed(y, index)
-        gradient = (counts * residuals) @ x
-        if (step := solve((x.T * (counts * curvature)) @ x, gradient)) is not None:
-            moved = x @ (beta + step)
-            level = _criterion(y, index, counts)
-            # The second test catches a row that lies exactly on the edge of being trimmed.
-            if (_trimmed(y, moved)[1] == curvature).all() or gradient @ step < 1e-20 * level:
-                return beta + step
-            if _criterion(y, moved, counts) < level:
-                beta, index = beta + step, moved
-                continue
-        if (step := solve((x.T * (counts * (index > 0))) @ x, gradient)) is None:
-            raise too_censored(index)
-        beta = beta + step
-        index = x @ beta
-    raise ConvergenceError(
-        f"Trimmed least squares did not converge in {_MOST_STEPS} iterations. This happens when "
-        f"most rows are censored; here {np.mean(y <= 0):.0%} are."
-    )
+    beta = start.copy()
+    columns, outcomes = (np.require(values, float, ("C", "W")) for values in (x.T, y))
+    ended = search.descend(columns, outcomes, counts, beta, _MOST_STEPS)
+    if ended == search.SINGULAR:
+        raise too_censored(x @ beta)
+    if ended == search.UNSETTLED:
+        raise ConvergenceError(
+            f"Trimmed least squares did not converge in {_MOST_STEPS} iterations. This happens "
+            f"when most rows are censored; here {np.mean(y <= 0):.0%} are."
+        )
+    return beta
 
 
 def too_censored(index: Floats) -> IdentificationError:
@@ -102,16 +92,3 @@ def too_censored(index: Floats) -> IdentificationError:
         f"The {np.count_nonzero(index > 0)} of {len(index)} rows with a positive fitted index do "
         "not determine the coefficients. Too many rows are censored, overall or in some group."
     )
-
-
-def _trimmed(y: Floats, index: Floats) -> tuple[Floats, Floats]:
-    """Each row's trimmed residual, and minus its derivative in the index."""
-    residuals, positive = y - index, (index > 0).astype(float)
-    return np.minimum(residuals, index) * positive, positive * np.sign(index - residuals)
-
-
-def _criterion(y: Floats, index: Floats, counts: Floats | float) -> float:
-    """The function whose gradient is minus twice the trimmed residuals times x."""
-    positive = np.maximum(index, 0)
-    excess = np.maximum(y - 2 * positive, 0)
-    return float(np.sum(counts * ((y - positive) ** 2 - excess**2 / 2)))

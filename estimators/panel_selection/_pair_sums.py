@@ -1,4 +1,4 @@
-"""The compiled loops. Import this module only where it is used: numba is slow to load."""
+"""Compiled kernel sums over all pairs. Import this only where it is used: numba loads slowly."""
 
 import math
 from collections.abc import Callable
@@ -19,7 +19,7 @@ _FLOOR = 1e-150
 _LOG_FLOOR = math.log(_FLOOR)
 
 
-def _compiled(function: F) -> F:
+def compiled(function: F) -> F:
     fast = {"contract", "nsz", "nnan", "ninf"}
     return cast(F, numba.njit(cache=True, fastmath=fast, error_model="numpy")(function))
 
@@ -39,7 +39,7 @@ def pair_sums(points: Floats, features: Floats, polynomial: Floats, rungs: int =
     return sums.transpose(1, 2, 0, 3).reshape(rungs, len(features), -1)[:, :, :n]
 
 
-@_compiled
+@compiled
 def _sum_tiles(points: Floats, features: Floats, polynomial: Floats, sums: Floats) -> None:
     tiles, rungs, count, size = sums.shape
     axes, n = points.shape
@@ -81,7 +81,7 @@ def _sum_tiles(points: Floats, features: Floats, polynomial: Floats, sums: Float
                 _add(part.ravel(), sums[other, rung].ravel())
 
 
-@_compiled
+@compiled
 def _exponentiate(exponents: Floats, out: Floats) -> None:
     """exp to 12 digits, in a form that the compiler can vectorise, as it cannot the library's."""
     for i in range(len(out)):
@@ -96,13 +96,13 @@ def _exponentiate(exponents: Floats, out: Floats) -> None:
         out[i] = series * np.int64(bits).view(np.float64)
 
 
-@_compiled
+@compiled
 def _square(values: Floats) -> None:
     for i in range(len(values)):
         values[i] = max(values[i] * values[i], _FLOOR)
 
 
-@_compiled
+@compiled
 def _weigh(polynomial: Floats, scale: float, at: Floats, gaussian: Floats, out: Floats) -> None:
     for i in range(len(out)):
         out[i] = 0.0
@@ -112,7 +112,7 @@ def _weigh(polynomial: Floats, scale: float, at: Floats, gaussian: Floats, out: 
             out[i] = out[i] * scale * at[i] + coefficient * gaussian[i]
 
 
-@_compiled
+@compiled
 def _add(part: Floats, total: Floats) -> None:
     for i in range(len(part)):
         total[i] += part[i]
