@@ -31,6 +31,7 @@ class SelectionProbitPanel:
 
     With `errors="chi2"`, u1 is mapped to the same quantile of a centred and scaled chi-square(3).
     With `treatment`, d enters the outcome with that coefficient and y is always seen (equation 61).
+    Under normal errors `truth` also holds the average effects: `ape_x1` and `ape_x2`, or `ate`.
     """
 
     n: int = 500
@@ -69,10 +70,10 @@ class SelectionProbitPanel:
             truth["rho"] = self.rho
             if self.treatment is None:
                 density = 1 / np.sqrt(2 * np.pi * self._latent_variance)
-                truth |= {f"marginal_effects({x})": float(b * density) for x, b in slopes.items()}
+                truth |= {f"ape_{x}": float(b * density) for x, b in slopes.items()}
             else:
                 treated = special.ndtr(self.treatment / np.sqrt(self._latent_variance))
-                truth["marginal_effects(d)"] = float(treated) - 0.5
+                truth["ate"] = float(treated) - 0.5
         return truth
 
     @property

@@ -5,4 +5,4 @@ description: >
   the ratio of two coefficients, whose true value is 0.6. The other studies have no printed cells.
 studies: [semykina_wooldridge/*]
 reps: 1000
-quick_reps: 25
+quick_reps: 20

@@ -11,7 +11,7 @@ from ..core.errors import DataError
 from ..core.formula import Matrix
 from ..core.two_step import Step
 from ..core.types import Floats, Ints
-from .censored_lad import lad_estimate, lad_step
+from .censored_lad import lad_step
 from .trimmed import trimmed_estimate, trimmed_step
 from .two_step import first_step
 
@@ -51,10 +51,7 @@ class FirstStep:
 
     def refit(self, counts: Floats) -> Floats:
         """The coefficients when each row is taken so many times."""
-        with first_step(self.where):
-            if self.method == "trimmed":
-                return trimmed_estimate(self.z.values, self.s, self.params, counts)
-            rows = np.arange(len(counts)).repeat(counts.astype(int))
-            if self.method == "clad":
-                return lad_estimate(self.z.values[rows], self.s[rows], self.params)
-            return _tobit_step(self.z.values[rows], self.s[rows], self.z.names)[0]
+        if self.method == "trimmed":
+            return trimmed_estimate(self.z.values, self.s, self.params, counts)
+        rows = np.arange(len(counts)).repeat(counts.astype(int))
+        return METHODS[self.method](self.z.values[rows], self.s[rows], self.z.names)[0]

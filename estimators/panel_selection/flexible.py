@@ -64,13 +64,13 @@ class FlexibleSelectionProbit(TwoStepModel):
         second = Step.of_maximum(observed.rows, probit)
         both = corrected(second, [Step.of_maximum(system.sample.rows, tobit)], cross)
         # Without selection the first step adds nothing to the variance.
-        test = all_zero(probit.params[-3:], self._cov(system, second)[-3:, -3:])
+        test = all_zero("control_function", probit.params[-3:], self._cov(system, second)[-3:, -3:])
         result = self._result(
             system.sample,
             (*names, *system.selection_names, "sigma"),
             np.append(probit.params, tobit.params),
             self._cov(system, both),
-            tests={"control_function": test},
+            **test,
             **self._details(system),
         )
         return RatioResult.extending(result, slopes=slopes_of(system))

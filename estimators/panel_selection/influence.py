@@ -28,7 +28,7 @@ class Influence(NamedTuple):
 
 
 def influence(found: Match) -> tuple[list[Influence], Floats]:
-    """Each period's derivatives, and the matrix that takes a change in m to one in the estimate."""
+    """Each period's derivatives, and the matrix that takes a change in m to one in the ratios."""
     turned = [found.axes.T @ fit.points[:-1] for fit in found.smoothed]
     parts, stretches = zip(
         *(_period(found, *one) for one in zip(found.periods, found.smoothed, turned, strict=True)),
@@ -42,7 +42,8 @@ def influence(found: Match) -> tuple[list[Influence], Floats]:
     for part, w in zip(parts, turned, strict=True):
         part.weight[:] += ((stretch @ w) * w).sum(axis=1) - np.einsum("abb->a", stretch)[:, None]
     gaps = found.eigenvalues[1:] - found.eigenvalues[0]
-    return list(parts), -found.whitener.T @ found.axes[:, 1:] / gaps
+    turn = -found.whitener.T @ found.axes[:, 1:] / gaps
+    return list(parts), (turn - np.outer(found.ratios, turn[0])) / found.direction[0]
 
 
 def _period(found: Match, one: Period, fit: Smoothed, w: Floats) -> tuple[Influence, Floats]:

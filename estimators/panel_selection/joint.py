@@ -156,11 +156,11 @@ class JointModel(SelectionModel, ABC):
         assert result.covariance is not None
         # On the scale of atanh rho, where the estimate is nearer to normal.
         cov = result.covariance[rho:, rho:] / np.outer(slopes[rho:], slopes[rho:])
-        test = all_zero(maximum.params[rho:], cov)
+        test = all_zero("independence", maximum.params[rho:], cov)
         terms = self._terms("scale")
         moving = len(system.sample["scale"].names) if terms else 0
         fields = structural_fields(system, self.formula, terms, matrices[1].values[:, moving:])
-        return system, result, fields | {"tests": {"independence": test}}
+        return system, result, fields | test
 
 
 def _is_entity_term(term: str) -> bool:

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import lapack
 
-from ..core.algebra import inverse
+from ..core.algebra import cholesky, inverse
 from ..core.errors import IdentificationError
 from ..core.types import Bools, Floats
-from .smoothing import density_bandwidth, kernel, regression_bandwidth, smooth
+from .smoothing import density_bandwidth, kernel, loops, regression_bandwidth, smooth
 
 
 class Period(NamedTuple):
@@ -53,6 +54,12 @@ class Match:
         """The coefficients, up to scale and sign."""
         return self.axes[:, 0] @ self.whitener
 
+    @property
+    def ratios(self) -> Floats:
+        """The coefficients over the first."""
+        direction = self.direction
+        return np.asarray(direction / direction[0])
+
 
 def match(
     periods: Sequence[Period],
@@ -63,14 +70,12 @@ def match(
     trim: float,
 ) -> Match:
     """Find the index. A bandwidth of None is cross-validated."""
-    centred = [one.w - (one.w @ one.counts / one.counts.sum())[:, None] for one in periods]
-    products = sum((w * one.counts) @ w.T for w, one in zip(centred, periods, strict=True))
+    moments = [loops().centred_products(np.ascontiguousarray(one.w), one.counts) for one in periods]
     size = sum(one.counts.sum() for one in periods)
-    precision = inverse(np.asarray(products) / size, names, "regressors, within periods,")
-    whitener = np.linalg.cholesky(precision).T
+    whitener = _whitener(np.asarray(sum(products for _, products in moments)) / size, names)
     points = [
         np.concatenate([whitener @ w, standardised(one.v, one.counts)[0][None]])
-        for w, one in zip(centred, periods, strict=True)
+        for (w, _), one in zip(moments, periods, strict=True)
     ]
     if bandwidth is None:
         samples = [(r, one.y) for r, one in zip(points, periods, strict=True)]
@@ -87,8 +92,8 @@ def match(
         features = np.concatenate([counts[None], w * counts])
         sums = smooth(fit.pairs / matching_bandwidth, features, kernel(order, 2))
         s += features[1:] @ (w * sums[0] - sums[1:]).T
-    values, vectors = np.linalg.eigh(s)
-    if not np.abs(values).max() > 1e-6 * size:
+    values, vectors, failed = lapack.dsyev(s)
+    if failed or not np.abs(values).max() > 1e-6 * size:
         raise IdentificationError("No two rows match. Use a wider matching_bandwidth.")
     rank = np.abs(values).argsort()
     return Match(
@@ -105,14 +110,22 @@ def match(
 
 def standardised(values: Floats, counts: Floats) -> tuple[Floats, float]:
     """The values at mean 0 and variance 1, and their standard deviation."""
-    total = counts.sum()
-    centred = values - values @ counts / total
-    spread = math.sqrt(centred**2 @ counts / total)
+    centred, squares = loops().centred_products(values[None], counts)
+    spread = math.sqrt(squares.item() / counts.sum())
     if not spread > 1e-10 * abs(values[0]):
         raise IdentificationError(
             "The fitted probability or the first step's residual does not vary within a period."
         )
-    return centred / spread, spread
+    return centred[0] / spread, spread
+
+
+def _whitener(cov: Floats, names: Sequence[str]) -> Floats:
+    """Any root of the inverse will do, since the kernels and the eigenvector turn with the axes."""
+    if (found := cholesky(cov)) is None:
+        inverse(cov, names, "regressors")  # which names the cause
+    assert found is not None
+    factor, scale = found
+    return np.asarray(lapack.dtrtri(factor)[0].T * scale)
 
 
 def _regress(points: Floats, one: Period, bandwidth: float, order: int, trim: float) -> Smoothed:
@@ -125,6 +138,6 @@ def _regress(points: Floats, one: Period, bandwidth: float, order: int, trim: fl
         kept &= density >= cut
     if np.count_nonzero(kept) < 2:
         raise IdentificationError("Trimming leaves no pair of rows in some period.")
-    g = ones / np.where(kept, density, 1)
+    g = ones / np.maximum(density, 0.5)
     pairs = np.array([standardised(g[kept], one.counts[kept])[0], points[-1][kept]])
     return Smoothed(points, g, density, kept, pairs)

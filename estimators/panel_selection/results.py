@@ -10,7 +10,7 @@ from scipy import special
 from ..core.algebra import solve
 from ..core.covariates import Covariates, Regressors
 from ..core.effects import EffectsResult, _check_value
-from ..core.errors import DataError, SpecificationError
+from ..core.errors import SpecificationError
 from ..core.formula import INTERCEPT
 from ..core.groups import Groups
 from ..core.hypothesis import HypothesisTest
@@ -115,11 +115,11 @@ class TreatmentResult(StructuralResult):
         return replace(effects, notes=(f"Average effects of '{self.treatment}'.",))
 
 
-def all_zero(values: Floats, cov: Floats) -> HypothesisTest:
-    """The Wald test that these estimates are all zero."""
+def all_zero(name: str, values: Floats, cov: Floats) -> dict[str, Any]:
+    """The Wald test that these estimates are all zero, as a field of the result."""
     if (weighted := solve(cov, values)) is None:
-        raise DataError("There are too few clusters to test for selection.")
-    return HypothesisTest.chi2(float(values @ weighted), len(values))
+        return {"absent_tests": {name: "There are too few clusters."}}
+    return {"tests": {name: HypothesisTest.chi2(float(values @ weighted), len(values))}}
 
 
 def slopes_of(system: System) -> tuple[str, ...]:

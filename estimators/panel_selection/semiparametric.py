@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -41,6 +41,16 @@ class _Wave(NamedTuple):
         if len(drawn) < 2:
             raise IdentificationError(f"No pair of rows is selected{self.first.where}.")
         return Period(self.w.take(drawn, 1), v[drawn], self.y[drawn], counts[self.rows[drawn]])
+
+
+class _Solved(NamedTuple):
+    """The estimate, before it has errors. `details` are fields of the result."""
+
+    system: System
+    names: tuple[str, ...]
+    waves: list[_Wave]
+    found: Match
+    details: dict[str, Any]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,7 +94,10 @@ class SemiparametricBinarySelection(TwoStepModel):
         check_choice("first_step_effects", self.first_step_effects, (None, *EFFECTS))
         check_choice("order", self.order, ORDERS)
         check_bandwidth(self.bandwidth, ["cv"])
-        check_bandwidth(self.matching_bandwidth, ["cv"])
+        try:
+            check_bandwidth(self.matching_bandwidth, ["cv"])
+        except SpecificationError as error:
+            raise SpecificationError(f"matching_{error}") from None
         check_draws(self.draws)
         if not isinstance(self.trim, int | float) or not 0 <= self.trim < 1:
             raise SpecificationError(f"trim must be a share from 0 to below 1, not {self.trim!r}.")
@@ -95,6 +108,12 @@ class SemiparametricBinarySelection(TwoStepModel):
 
     @named
     def fit(self, data: Data, rng: Generator | None = None) -> RatioResult:
+        solved = self._solve(data)
+        if self.cov_kind == "bootstrap":
+            return self._bootstrapped(solved, generator(rng, self.seed))
+        return self._analytical(solved)
+
+    def _solve(self, data: Data) -> _Solved:
         system = self._system(data)
         system.require_censored()
         names, details = system.x.without_intercept().names, self._details(system)
@@ -103,29 +122,39 @@ class SemiparametricBinarySelection(TwoStepModel):
         waves, notes = self._waves(system)
         given = [None if h == "cv" else float(h) for h in (self.bandwidth, self.matching_bandwidth)]
         found = self._match([wave.period() for wave in waves], names, *given)
-        bandwidths = {"bandwidth": found.bandwidth, "matching_bandwidth": found.matching_bandwidth}
-        details["stats"] |= bandwidths
+        details["stats"] |= {
+            "bandwidth": found.bandwidth,
+            "matching_bandwidth": found.matching_bandwidth,
+        }
         details["notes"] += (*notes, *_remarks(found, names[0]))
-        values = found.direction / found.direction[0]
+        return _Solved(system, names, waves, found, details)
 
-        if self.cov_kind == "bootstrap":
+    def _analytical(self, solved: _Solved) -> RatioResult:
+        step = _linearised(solved.system, solved.waves, solved.found)
+        return self._ratios(solved, self._cov(solved.system, step))
 
-            def again(counts: Ints) -> Floats:
-                weights = counts.astype(float)
-                periods = [wave.period(weights) for wave in waves]
-                direction = self._match(periods, names, *bandwidths.values()).direction
-                return np.asarray(direction / direction[0])
+    def _bootstrapped(self, solved: _Solved, rng: Generator) -> RatioResult:
+        sample, details = solved.system.sample, solved.details
+        bandwidths = solved.found.bandwidth, solved.found.matching_bandwidth
 
-            sample = system.sample
-            units = sample.clusters or (sample.panel.entities if self.entity else sample.nobs)
-            replicates = bootstrap_counts(again, units, self.draws, generator(rng, self.seed))
-            cov = replicates.covariance
-            details["stats"] |= replicates.stats
-            details["notes"] += replicates.notes
-            details["cov_type"] = replicates.cov_type(self.cluster or self.entity)
-        else:
-            cov = self._cov(system, _linearised(system, waves, found))[: len(names), : len(names)]
-        result = self._result(system.sample, names, values, cov.copy(), **details)
+        def again(counts: Ints) -> Floats:
+            weights = counts.astype(float)
+            periods = [wave.period(weights) for wave in solved.waves]
+            return self._match(periods, solved.names, *bandwidths).ratios
+
+        units = sample.clusters or (sample.panel.entities if self.entity else sample.nobs)
+        replicates = bootstrap_counts(again, units, self.draws, rng)
+        return self._ratios(
+            solved,
+            replicates.covariance,
+            stats=details["stats"] | replicates.stats,
+            notes=details["notes"] + replicates.notes,
+            cov_type=replicates.cov_type(self.cluster or self.entity),
+        )
+
+    def _ratios(self, solved: _Solved, cov: Floats, **more: Any) -> RatioResult:
+        system, names, _, found, details = solved
+        result = self._result(system.sample, names, found.ratios, cov, **details | more)
         return RatioResult.extending(result, slopes=slopes_of(system))
 
     def _match(
@@ -153,7 +182,9 @@ class SemiparametricBinarySelection(TwoStepModel):
                 continue
             first = FirstStep.of(self.first_step, where, rows, own, sample.y[rows])
             waves.append(
-                _Wave(first, chosen, w[:, chosen], own.values[seen], sample.y[chosen], y[chosen])
+                _Wave(
+                    first, chosen, w.take(chosen, 1), own.values[seen], sample.y[chosen], y[chosen]
+                )
             )
         if not waves:
             raise IdentificationError(f"'{system.observed.outcome}' varies within no period.")
@@ -169,14 +200,14 @@ class SemiparametricBinarySelection(TwoStepModel):
 def _linearised(system: System, waves: Sequence[_Wave], found: Match) -> Step:
     """Each row's part in the error of the ratios, through both steps."""
     parts, bread = influence(found)
-    direction, place = found.direction, system.sample.rows
-    bread = (bread - np.outer(direction / direction[0], bread[0])) / direction[0]
+    place = system.sample.rows
     rows = place[np.concatenate([wave.rows for wave in waves])]
-    second = Step(rows, np.hstack([part.weight - part.own for part in parts]).T, bread)
+    scores = np.hstack([part.weight - part.own for part in parts]).T
+    second = Step(rows, scores - scores.mean(axis=0), bread)
     firsts = [replace(wave.first.step, rows=place[wave.first.rows]) for wave in waves]
     cross = np.hstack([-part.control @ wave.z for part, wave in zip(parts, waves, strict=True)])
     both = corrected(second, firsts, cross)
-    return replace(both, bread=both.bread[: len(direction)])
+    return replace(both, bread=both.bread[: len(bread)])
 
 
 def _remarks(found: Match, first: str) -> list[str]:

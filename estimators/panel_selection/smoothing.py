@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from functools import cache
+from typing import Any
 
 import numpy as np
 from numpy.polynomial import polynomial
@@ -15,6 +16,14 @@ from ..core.types import Floats
 _RUNG = math.sqrt(2)
 _WINDOW = 6  # bandwidths tried at a time
 _WIDEST, _NARROWEST = -8, 14  # in rungs down from the normal reference
+
+
+@cache
+def loops() -> Any:
+    """The compiled module, loaded on first use."""
+    from . import _pair_sums
+
+    return _pair_sums
 
 
 @cache
@@ -35,22 +44,23 @@ def descent(p: Floats) -> Floats:
 
 def smooth(points: Floats, features: Floats, p: Floats) -> Floats:
     """Kernel-weighted sums of each row of `features`, with each point's own term included."""
-    from ._pair_sums import pair_sums
+    return np.asarray(_ladder(points, features, p, 1, own=True)[0])
 
-    return np.asarray(pair_sums(points, features, p)[0] + p[0] * features)
+
+def _ladder(points: Floats, features: Floats, p: Floats, rungs: int, own: bool = False) -> Floats:
+    contiguous = np.ascontiguousarray
+    return np.asarray(loops().pair_sums(contiguous(points), contiguous(features), p, rungs, own))
 
 
 def regression_bandwidth(samples: Sequence[tuple[Floats, Floats]], order: int) -> float:
     """The bandwidth that best predicts each 0 or 1 from the other rows of its sample."""
-    from ._pair_sums import pair_sums
-
     dimensions = len(samples[0][0])
 
     def errors(top: float) -> Floats:
         total = np.zeros(_WINDOW)
         for points, y in samples:
             features = np.array([np.ones(len(y)), y])
-            sums = pair_sums(points / top, features, kernel(order, dimensions), _WINDOW)
+            sums = _ladder(points / top, features, kernel(order, dimensions), _WINDOW)
             total += ((y - np.clip(sums[:, 1] / sums[:, 0], 0, 1)) ** 2).sum(axis=1)
         return total
 
@@ -60,8 +70,6 @@ def regression_bandwidth(samples: Sequence[tuple[Floats, Floats]], order: int) -
 
 def density_bandwidth(samples: Sequence[Floats], order: int) -> float:
     """The least-squares cross-validated bandwidth for the densities of samples in the plane."""
-    from ._pair_sums import pair_sums
-
     p, twice = kernel(order, 2), _convolution(order)
 
     def errors(top: float) -> Floats:
@@ -69,9 +77,9 @@ def density_bandwidth(samples: Sequence[Floats], order: int) -> float:
         for points in samples:
             n, wide = points.shape[1], points / (top * _RUNG)
             # A kernel convolved with itself is one rung wider.
-            sums = pair_sums(wide, np.ones((1, n)), p, _WINDOW + 1).sum(axis=(1, 2))
+            sums = _ladder(wide, np.ones((1, n)), p, _WINDOW + 1).sum(axis=(1, 2))
             same = (
-                sums if order == 2 else pair_sums(wide, np.ones((1, n)), twice, _WINDOW).sum((1, 2))
+                sums if order == 2 else _ladder(wide, np.ones((1, n)), twice, _WINDOW).sum((1, 2))
             )
             total += (same[:_WINDOW] / n + twice[0]) / 2 - order * sums[1:] / (n - 1)
         return np.asarray(total * 2.0 ** np.arange(_WINDOW) / top**2)

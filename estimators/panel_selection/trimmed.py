@@ -75,8 +75,7 @@ def trimmed_estimate(x: Floats, y: Floats, start: Floats, counts: Floats) -> Flo
     from . import _trimmed_search as search
 
     beta = start.copy()
-    columns, outcomes = (np.require(values, float, ("C", "W")) for values in (x.T, y))
-    ended = search.descend(columns, outcomes, counts, beta, _MOST_STEPS)
+    ended = search.descend(np.ascontiguousarray(x.T), y.copy(), counts, beta, _MOST_STEPS)
     if ended == search.SINGULAR:
         raise too_censored(x @ beta)
     if ended == search.UNSETTLED:

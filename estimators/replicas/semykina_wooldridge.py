@@ -1,9 +1,14 @@
-"""The control function that gives column 3 of Semykina and Wooldridge's Table 1."""
+"""Columns 3 and 5 of Semykina and Wooldridge's Table 1."""
 
 from dataclasses import dataclass
 
-from ..core.types import Floats
-from ..panel_selection import TwoStepSelectionProbit
+from numpy.random import Generator
+
+from ..core.bootstrap import generator
+from ..core.errors import EstimationError
+from ..core.result import Result
+from ..core.types import Data, Floats
+from ..panel_selection import SemiparametricBinarySelection, TwoStepSelectionProbit
 from ..panel_selection.system import System
 
 
@@ -18,3 +23,22 @@ class IndicatorControlFunction(TwoStepSelectionProbit):
 
     def _control(self, system: System, residuals: Floats) -> Floats:
         return residuals - system.sample.y[system.selected] + 1
+
+
+@dataclass(frozen=True)
+class BothErrors:
+    """Column 5: one fit, with its analytical errors and, if `bootstrap`, those too."""
+
+    estimator: SemiparametricBinarySelection
+    bootstrap: bool = True
+
+    def fit(self, data: Data, rng: Generator | None = None) -> dict[str, Result | Exception]:
+        model = self.estimator
+        solved = model._solve(data)
+        results: dict[str, Result | Exception] = {"analytical": model._analytical(solved)}
+        if self.bootstrap:
+            try:
+                results["bootstrap"] = model._bootstrapped(solved, generator(rng, model.seed))
+            except EstimationError as error:
+                results["bootstrap"] = error
+        return results

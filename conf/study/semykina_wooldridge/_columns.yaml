@@ -4,7 +4,6 @@ defaults:
   - /estimator@estimators.probit_means: correlated_effects_probit
   - /estimator@estimators.two_step: two_step_selection_probit
   - /estimator@estimators.binary_mle: selection_probit
-  - /estimator@estimators.semiparametric: semiparametric_binary_selection
   - _self_
 
 estimators:

@@ -1,5 +1,7 @@
 # The columns of Table 1 when the outcome's error is chi-square
-defaults: [_columns]
+defaults:
+  - _columns
+  - /estimator@estimators.semiparametric: semiparametric_binary_selection
 title: Chi-square errors
 description: >
   Table 1's three designs, with its reconciled variances, when u1 is a centred and scaled

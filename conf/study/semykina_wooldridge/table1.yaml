@@ -1,14 +1,16 @@
 # Five estimators of a ratio of coefficients, with and without heterogeneity and selection
 defaults:
   - _columns
-  - /estimator@estimators.bootstrap: semiparametric_binary_selection
+  - /estimator@estimators.semiparametric.estimator: semiparametric_binary_selection
 title: "Table 1: the ratio of the coefficients of x2 and x1, with normal errors"
 description: >
   T = 3 and the true ratio is 0.6. The baseline has no unobserved effect in the outcome and random
   selection; `heterogeneity` adds correlated effects, and `selection` adds rho = 0.5 to those.
 
 estimators:
-  bootstrap: {cov: bootstrap, draws: 50}
+  semiparametric:
+    _target_: microcarlo.estimators.replicas.semykina_wooldridge.BothErrors
+    estimator: {draws: 50}
 
 # The text gives ratios of variances of 0.3, which are shares of 0.3 / 1.3.
 dgp: {var_a: 0.23076923, var_b: 0.23076923}
@@ -16,9 +18,9 @@ sweep:
   - {vars.design: baseline, dgp.n: [500, 1000], dgp.rho: 0, dgp.xi1: 0, dgp.var_a: 0}
   - {vars.design: heterogeneity, dgp.n: [500, 1000], dgp.rho: 0}
   - {vars.design: selection, dgp.n: [500, 1000], dgp.rho: 0.5}
-  - {vars.design: baseline, dgp.n: 2500, dgp.rho: 0, dgp.xi1: 0, dgp.var_a: 0, estimators.bootstrap: null}
-  - {vars.design: heterogeneity, dgp.n: 2500, dgp.rho: 0, estimators.bootstrap: null}
-  - {vars.design: selection, dgp.n: 2500, dgp.rho: 0.5, estimators.bootstrap: null}
+  - {vars.design: baseline, dgp.n: 2500, dgp.rho: 0, dgp.xi1: 0, dgp.var_a: 0, estimators.semiparametric.bootstrap: false}
+  - {vars.design: heterogeneity, dgp.n: 2500, dgp.rho: 0, estimators.semiparametric.bootstrap: false}
+  - {vars.design: selection, dgp.n: 2500, dgp.rho: 0.5, estimators.semiparametric.bootstrap: false}
 
 departures:
   - status: inferred
@@ -41,17 +43,18 @@ published:
   reps: 1000
   rules:
     - set: {parameter: ratio, column: "{estimator}"}
-    - {where: {statistic: mean_bootstrap_se}, set: {estimator: bootstrap, measure: mean_se}}
+    - {where: {column: semiparametric}, set: {estimator: semiparametric.analytical}}
+    - {where: {statistic: mean_bootstrap_se}, set: {estimator: semiparametric.bootstrap, measure: mean_se}}
   notes:
     - where: {reading: as_written}
       text: The printed numbers come from other variances of the entity effects than the text gives.
     - where: {reading: as_written, estimator: two_step}
       text: Procedure 3.2 is also more precise than the printed column.
-    - where: {estimator: semiparametric, statistic: mean_se}
+    - where: {column: semiparametric, statistic: mean_se}
       text: >-
         The paper's analytical error is defined only in its supplement, which was not at hand, and
         the authors find it too small. Ours is a different estimator of the same variance.
-    - where: {estimator: bootstrap, reading: reconciled}
+    - where: {statistic: mean_bootstrap_se, reading: reconciled}
       text: >-
         The paper does not say what its bootstrap holds fixed, nor how its bandwidths were
         cross-validated. Ours refits both steps at the original bandwidths.

@@ -1,0 +1,238 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import integrate, optimize
+from support.conformance import Case, Conformance, over
+from support.plain_matching import plain_match, plain_periods
+
+from microcarlo.dgp import SelectionProbitPanel
+from microcarlo.estimators import (
+    CensoredLAD,
+    ConvergenceError,
+    DataError,
+    EstimationWarning,
+    IdentificationError,
+    SemiparametricBinarySelection,
+    SpecificationError,
+    SymmetricallyTrimmedLS,
+)
+from microcarlo.estimators.core import kernels
+from microcarlo.estimators.core.bootstrap import bootstrap_rows
+from microcarlo.estimators.core.groups import Groups
+from microcarlo.estimators.panel_selection import smoothing, trimmed
+from microcarlo.estimators.panel_selection.censored_lad import lad_estimate
+from microcarlo.estimators.panel_selection.influence import influence
+from microcarlo.estimators.panel_selection.matching import Period, match
+from microcarlo.estimators.replicas.semykina_wooldridge import BothErrors
+
+SELECTION = "s ~ x1 + x2 + x3"
+MODEL = SemiparametricBinarySelection("y ~ x1 + x2", selection=SELECTION, entity="id", time="t")
+FIXED = replace(MODEL, bandwidth=0.9, matching_bandwidth=0.4)
+DESIGN = SelectionProbitPanel(n=250)
+
+
+@over(
+    [
+        Case(MODEL, DESIGN, "x2"),
+        Case(replace(MODEL, first_step="clad", order=4, trim=0.05), DESIGN, "x2"),
+        Case(replace(FIXED, first_step="tobit", cov="bootstrap", draws=3), DESIGN, "x2"),
+        Case(SymmetricallyTrimmedLS(SELECTION, cluster="id"), DESIGN, "x2"),
+        Case(CensoredLAD(SELECTION), DESIGN, "x2"),
+    ]
+)
+class TestConformance(Conformance):
+    pass
+
+
+@pytest.fixture
+def data():
+    return pd.DataFrame(DESIGN.draw(np.random.default_rng(1)))
+
+
+@pytest.mark.parametrize(("order", "trim"), [(2, 0), (2, 0.1), (4, 0.1), (6, 0.2)])
+def test_the_estimate_is_that_of_the_plain_sums(data, order, trim):
+    fit = replace(FIXED, order=order, trim=trim, bandwidth=1.6).fit(data)
+    expected, _ = plain_match(plain_periods(data), 1.6, 0.4, order=order, trim=trim)
+    np.testing.assert_allclose(fit.values, expected, rtol=1e-7)
+
+
+def test_the_bandwidths_minimise_the_plain_criteria(data):
+    fit = MODEL.fit(data)
+    expected, bandwidths = plain_match(plain_periods(data))
+    found = [fit.stats["bandwidth"], fit.stats["matching_bandwidth"]]
+    np.testing.assert_allclose(found, bandwidths, rtol=0.02)
+    np.testing.assert_allclose(fit.values, expected, atol=2e-3)
+
+
+@pytest.mark.parametrize("order", [2, 4, 6])
+def test_kernels_and_their_convolutions(order):
+    def shape(p, q):
+        return np.polyval(p[::-1], q) * np.exp(-q)
+
+    u = np.linspace(0, 4, 9)
+    on_a_line = kernels.kernel(u, order) / kernels.kernel(0, order)
+    np.testing.assert_allclose(shape(smoothing.kernel(order, 1), u * u / 2), on_a_line, atol=1e-12)
+    for power in range(2, order, 2):  # in five dimensions a shell grows as r^4
+        p = smoothing.kernel(order, 5)
+        moment = integrate.quad(lambda r, k=power, p=p: r ** (k + 4) * shape(p, r * r / 2), 0, 20)
+        assert moment[0] == pytest.approx(0, abs=1e-8)
+
+    a, b = np.mgrid[-9:9:0.2, -9:9:0.2]
+    one, two = (shape(smoothing.kernel(order, 2), ((a - c) ** 2 + b * b) / 2) for c in (0, 1.3))
+    convolved = (one * two).sum() / (one.sum() * 0.2) ** 2
+    assert shape(smoothing._convolution(order), 1.3**2 / 4) / (4 * np.pi) == pytest.approx(
+        convolved
+    )
+
+
+@pytest.mark.parametrize("scale", [0.03, 1, 8])
+def test_the_search_follows_a_bandwidth_beyond_its_first_ladder(scale):
+    points = np.random.default_rng(0).normal(size=(2, 300))
+    usual = smoothing.density_bandwidth([points], 2)
+    assert smoothing.density_bandwidth([scale * points], 2) == pytest.approx(scale * usual, 0.05)
+
+
+def test_ties_that_defeat_cross_validation_are_reported():
+    points = np.random.default_rng(0).integers(0, 3, (2, 200)) - 1.0
+    with pytest.warns(EstimationWarning, match="end of its range: many rows may be tied"):
+        smoothing.density_bandwidth([points], 2)
+
+
+@pytest.mark.parametrize("order", [2, 4])
+def test_influence_is_the_derivative_in_each_rows_weight_and_residual(data, order):
+    periods = [Period(w.T, v, y, np.ones(len(y))) for w, v, y in plain_periods(data)]
+
+    def solved(**changes):
+        return match([periods[0]._replace(**changes), *periods[1:]], "abcde", 1.8, 0.6, order, 0)
+
+    parts, bread = influence(solved())
+    step = 1e-6 * np.random.default_rng(0).normal(size=len(periods[0].y))
+    for name, slopes in (("counts", parts[0].weight), ("v", parts[0].control)):
+        up, down = (solved(**{name: getattr(periods[0], name) + s}).ratios for s in (step, -step))
+        np.testing.assert_allclose(bread @ slopes @ step, (up - down) / 2, rtol=1e-5, atol=1e-15)
+
+
+@pytest.mark.parametrize("first_step", ["trimmed", "clad", "tobit"])
+def test_a_draw_by_counts_is_a_fit_to_the_resampled_entities(first_step):
+    data = pd.DataFrame(replace(DESIGN, n=300).draw(np.random.default_rng(1)))
+    model = replace(FIXED, first_step=first_step, first_step_effects="mundlak")
+    fit = replace(model, cov="bootstrap", draws=3).fit(data, np.random.default_rng(2))
+    slow = bootstrap_rows(
+        lambda rows, copies: model.fit(data.iloc[rows].assign(id=copies)).values,
+        Groups.of(data.id.to_numpy()),
+        3,
+        np.random.default_rng(2),
+    )
+    np.testing.assert_allclose(fit.errors, np.sqrt(slow.covariance.diagonal()), rtol=1e-6)
+
+
+def test_both_errors_come_from_one_fit(data):
+    model = replace(MODEL, draws=4)
+    both = BothErrors(model).fit(data)
+    assert repr(both["analytical"]) == repr(model.fit(data))
+    assert repr(both["bootstrap"]) == repr(replace(model, cov="bootstrap").fit(data))
+
+
+def test_period_effects_and_the_units_of_selection_change_nothing(data):
+    moved = data.assign(s=1e5 * data.s, x2=data.x2 + 3 * data.t**2)
+    one, other = MODEL.fit(data), MODEL.fit(moved)
+    np.testing.assert_allclose([one.values, one.errors], [other.values, other.errors], rtol=1e-6)
+
+
+def test_an_unbalanced_panel_and_a_cross_section():
+    data = pd.DataFrame(SelectionProbitPanel(n=1500, xi1=0, xi2=0).draw(np.random.default_rng(3)))
+    unbalanced = MODEL.fit(data.sample(frac=0.8, random_state=0))
+    assert "unbalanced" in " ".join(unbalanced.notes)
+    for fit in (unbalanced, replace(MODEL, entity=None, time=None).fit(data[data.t == 1])):
+        assert abs(fit.params["x2"] - 0.6) < 3 * fit.std_errors["x2"] < 0.3
+
+
+def test_the_sign_of_the_first_coefficient_is_reported(data):
+    assert "probability rises" in repr(FIXED.fit(data))
+    assert "probability falls" in repr(FIXED.fit(data.assign(x1=-data.x1)))
+
+
+def test_a_period_without_variation_is_left_out_with_a_notice(data):
+    fit = FIXED.fit(data.assign(y=data.y.mask(data.t == 2, 1)))
+    assert "The rows where 't' is 2 are left out" in repr(fit)
+
+
+def test_failures_name_their_cause(data, monkeypatch):
+    with pytest.raises(IdentificationError, match="'t' is the same for all selected rows"):
+        replace(FIXED, formula="y ~ x1 + x2 + t").fit(data)
+    with pytest.raises(IdentificationError, match="is collinear with 'x2'"):
+        replace(FIXED, formula="y ~ x1 + x2 + I(x2 + t)").fit(data)
+    with pytest.raises(IdentificationError, match="No two rows match"):
+        replace(FIXED, matching_bandwidth=1e-5).fit(data)
+    with pytest.raises(DataError, match=r"first step failed where 't' is 1\. Too few selected"):
+        FIXED.fit(data.assign(s=data.s.mask((data.t == 1) & (data.id > 12), 0)))
+    monkeypatch.setattr(trimmed, "_MOST_STEPS", 1)
+    with pytest.raises(ConvergenceError, match=r"first step failed where 't' is 1.*not converge"):
+        FIXED.fit(data)
+
+
+@pytest.mark.parametrize(
+    "wrong",
+    [{"bandwidth": 0}, {"matching_bandwidth": "auto"}, {"order": 3}, {"trim": 1}, {"time": None}],
+)
+def test_wrong_settings_are_refused(wrong):
+    with pytest.raises(SpecificationError, match=next(iter(wrong))):
+        replace(MODEL, **wrong)
+
+
+def censored_sample(seed, n, intercept=0.5):
+    rng = np.random.default_rng(seed)
+    x = np.column_stack([np.ones(n), rng.normal(size=n)])
+    return x, np.maximum(0, x @ [intercept, 1] + rng.standard_t(4, n) * np.exp(0.3 * x[:, 1]))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_trimmed_least_squares_is_the_fixed_point_of_powells_iteration(seed):
+    x, y = censored_sample(seed, 400)
+    beta = np.linalg.lstsq(x, y)[0]
+    for _ in range(500):
+        used = x @ beta > 0
+        beta = np.linalg.lstsq(x[used], np.minimum(y, 2 * x @ beta)[used])[0]
+    fit = SymmetricallyTrimmedLS("y ~ x").fit({"y": y, "x": x[:, 1]})
+    np.testing.assert_allclose(fit.values, beta, rtol=1e-8)
+
+
+def test_without_censoring_trimmed_least_squares_is_least_squares():
+    import statsmodels.api as sm
+
+    x, y = censored_sample(0, 200, intercept=100)
+    fit = SymmetricallyTrimmedLS("y ~ x", small_sample=False).fit({"y": y, "x": x[:, 1]})
+    theirs = sm.OLS(y, x).fit(cov_type="HC0")
+    np.testing.assert_allclose([fit.values, fit.errors], [theirs.params, theirs.bse])
+
+
+def test_censored_lad_nearly_always_finds_the_least_of_all_vertices():
+    gaps = []
+    for seed in range(40):
+        x, y = censored_sample(seed, 60)
+        pairs = np.column_stack(np.triu_indices(60, 1))
+        vertices = np.linalg.solve(x[pairs], y[pairs][..., None])[..., 0]
+        found = lad_estimate(x, y, np.linalg.lstsq(x, y)[0])
+        totals = np.abs(y - np.maximum(np.vstack([found, vertices]) @ x.T, 0)).sum(axis=1)
+        gaps.append(totals[0] / totals.min() - 1)
+    assert np.mean(np.array(gaps) < 1e-9) >= 0.9
+    assert max(gaps) < 0.05
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_without_censoring_censored_lad_solves_the_linear_programme_despite_ties(seed):
+    rng = np.random.default_rng(seed)
+    x = np.column_stack([np.ones(150), rng.integers(0, 3, (150, 3))])
+    y = 50 + x.sum(axis=1) + rng.integers(-3, 4, 150)
+    least = -optimize.linprog(-y, A_eq=x.T, b_eq=np.zeros(4), bounds=(-1, 1)).fun
+    assert np.abs(y - x @ lad_estimate(x, y, np.zeros(4))).sum() == pytest.approx(least)
+
+
+@pytest.mark.parametrize("kind", [SymmetricallyTrimmedLS, CensoredLAD])
+def test_a_group_that_is_mostly_censored_does_not_get_a_coefficient(kind):
+    x, y = censored_sample(0, 400, intercept=3)
+    group = np.arange(400) < 100
+    with pytest.raises(IdentificationError, match="Too many rows are censored"):
+        kind("y ~ x + g").fit({"y": np.where(group, 0, y), "x": x[:, 1], "g": 1.0 * group})
