@@ -84,6 +84,10 @@ class StaticPanel:
             truth |= dict.fromkeys(("w", "f", "s"), self.gamma)
         if self.policy is not None:
             truth["d"] = self.policy
+        if not (self.correlation or self.endogeneity):
+            # What Mundlak, Chamberlain and Hausman estimate, where x is unrelated to the errors.
+            history = (f"x[{t}]" for t in range(1, self.t + 1))
+            truth |= dict.fromkeys(("mean(x)", *history, "difference:x"), 0.0)
         truth |= {"t": self.trend, "trend": self.trend}
         return truth | {"sigma_u": self.sigma_u, "sigma_e": self.sigma_e}
 
