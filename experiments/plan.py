@@ -1,8 +1,12 @@
 """A study as plain data: all that a summary or a report needs, and nothing that runs."""
 
 import json
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
+
+from .errors import unknown
 
 AS_WRITTEN, RECONCILED = "as_written", "reconciled"
 Settings = dict[str, Any]
@@ -44,12 +48,16 @@ class Cell:
 
 @dataclass
 class StudyPlan:
-    """`settings` is the study file after composition and overrides."""
+    """`settings` is the study file after composition and overrides.
+
+    `estimators` has all the settings of each, defaults too, in the first scenario that uses it.
+    """
 
     name: str
     settings: Settings
     scenarios: list[Scenario]
     cells: list[Cell] = field(default_factory=list)
+    estimators: dict[str, Settings] = field(default_factory=dict)
 
     @property
     def title(self) -> str:
@@ -66,13 +74,17 @@ class StudyPlan:
 
 @dataclass
 class Plan:
-    """What one folder holds: a study, or a suite of them such as a paper's tables."""
+    """What one folder holds: a study, or a suite of them such as a paper's tables.
+
+    `source` has the study's file and overrides, from which `replay` builds its objects again.
+    """
 
     name: str
     seed: int
     studies: list[StudyPlan]
     suite: Settings | None = None
     command: str = ""
+    source: Settings | None = None
 
     @property
     def title(self) -> str:
@@ -86,10 +98,13 @@ class Plan:
                 study["settings"],
                 [Scenario(**scenario) for scenario in study["scenarios"]],
                 [Cell(**cell) for cell in study["cells"]],
+                study["estimators"],
             )
             for study in data["studies"]
         ]
-        return cls(data["name"], data["seed"], studies, data["suite"], data["command"])
+        return cls(
+            data["name"], data["seed"], studies, data["suite"], data["command"], data["source"]
+        )
 
 
 def label(value: object) -> str:
@@ -103,3 +118,23 @@ def label(value: object) -> str:
 
 def scenario_label(swept: Settings) -> str:
     return ", ".join(f"{key}={label(value)}" for key, value in swept.items())
+
+
+def satisfies(values: Mapping[str, Any], where: Settings | None) -> bool:
+    """Whether each named value is the one wanted, or among those listed."""
+    for key, wanted in (where or {}).items():
+        if key not in values:
+            raise unknown("name in 'where':", key, values)
+        options = wanted if isinstance(wanted, list) else [wanted]
+        if canonical(values[key]) not in map(canonical, options):
+            return False
+    return True
+
+
+def canonical(value: Any) -> str:
+    """0.50 equals .5, and N(0, 4) equals N(0,4)."""
+    text = re.sub(r"\s", "", label(value)).casefold()
+    try:
+        return f"{float(text) + 0:.12g}"
+    except ValueError:
+        return text

@@ -1,20 +1,28 @@
 """A finished run, read from its folder alone."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from . import summary
 from .comparison import Compared, compare
+from .errors import StudyError, unknown
 from .outcomes import Outcome, read_outcomes
-from .plan import Scenario, Settings, StudyPlan, label
+from .plan import Scenario, Settings, StudyPlan, label, satisfies, scenario_label
 from .records import FAILURE
 from .store import Store
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from .replay import Replay
+    from .study.build import Work
 
 
 @dataclass
@@ -34,6 +42,7 @@ class Run:
         self.folder = Path(folder).expanduser()
         self._store = Store(self.folder)
         self._plan = self._store.manifest().plan
+        self._work: Work | None = None  # the objects that made the run, if this process has them
 
     def summary(self) -> pd.DataFrame:
         """The rows of summary.csv: each measure, with its Monte Carlo error."""
@@ -77,6 +86,46 @@ class Run:
         ]
         return pd.concat(parts, ignore_index=True).reindex(columns=[*self._label_columns, *own])
 
+    def plot(
+        self,
+        kind: str = "measure",
+        ax: "Axes | None" = None,
+        *,
+        measure: str | None = None,
+        parameter: str | None = None,
+        estimator: str | None = None,
+        against: str | None = None,
+        where: Mapping[str, Any] | None = None,
+    ) -> "Axes":
+        """Draw a figure on a matplotlib axis, or on a new one.
+
+        "measure", "power" and "nested_loop" run across scenarios, the first two `against` a swept
+        setting. "distribution", "qq" and "zip" show one scenario, which `where` picks, as in
+        `{"dgp.n": 50}`. "z" shows how far each printed cell lies from ours.
+        """
+        from .report.figures import plot
+
+        return plot(self, kind, ax, measure, parameter, estimator, against, dict(where or {}))
+
+    def replay(
+        self,
+        rep: int | None = None,
+        estimator: str | None = None,
+        where: Mapping[str, Any] | None = None,
+    ) -> "Replay":
+        """Run one replication again, by default the first that failed. This runs the study's code.
+
+        The answer has its `data`, and in `fits` each estimator's result or exception.
+        """
+        from .replay import replay
+
+        return replay(self, rep, estimator, dict(where or {}))
+
+    def _repr_html_(self) -> str:
+        from .report.page import as_fragment
+
+        return as_fragment(self)
+
     def __repr__(self) -> str:
         from .report.compose import compose
         from .report.plain import as_text
@@ -85,6 +134,21 @@ class Run:
 
     def _outcomes(self, study: StudyPlan, scenario: Scenario) -> dict[str, Outcome]:
         return read_outcomes(self._store, study, scenario)
+
+    def _select(self, where: Settings) -> list[tuple[int, int]]:
+        """The study and position of each scenario with these swept settings, study or reading."""
+        for key in where:
+            if key not in self._label_columns:
+                raise unknown("swept setting", key, self._label_columns)
+        found = [
+            (number, position)
+            for number, study in enumerate(self._plan.studies)
+            for position, scenario in enumerate(study.scenarios)
+            if satisfies(dict.fromkeys(where) | self._labels(study, scenario), where)
+        ]
+        if not found:
+            raise StudyError(f"No scenario has {scenario_label(where)}.")
+        return found
 
     @cached_property
     def _findings(self) -> list[Findings]:

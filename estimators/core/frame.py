@@ -40,7 +40,7 @@ class Frame:
         if name not in self._columns:
             if name not in self.data:
                 raise SpecificationError(f"Unknown column '{name}'. {suggestion(name, self.data)}")
-            values = self.data[name]
+            values = _read(self.data, name)
             if hasattr(getattr(values, "dtype", None), "categories"):
                 self._levels[name] = list(values.dtype.categories)
             column = _as_array(values)
@@ -126,10 +126,19 @@ def _as_mapping(data: Any) -> Any:
     return data
 
 
+def _read(data: Any, name: str) -> Any:
+    """`data[name]`. Building a pandas Series costs more than a small fit, so it is avoided."""
+    if (direct := getattr(type(data), "_get_column_array", None)) is not None:
+        position = data.columns.get_loc(name)
+        if type(position) is int and type(values := direct(data, position)) is np.ndarray:
+            return values
+    return data[name]
+
+
 def _as_array(values: Any) -> NDArray[Any]:
     if isinstance(values, np.ma.MaskedArray):
         values = np.array(values.tolist(), dtype=object)  # masked values become None
-    column = np.asarray(values)
+    column = np.asarray(values.to_numpy() if hasattr(values, "to_numpy") else values)
     if column.dtype.kind != "O" or column.ndim != 1:
         return column
     import pandas as pd

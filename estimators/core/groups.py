@@ -47,6 +47,12 @@ class Groups:
     def sizes(self) -> Ints:
         return np.bincount(self.codes, minlength=self.count)
 
+    @cached_property
+    def _common_size(self) -> int:
+        """The size of every group, or 0 if they differ."""
+        size = len(self.codes) // self.count
+        return size if (self.sizes == size).all() else 0
+
     def take(self, rows: Ints | Bools) -> "Groups":
         """The groups of these rows, renumbered without the ones that are left empty."""
         kept = Groups.of(self.codes[rows])
@@ -57,6 +63,11 @@ class Groups:
         if values.ndim == 1:
             return np.bincount(self.codes, values, self.count).astype(float, copy=False)
         if self.starts is not None:
+            if (
+                values.ndim == 2 and values.flags.f_contiguous and self._common_size
+            ):  # several times faster
+                stacked = values.T.reshape(-1, self._common_size) @ np.ones(self._common_size)
+                return stacked.reshape(-1, self.count).T
             return np.add.reduceat(values, self.starts, axis=0)
         sums = np.empty((values.shape[1], self.count))
         for total, column in zip(sums, values.T, strict=True):

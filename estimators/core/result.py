@@ -70,7 +70,15 @@ class Result:
     @classmethod
     def extending(cls, result: "Result", **more: Any) -> Self:
         """Build a subclass's result from a plain one and the fields that the subclass adds."""
-        return cls(**{name: getattr(result, name) for name in result.__dataclass_fields__} | more)
+        if more.keys() & vars(result).keys() or len(more) + len(vars(result)) != len(
+            cls.__dataclass_fields__
+        ):
+            return cls(
+                **{entry.name: getattr(result, entry.name) for entry in fields(result)} | more
+            )
+        extended = object.__new__(cls)  # what was checked once needs no second check
+        vars(extended).update(vars(result), **more)
+        return extended
 
     def __reduce__(self) -> tuple[Any, ...]:
         settings = {entry.name: getattr(self, entry.name) for entry in fields(self)}

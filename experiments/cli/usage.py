@@ -20,6 +20,11 @@ _RUNNING = """\
   seed=N      the seed (1 unless the study gives one)
   jobs=N      worker processes (all cores); the numbers do not depend on it"""
 
+_READING = """\
+  decimal=,    the decimal mark, where the file leaves it unclear
+  sheet=NAME   the sheet of a workbook
+FILE may be CSV, TSV, Excel, Parquet or Stata."""
+
 COMMANDS = {
     "list": Command(
         ".listing:list_entries",
@@ -60,6 +65,26 @@ examples:
   microcarlo run study.yaml 'estimators.ols.formula=y ~ x + I(x**2)'""",
         ("study",),
     ),
+    "power": Command(
+        ".power:power",
+        "STUDY_OR_FILE vary=dgp.NAME [target=0.8] [key=value ...]",
+        "Find the sample size or effect at which a test reaches a target power.",
+        f"""\
+settings:
+  vary=dgp.N   the design's setting to search over, from its value in the study
+  target=P     the power to reach (0.8)
+  parameter=X  the parameter or test, if there are several
+  estimator=E  one estimator (all that give the test)
+  measure=M    power, or size_adjusted_power
+{_RUNNING}
+  out=DIR     the folder, which also gets power.csv (results/runs/STUDY-power)
+
+The answer comes with a 95% interval for its Monte Carlo error; more reps narrow it.
+
+example:
+  microcarlo power study.yaml vary=dgp.n target=0.8""",
+        ("study",),
+    ),
     "report": Command(
         ".studies:report",
         "DIR",
@@ -67,6 +92,63 @@ examples:
         "DIR is a run's folder, or one that holds the runs of several papers. Only the store is\n"
         "read, so the code that made the run is not needed.",
         ("folder",),
+    ),
+    "replay": Command(
+        ".replay:replay",
+        "DIR [rep=N] [estimator=NAME] [SETTING=VALUE ...]",
+        "Run one replication again, and show its data, its fit and its traceback.",
+        """\
+settings:
+  rep=N        the replication, from 0 (the first that failed, or else 0)
+  estimator=E  one estimator (all)
+  dgp.n=50     swept settings, and study= or reading=, pick the scenario
+  data=FILE    where to save the data (DIR/replay.csv)
+  file=STUDY   the study file, if it has moved
+
+This runs the study's code.
+
+example:
+  microcarlo replay results/runs/study dgp.n=25 rep=17""",
+        ("folder",),
+    ),
+    "fit": Command(
+        ".fit:fit",
+        "ESTIMATOR FILE FORMULA [key=value ...] [--json]",
+        "Fit an estimator to real data.",
+        f"""\
+ESTIMATOR is a name from `microcarlo list`. Settings are the estimator's own, such as
+entity=, time=, cluster= and instruments=[z1,z2], and:
+{_READING}
+
+examples:
+  microcarlo fit probit mroz.csv 'inlf ~ educ + age'
+  microcarlo fit within firms.dta 'inv ~ value + capital' entity=firm time=year cluster=firm""",
+        ("estimator", "file", "formula"),
+        {"json": "print JSON in place of the table"},
+    ),
+    "summarize": Command(
+        ".summarize:summarize",
+        "FILE estimate=COLUMN [key=value ...]",
+        "Give the measures and the report for a simulation that was made elsewhere.",
+        f"""\
+FILE has a row for each replication of each estimator. These settings name its columns:
+  estimate=  se=  df=  estimator=  parameter=  rep=
+  by=[n,rho]   the columns that tell scenarios apart
+  truth=       a number, or a column
+and these do not:
+  level=0.95  null=0  reference=ESTIMATOR  out=DIR
+{_READING}
+
+example:
+  microcarlo summarize sim.csv estimate=b se=se truth=0.5 estimator=method rep=dataset""",
+        ("file",),
+    ),
+    "new": Command(
+        ".new:new",
+        "NAME",
+        "Write a working study file and plug-in to start from.",
+        "The files are NAME.yaml and NAME_plugin.py. None that exists is overwritten.",
+        ("name",),
     ),
 }
 

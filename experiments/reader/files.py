@@ -20,6 +20,8 @@ Row = tuple[int, Sequence[Any]]  # its number in the file, and its cells
 
 def read_sheet(path: Path, *, decimal: str | None = None, sheet: str | None = None) -> Sheet:
     """`decimal` settles whether 1,234 has a decimal comma. `sheet` picks one in a workbook."""
+    if decimal not in (None, ".", ","):
+        raise StudyError(f"'decimal' must be . or , and not '{decimal}'.")
     try:
         content = path.read_bytes()
     except FileNotFoundError:

@@ -5,12 +5,13 @@ from ..store import write_whole
 from .compose import compose
 from .latex import as_latex
 from .markdown import as_markdown
+from .page import as_page
 from .spreadsheet import as_csv
 
 __all__ = ["write_report"]
 
 
-def write_report(run: Run) -> None:
+def write_report(run: Run, *, figures: bool = True) -> None:
     def write(name: str, text: str) -> None:
         write_whole(run.folder / name, text.encode())
 
@@ -22,3 +23,10 @@ def write_report(run: Run) -> None:
     blocks = compose(run)
     write("tables.md", as_markdown(blocks))
     write("tables.tex", as_latex(blocks))
+
+    pictures = []
+    if figures:
+        from .gallery import save_figures  # matplotlib takes longer to import than all the rest
+
+        pictures = save_figures(run)
+    write("report.html", as_page(run, pictures))

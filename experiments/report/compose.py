@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
-from ..plan import Plan, Settings
+from ..plan import Settings
 from ..run import Findings, Run
+from .best import best_values
 from .document import Block, Bullets, Heading, Paragraph
 from .measures import measure_tables, trouble
 from .verdicts import comparison_blocks, count_table, legend
@@ -12,7 +13,7 @@ from .verdicts import comparison_blocks, count_table, legend
 def compose(run: Run) -> list[Block]:
     blocks = list(opening(run))
     for findings in run._findings:
-        blocks += section(run._plan, findings)
+        blocks += section(run, findings)
     return blocks
 
 
@@ -33,8 +34,8 @@ def opening(run: Run) -> Iterator[Block]:
     yield from _prose(plan.suite, "notes")
 
 
-def section(plan: Plan, findings: Findings) -> Iterator[Block]:
-    study = findings.study
+def section(run: Run, findings: Findings) -> Iterator[Block]:
+    plan, study = run._plan, findings.study
     settings, lesson = study.settings, study.settings.get("lesson", {})
     if plan.suite is not None:
         yield Heading(study.title, 2)
@@ -48,9 +49,11 @@ def section(plan: Plan, findings: Findings) -> Iterator[Block]:
     measured = plan.suite is None or "published" not in settings
     if reps != [1]:
         errors = " Monte Carlo errors are in parentheses." if measured else ""
-        yield Paragraph(f"{size} replications, seed {plan.seed}.{errors}")
+        origin = "made elsewhere" if settings.get("external") else f"seed {plan.seed}"
+        yield Paragraph(f"{size} replications, {origin}.{errors}")
     if measured:
         yield from measure_tables(findings)
+        yield from best_values(run, findings)
     if findings.compared:
         yield from comparison_blocks(findings)
         if plan.suite is None and "published" in settings:

@@ -21,7 +21,8 @@ class Span(NamedTuple):
 class Table:
     """The first `stubs` columns are labels. A rule is drawn above each row in `breaks`.
 
-    `scenarios` gives each row's scenario, where a row has just one.
+    `keys` has each row's labels in full, since a label that repeats is left blank. `scenarios`
+    gives each row's scenario, where a row has just one.
     """
 
     header: list[list[Span]]
@@ -29,6 +30,7 @@ class Table:
     stubs: int
     caption: str = ""
     breaks: set[int] = field(default_factory=set)
+    keys: list[tuple[str, ...]] = field(default_factory=list)
     scenarios: list[str] = field(default_factory=list)
 
     @property
@@ -49,12 +51,18 @@ class Bullets(NamedTuple):
     items: list[str]
 
 
-class Command(NamedTuple):
-    text: str
-
-
-Block: TypeAlias = Heading | Paragraph | Bullets | Command | Table
+Block: TypeAlias = Heading | Paragraph | Bullets | Table
 
 
 def simple_table(header: list[str], rows: list[list[str]], stubs: int, caption: str = "") -> Table:
     return Table([[*map(Span, header)]], [[*map(Entry, row)] for row in rows], stubs, caption)
+
+
+class Picture(NamedTuple):
+    """`study` is None for a figure of the whole run, and `scenario` empty for one of them all."""
+
+    name: str
+    caption: str
+    png: bytes
+    study: int | None
+    scenario: str

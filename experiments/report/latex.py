@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from .document import Block, Bullets, Command, Entry, Heading, Paragraph, Span, Table
+from .document import Block, Bullets, Entry, Heading, Paragraph, Span, Table
 from .plain import one_line
 
 _ESCAPES = {char: f"\\{char}" for char in "&%$#_{}"} | {
@@ -52,8 +52,6 @@ def _block(block: Block) -> str:
         case Bullets(items):
             lines = (f"\\item {_escape(item)}" for item in items)
             return "\n".join([r"\begin{itemize}", *lines, r"\end{itemize}"])
-        case Command(text):
-            return f"\\texttt{{{_escape(text)}}}"
         case Table():
             return _table(block)
 

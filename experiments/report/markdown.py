@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from .document import Block, Bullets, Command, Entry, Heading, Paragraph, Table
+from .document import Block, Bullets, Entry, Heading, Paragraph, Table
 from .plain import one_line
 
 # An underscore inside a word is text already, and escaping it would clutter every name.
@@ -27,8 +27,6 @@ def _block(block: Block) -> str:
             return _escape(text)
         case Bullets(items):
             return "\n".join(f"- {_escape(item)}" for item in items)
-        case Command(text):
-            return f"    {one_line(text)}"
         case Table():
             return _table(block)
 

@@ -1,7 +1,9 @@
 """The tables of a study's measures, and of its failures and warnings."""
 
 import math
-from collections.abc import Iterator
+import statistics
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 
 from ..plan import Settings, StudyPlan, label, scenario_label
 from ..run import Findings
@@ -14,14 +16,16 @@ WITHOUT_TRUTH = ("mean", "sd", "mean_se")
 MOST_MESSAGES = 12
 
 
+def meaningful_digits(errors: Iterable[float]) -> int:
+    """The decimals that a column's typical Monte Carlo error leaves meaningful, at least three."""
+    usual = statistics.median([error for error in errors if 0 < error < math.inf] or [0.5])
+    return max(3 if usual < 1 else 1, -math.floor(math.log10(usual)))
+
+
 def with_error(value: float, mcse: float, digits: int | None = None) -> str:
-    """Show as many decimals as the Monte Carlo error leaves meaningful, and at least three."""
     if not math.isfinite(value):
         return "-"
-    if digits is None:
-        digits = (
-            3 if not 0 < mcse < math.inf else max(3 * (mcse < 1), -math.floor(math.log10(mcse)))
-        )
+    digits = meaningful_digits([mcse]) if digits is None else digits
     form = f".{digits}f" if digits <= 8 and abs(value) < 1e8 else ".2e"
     return f"{value:z{form}}" + (f" ({mcse:{form}})" if math.isfinite(mcse) else "")
 
@@ -38,6 +42,8 @@ def shown_rows(findings: Findings) -> list[Settings]:
     rows, scenarios = findings.rows, findings.study.scenarios
     known = {name for scenario in scenarios for name in scenario.truth}
     known &= {row["parameter"] for row in rows}
+    if "lesson" in findings.study.settings:
+        known = known & {findings.study.settings.get("parameter")} or known
     tests = {row["parameter"] for row in rows if row["measure"] == "rejection_rate"}
     return [row for row in rows if not known or row["parameter"] in {"", *known, *tests}]
 
@@ -60,10 +66,16 @@ def measure_tables(findings: Findings) -> Iterator[Table]:
         labels = {key: row[key] for key in ("estimator", "parameter")} | {"measure": name}
         return Item(scenario_labels(study, row["scenario"]) | labels, [Entry(text)])
 
+    errors = defaultdict(list)
+    for row in rows:
+        errors[row["parameter"], row["measure"]].append(row["mcse"])
+    digits = {
+        column: layout.get("digits", meaningful_digits(own)) for column, own in errors.items()
+    }
+
     def value(row: Settings) -> Item:
-        return item(
-            row, row["measure"], with_error(row["value"], row["mcse"], layout.get("digits"))
-        )
+        text = with_error(row["value"], row["mcse"], digits[row["parameter"], row["measure"]])
+        return item(row, row["measure"], text)
 
     stubs = [*scenario_labels(study, 0), "estimator"]
     names = layout.get("labels")
@@ -96,6 +108,9 @@ def measure_tables(findings: Findings) -> Iterator[Table]:
         ]
         (table,) = pivot([*order, *map(value, picked), *failures], stubs, ["measure"], names=names)
         table.caption = _caption(study, parameter, parameter in tests)
+        table.scenarios = [
+            scenario_label(dict(zip(stubs[:-1], key, strict=False))) for key in table.keys
+        ]
         yield table
 
 

@@ -105,6 +105,7 @@ def _block(
                 shown = [Entry("")] * len(labels) if position else labels
                 table.rows.append([*shown, Entry(line), *(place[position] for place in places)])
         else:
+            table.keys.append(key)
             table.rows.append([*labels, *(entry for place in places for entry in place)])
         previous = key
     return table

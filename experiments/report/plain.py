@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from rich.cells import cell_len
 
-from .document import Block, Bullets, Command, Heading, Paragraph, Table
+from .document import Block, Bullets, Heading, Paragraph, Table
 
 WIDTH, GAP = 100, 2
 
@@ -28,8 +28,6 @@ def _block(block: Block) -> str:
             return _fill(text)
         case Bullets(items):
             return "\n".join(_fill(item, "- ") for item in items)
-        case Command(text):
-            return f"    {one_line(text)}"
         case Table():
             return _table(block)
 

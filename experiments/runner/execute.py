@@ -49,7 +49,7 @@ def execute(
             warnings.warn(
                 f"'{path}' is damaged, and is computed again.", StudyWarning, stacklevel=2
             )
-        guard = isolate and not pool.is_remote and bool(work.code.modules)
+        guard = bool(work.code.modules) and (pool.is_shared or (isolate and not pool.is_remote))
         with closing(Progress(plan.name, progress)) as bar:
             scheduler = Scheduler(work, store, pool, bar, guard, how.get("timeout"))
             # A run that is already here stays readable until the new one is complete.
@@ -60,12 +60,13 @@ def execute(
                 scheduler.fill(_reps(plan))
         store.save(Manifest(plan, origins))
         run = Run(store.folder)
+        run._work = work
         if scratch is not None:
             weakref.finalize(run, scratch.cleanup)
         elif report:
             from ..report import write_report
 
-            write_report(run)
+            write_report(run, figures=how.get("figures", True))
     return run
 
 

@@ -1,39 +1,42 @@
-"""Where tasks run: in this process, or in joblib's workers."""
+"""Where tasks run: in this process, in joblib's workers, or on Dask."""
 
+import logging
 import os
+import warnings
 from collections.abc import Iterator, Sequence
-from typing import Protocol
+from concurrent.futures import CancelledError
+from contextlib import ExitStack
+from typing import Any
 
+from ..errors import StudyError
 from .guard import follow_parent
 from .task import Finished, Task, perform
+
+CONNECT_SECONDS, WORKER_SECONDS = 4, 60
 
 
 class WorkerLost(Exception):
     """A worker died, and took some tasks with it."""
 
 
-class Pool(Protocol):
-    """`is_remote` says whether tasks must be pickled."""
+class Pool:
+    """This process alone.
 
-    size: int
-    is_remote: bool
+    Tasks for a pool that `is_remote` are pickled. Nobody may restart the workers of one that
+    `is_shared`, so a user's code runs there under guard.
+    """
 
-    def run(self, tasks: Sequence[Task]) -> Iterator[Finished]: ...
-
-    def close(self) -> None: ...
-
-
-class InProcess:
-    size, is_remote = 1, False
+    size = 1
+    is_remote = is_shared = False
 
     def run(self, tasks: Sequence[Task]) -> Iterator[Finished]:
         return map(perform, tasks)
 
     def close(self) -> None:
-        pass
+        """Release whatever the pool started."""
 
 
-class Processes:
+class Processes(Pool):
     """joblib keeps these workers for the next study, and they end with this process."""
 
     is_remote = True
@@ -42,28 +45,87 @@ class Processes:
         self.size = size
 
     def run(self, tasks: Sequence[Task]) -> Iterator[Finished]:
-        from joblib import Parallel, delayed
         from joblib.externals.loky.process_executor import TerminatedWorkerError
 
-        parallel = Parallel(
-            self.size,
-            backend="loky",
-            return_as="generator_unordered",
-            batch_size=1,
-            initializer=follow_parent,
-            initargs=(os.getpid(),),
-        )
+        options = {"backend": "loky", "initializer": follow_parent, "initargs": (os.getpid(),)}
         try:
-            yield from parallel(delayed(perform)(task) for task in tasks)
+            yield from _through_joblib(tasks, self.size, **options)
         except TerminatedWorkerError as error:
             raise WorkerLost from error
 
+
+class Dask(Pool):
+    """The scheduler at an address, or a cluster of its own on loopback."""
+
+    is_remote = is_shared = True
+
+    def __init__(self, size: int, address: str | None) -> None:
+        try:
+            import distributed
+        except ImportError:
+            raise StudyError(
+                "backend=dask needs Dask: install microcarlo's extra 'dask'."
+            ) from None
+        self.stack = ExitStack()
+        quiet = {"silence_logs": logging.CRITICAL, "dashboard_address": None, "host": "127.0.0.1"}
+        place = address or self.stack.enter_context(
+            distributed.LocalCluster(n_workers=size, threads_per_worker=1, memory_limit=0, **quiet)
+        )
+        try:
+            self.client = self.stack.enter_context(
+                distributed.Client(place, timeout=CONNECT_SECONDS)
+            )
+        except (OSError, ValueError) as error:
+            self.stack.close()
+            raise StudyError(f"Cannot reach a Dask scheduler at '{address}'.") from error
+        self._count_workers()
+
+    def run(self, tasks: Sequence[Task]) -> Iterator[Finished]:
+        import distributed
+        import joblib
+
+        self._count_workers()
+        try:
+            with joblib.parallel_config("dask", client=self.client):
+                yield from _through_joblib(tasks, max(self.size, 2))
+        except (distributed.KilledWorker, CancelledError) as error:
+            raise WorkerLost from error
+
     def close(self) -> None:
-        pass
+        self.stack.close()
+
+    def _count_workers(self) -> None:
+        try:
+            self.client.wait_for_workers(1, timeout=WORKER_SECONDS)
+            self.size = sum(self.client.nthreads().values())
+        except Exception as error:  # Dask raises plain exceptions once its connection has gone
+            self.close()
+            raise StudyError(
+                "The Dask scheduler has no workers, or has stopped. What was stored is whole."
+            ) from error
+
+
+def _through_joblib(tasks: Sequence[Task], size: int, **options: Any) -> Iterator[Finished]:
+    from joblib import Parallel, delayed
+
+    parallel = Parallel(size, return_as="generator_unordered", batch_size=1, **options)
+    results = parallel(delayed(perform)(task) for task in tasks)
+    try:
+        for finished in results:  # noqa: UP028 (closing must come after the filter is set)
+            yield finished
+    finally:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # that tasks were cancelled, when a run stops early
+            results.close()
 
 
 def open_pool(jobs: int | None, backend: str, address: str | None) -> Pool:
-    import joblib
+    if address is not None and backend != "dask":
+        raise StudyError("'address' is a Dask scheduler's, so it needs backend=dask.")
+    if jobs is None or jobs == -1:
+        import joblib
 
-    size = joblib.cpu_count() if jobs in (None, -1) else int(jobs or 1)
-    return InProcess() if size == 1 else Processes(size)
+        jobs = int(joblib.cpu_count())
+    if backend == "dask":
+        return Dask(jobs, address)
+    return Pool() if jobs == 1 else Processes(jobs)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import StudyError, unknown
-from ..plan import AS_WRITTEN, RECONCILED, Scenario, Settings, StudyPlan
+from ..plan import AS_WRITTEN, RECONCILED, Scenario, Settings, StudyPlan, satisfies
 from ..runner.targets import Targets
 from ..runner.work import Fit
 from . import cells, objects, sweep
@@ -64,6 +64,7 @@ def build_study(name: str, tree: Settings, folder: Path, work: Work, role: str =
             mine = {k: v for k, v in own.items() if k.startswith(("vars.", f"estimators.{label}"))}
             work.fits.setdefault(fit.key, fit).roles[digest([role, reading, label, mine])] = label
             fits[label] = fit.key
+            study.estimators.setdefault(label, fit.origin["estimator"])
         truth = targets.truth(_truth(design))
         study.scenarios.append(
             Scenario(reading, describe(point), describe(design), truth, fits, reps)
@@ -76,7 +77,7 @@ def build_study(name: str, tree: Settings, folder: Path, work: Work, role: str =
     if "departures" in settings:
         for point, varied, values in zip(points, trees, flat, strict=True):
             for departure in settings["departures"]:
-                if cells.satisfies(values, departure.get("where")):
+                if satisfies(values, departure.get("where")):
                     varied = _vary(varied, departure.get("set", {}), folder)
             add(RECONCILED, point, varied)
 

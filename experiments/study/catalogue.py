@@ -40,3 +40,9 @@ def find_study(name: str, folder: Path | None = None) -> Path:
     if path.suffix in (".yaml", ".yml"):
         raise unknown("study file", path, path.parent.glob("*.y*ml"))
     return find(name, "study", "paper")
+
+
+def name_of(path: Path) -> str | None:
+    """The name of a built-in study or paper."""
+    known = entries("study") | entries("paper")
+    return next((name for name, file in known.items() if file == path), None)

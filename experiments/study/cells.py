@@ -11,33 +11,13 @@ from typing import Any
 
 from ..errors import StudyError, unknown
 from ..measures import MEASURES
-from ..plan import AS_WRITTEN, Cell, Settings, StudyPlan, label
+from ..plan import AS_WRITTEN, Cell, Settings, StudyPlan, canonical, label, satisfies
 from ..reader import Sheet, read_sheet
 from .catalogue import CONF
 
 _VALUE = ("value", "published")
 _MEASURE = ("measure", "statistic")
 _OWN = ("estimator", "parameter", "table", "reps", "note", *_MEASURE, *_VALUE)
-
-
-def satisfies(values: Mapping[str, Any], where: Settings | None) -> bool:
-    """Whether each named value is the one wanted, or among those listed."""
-    for key, wanted in (where or {}).items():
-        if key not in values:
-            raise unknown("name in 'where':", key, values)
-        options = wanted if isinstance(wanted, list) else [wanted]
-        if _canonical(values[key]) not in map(_canonical, options):
-            return False
-    return True
-
-
-def _canonical(value: Any) -> str:
-    """0.50 equals .5, and N(0, 4) equals N(0,4)."""
-    text = re.sub(r"\s", "", label(value)).casefold()
-    try:
-        return f"{float(text) + 0:.12g}"
-    except ValueError:
-        return text
 
 
 def published_cells(study: StudyPlan, flat: Sequence[Settings], folder: Path) -> list[Cell]:
@@ -49,7 +29,7 @@ def published_cells(study: StudyPlan, flat: Sequence[Settings], folder: Path) ->
     path = folder / Path(spec["file"]).expanduser()
     if not path.exists() and (CONF / "published" / spec["file"]).is_file():
         path = CONF / "published" / spec["file"]
-    sheet = read_sheet(path, decimal=spec.get("decimal"))
+    sheet = read_sheet(path, decimal=spec.get("decimal"), sheet=spec.get("sheet"))
     locator = _Locator(study, flat, sheet)
     printed = [row for row in _printed(sheet, locator) if satisfies(row[0], spec.get("where"))]
     if not printed:
@@ -190,8 +170,8 @@ class _Locator:
             if (key, "*") not in self._rows:
                 self._rows[key, "*"] = set()
                 for row, settings in enumerate(self.flat):
-                    self._rows.setdefault((key, _canonical(settings.get(key))), set()).add(row)
-        matches = [self._rows.get((key, _canonical(value)), set()) for key, value in wanted.items()]
+                    self._rows.setdefault((key, canonical(settings.get(key))), set()).add(row)
+        matches = [self._rows.get((key, canonical(value)), set()) for key, value in wanted.items()]
         rows = set.intersection(*matches) if matches else set(range(len(self.flat)))
         if len(rows) > 1:
             first, second = (self.flat[row] for row in sorted(rows)[:2])

@@ -33,12 +33,18 @@ def prepare_file(
         if override.key in SUITE_WIDE and len(override.values) > 1:
             raise StudyError(f"'{override.key}' takes one value, and cannot be swept.")
     tree, folder = read_study(path), path.parent.resolve()
+    builtin = catalogue.name_of(path)
     with objects.plugins_from(folder):
         if "studies" in tree:
-            return _prepare_suite(path.stem, tree, folder, overrides, only, quick)
-        name = next((k for k, v in catalogue.entries("study").items() if v == path), path.stem)
-        prepared = prepare(name, _pace(tree, quick), folder, overrides)
+            prepared = _prepare_suite(builtin or path.stem, tree, folder, overrides, only, quick)
+        else:
+            prepared = prepare(builtin or path.stem, _pace(tree, quick), folder, overrides)
     prepared.work.folders.append(str(folder))
+    prepared.plan.source = {
+        "study": builtin or str(path.resolve()),
+        "overrides": [[o.key, describe(o.values)] for o in overrides if o.key not in EXECUTION],
+        "only": list(only),
+    }
     return prepared
 
 
@@ -66,7 +72,7 @@ def _prepare_suite(
         if member not in members:
             raise unknown("table", member, members, prefix=f"{name}/")
 
-    work = Work(suite.get("seed", DEFAULT_SEED), folders=[str(folder)])
+    work = Work(suite.get("seed", DEFAULT_SEED))
     shown = {key: value for key, value in suite.items() if key not in EXECUTION}
     plan = Plan(name, work.seed, [], describe(shown | {"quick": quick and "reps" not in given}))
     shared = {key: suite[key] for key in ("reps", "quick_reps") if key in suite}

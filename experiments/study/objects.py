@@ -157,6 +157,10 @@ def _locate(dotted: str, path: str) -> Any:
     if len(words) < 2 or not all(word.isidentifier() for word in words):
         raise StudyError(f"'{path}._target_' must be module.Name, not '{dotted}'.")
     found: Any = None
+    beside = Path(sys.path[0], f"{words[0]}.py")
+    loaded = Path(getattr(sys.modules.get(words[0]), "__file__", None) or "")
+    if words[0] in sys.modules and beside.is_file() and loaded.resolve() != beside.resolve():
+        raise StudyError(f"Another module is called '{words[0]}'. Rename {beside.name}.")
     for depth, word in enumerate(words):
         if depth and hasattr(found, word):
             found = getattr(found, word)

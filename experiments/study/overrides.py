@@ -11,7 +11,7 @@ from ..errors import StudyError
 from .sweep import MAX_SCENARIOS
 
 # These name a file or an address, so their commas and digits mean nothing.
-_LITERAL = {"out", "published", "published.file", "address"}
+_LITERAL = {"out", "published", "published.file", "published.decimal", "address"}
 
 
 @dataclass(frozen=True)

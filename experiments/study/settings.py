@@ -27,6 +27,12 @@ def _text(key: str, value: Any) -> str:
     return str(value)
 
 
+def _flag(key: str, value: Any) -> bool:
+    if not isinstance(value, bool):
+        raise _refuse(key, "true or false", value)
+    return value
+
+
 def _number(low: float = -math.inf, high: float = math.inf) -> Check:
     def check(key: str, value: Any) -> float:
         if isinstance(value, bool) or not isinstance(value, Real) or not low < float(value) < high:
@@ -107,7 +113,8 @@ _PUBLISHED = _block(
     "file",
     file=_text,
     reps=_REPS,
-    decimal=_one_of(".", ","),
+    decimal=_text,
+    sheet=_text,
     where=_FREE,
     rules=_list_of(_block("set", where=_FREE, set=_FREE)),
     notes=_list_of(_block("text", where=_FREE, text=_text)),
@@ -120,6 +127,7 @@ EXECUTION: dict[str, Check] = {
     "backend": _one_of("local", "dask"),
     "address": _text,
     "timeout": _number(0),
+    "figures": _flag,
 }
 _SUITE: dict[str, Check] = {"reps": _REPS, "quick_reps": _REPS, "seed": _whole(0), **EXECUTION}
 _STUDY: dict[str, Check] = {
@@ -169,5 +177,8 @@ _STUDY: dict[str, Check] = {
 }
 
 check_study = _block("dgp", "estimators", **_STUDY, **_ABOUT, **_SUITE)
+check_summary = _block(
+    **{key: (_STUDY | _SUITE)[key] for key in ("level", "reference", "figures")}, null=_number()
+)
 check_suite = _block("studies", studies=_list_of(_text), **_ABOUT, **_SUITE)
 SUITE_WIDE = frozenset(_SUITE)

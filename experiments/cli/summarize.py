@@ -1,0 +1,52 @@
+"""`microcarlo summarize`."""
+
+from dataclasses import fields
+from pathlib import Path
+
+from ..errors import unknown
+from ..external import Layout, store_external
+from ..reader import read_sheet
+from ..reader.numbers import plain
+from ..report import write_report
+from ..runner.folders import DEFAULT_ROOT
+from ..study.settings import check_summary
+from .options import refuse_others, require, split_options
+from .studies import repeating, show
+
+COLUMNS = tuple(field.name for field in fields(Layout))
+TEXT = (*COLUMNS, "out", "decimal", "sheet", "reference")
+VALUES = ("level", "null", "figures")
+
+
+def summarize(file: str, words: list[str]) -> None:
+    options, others = split_options(words, text=TEXT, values=VALUES)
+    refuse_others(others, (*TEXT, *VALUES))
+    require(options, "estimate", "b")
+    settings = check_summary("", {k: v for k, v in options.items() if k in (*VALUES, "reference")})
+    path = Path(file).expanduser()
+    sheet = read_sheet(path, decimal=options.get("decimal"), sheet=options.get("sheet"))
+
+    options["by"] = [
+        name.strip(" '\"") for name in options.get("by", "").strip("[]").split(",") if name
+    ]
+    if number := plain(options.get("truth", ""), "."):
+        options["truth"] = float(number)
+    layout = Layout(**{name: options[name] for name in COLUMNS if name in options})
+    if "null" in settings:
+        parameters = (
+            sheet.labels(sheet.find(layout.parameter)) if layout.parameter else [layout.estimate]
+        )
+        settings["nulls"] = dict.fromkeys(parameters, settings.pop("null"))
+    if "reference" in settings:
+        known = dict.fromkeys(
+            sheet.labels(sheet.find(layout.estimator)) if layout.estimator else []
+        )
+        if settings["reference"] not in known:
+            raise unknown("reference estimator", settings["reference"], known)
+
+    figures = settings.pop("figures", True)
+    folder = Path(options.get("out", DEFAULT_ROOT / path.stem)).expanduser()
+    command = repeating(["summarize", file, *words])
+    run = store_external(sheet, layout, settings, command, folder, named="out" in options)
+    write_report(run, figures=figures)
+    show(run)

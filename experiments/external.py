@@ -1,0 +1,178 @@
+"""Store estimates that were simulated elsewhere, so that they are summarised like any run."""
+
+import hashlib
+import math
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .measures import Array
+from .plan import AS_WRITTEN, Plan, Scenario, Settings, StudyPlan
+from .reader import Sheet
+from .records import ESTIMATE, FAILURE, Record, to_parquet
+from .run import Run
+from .runner.folders import claim
+from .runner.targets import Targets
+from .runner.work import Fit
+from .store import Manifest
+from .study.build import Work
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Which column holds what. `truth` is a number or a column."""
+
+    estimate: str
+    se: str | None = None
+    df: str | None = None
+    truth: float | str | None = None
+    estimator: str | None = None
+    parameter: str | None = None
+    rep: str | None = None
+    by: Sequence[str] = ()
+
+
+def store_external(
+    sheet: Sheet, layout: Layout, settings: Settings, command: str, folder: Path, *, named: bool
+) -> Run:
+    table = _Table(sheet, layout)
+    work, scenarios, contents = Work(seed=0), [], {}
+    for values, estimators in table.cells().items():
+        swept = dict(zip(layout.by, map(_typed, values), strict=True))
+        reps = table.replications(estimators)
+        total = 1 + max(rep for rows in reps.values() for rep in rows.values())
+        design = {"_target_": sheet.path.name}
+        scenario = Scenario(AS_WRITTEN, swept, design, table.truth(estimators), {}, total)
+        for name, rows in reps.items():
+            content = to_parquet(table.records(rows, total))
+            key = hashlib.sha256(content).hexdigest()[:20]
+            origin = {"seed": 0, "design": design, "estimator": {"_target_": name}}
+            work.fits[key] = Fit(key, None, None, Targets({}), origin)
+            scenario.fits[name], contents[key] = key, (total, content)
+        scenarios.append(scenario)
+
+    plan = Plan(
+        sheet.path.stem, 0, [StudyPlan(sheet.path.stem, settings, scenarios)], None, command
+    )
+    plan.studies[0].settings["external"] = True
+    with claim(folder, work, named=named) as (store, origins):
+        store.discard_damaged(contents)
+        store.save(Manifest(plan, origins))
+        for key, (total, content) in contents.items():
+            if store.missing(key, total):
+                store.add(key, 0, total, content)
+    return Run(store.folder)
+
+
+class _Table:
+    def __init__(self, sheet: Sheet, layout: Layout) -> None:
+        self.sheet, self.layout = sheet, layout
+        self.estimate, self.se, self.df = map(
+            self._numbers, (layout.estimate, layout.se, layout.df)
+        )
+        if layout.se is not None:
+            sheet.require(sheet.find(layout.se), lambda se: se >= 0, "zero or more")
+        if layout.df is not None:
+            sheet.require(sheet.find(layout.df), lambda df: df > 0, "above zero")
+        self.parameters = self._labels(layout.parameter, layout.estimate)
+
+    def cells(self) -> dict[tuple[str, ...], dict[str, list[int]]]:
+        """Row positions, by scenario and estimator. A scenario may lack a setting."""
+        by = [self.sheet.labels(self.sheet.find(name)) for name in self.layout.by]
+        cells: dict[tuple[str, ...], dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
+        for row, (estimator, *values) in enumerate(
+            zip(self._labels(self.layout.estimator, "estimate"), *by, strict=True)
+        ):
+            cells[tuple(values)][estimator].append(row)
+        return cells
+
+    def replications(self, estimators: dict[str, list[int]]) -> dict[str, dict[int, int]]:
+        """Each row's replication, numbered from 0 and shared between estimators."""
+        ids = self.ids
+        sets = [{ids[row] for row in rows} for rows in estimators.values()]
+        # Identifiers that no two estimators share are running numbers, and pair nothing.
+        paired = sum(map(len, sets)) > len(everyone := set().union(*sets))
+        numbered = {}
+        for (name, rows), own in zip(estimators.items(), sets, strict=True):
+            order = sorted(everyone if paired else own, key=lambda text: (len(text), text))
+            number = {text: position for position, text in enumerate(order)}
+            seen: dict[tuple[str, str], int] = {}
+            for row in rows:
+                if (first := seen.setdefault((ids[row], self.parameters[row]), row)) != row:
+                    raise self.sheet.error(
+                        str(self.layout.rep),
+                        row,
+                        f"replication {ids[row]} is in row {self.sheet.rows[first]} too. Name the "
+                        "column that tells them apart, with estimator=, parameter= or by=.",
+                    )
+            numbered[name] = {row: number[ids[row]] for row in rows}
+        return numbered
+
+    @cached_property
+    def ids(self) -> list[str]:
+        """Without a column of replications, rows are numbered in the order they come."""
+        if self.layout.rep is not None:
+            return self._labels(self.layout.rep, "")
+        ids = [""] * len(self.sheet)
+        for rows in (rows for cell in self.cells().values() for rows in cell.values()):
+            counts: Counter[str] = Counter()
+            for row in rows:
+                counts[self.parameters[row]] += 1
+                ids[row] = str(counts[self.parameters[row]])
+        return ids
+
+    @cached_property
+    def truths(self) -> Array:
+        truth = self.layout.truth
+        if isinstance(truth, str):
+            return self._numbers(truth)
+        return np.full(len(self.sheet), np.nan if truth is None else float(truth))
+
+    def truth(self, estimators: dict[str, list[int]]) -> dict[str, float]:
+        truth: dict[str, float] = {}
+        for row in (row for rows in estimators.values() for row in rows):
+            value = float(self.truths[row])
+            if math.isfinite(value) and truth.setdefault(self.parameters[row], value) != value:
+                problem = "the truth varies within a scenario. Add this column to by=."
+                raise self.sheet.error(str(self.layout.truth), row, problem)
+        return truth
+
+    def records(self, reps: dict[int, int], total: int) -> list[Record]:
+        records: list[Record] = []
+        for row, rep in reps.items():
+            if math.isfinite(estimate := self.estimate[row]):
+                se, df = (v if math.isfinite(v) else None for v in (self.se[row], self.df[row]))
+                records.append((rep, "", ESTIMATE, self.parameters[row], estimate, se, df))
+        absent = set(range(total)) - {record[0] for record in records}
+        records += [
+            (rep, "", FAILURE, "The file has no estimate.", None, None, None) for rep in absent
+        ]
+        return sorted(records, key=lambda record: record[0])
+
+    def _numbers(self, name: str | None) -> Array:
+        return (
+            np.full(len(self.sheet), np.nan)
+            if name is None
+            else self.sheet.numbers(self.sheet.find(name))
+        )
+
+    def _labels(self, name: str | None, default: str) -> list[str]:
+        if name is None:
+            return [default] * len(self.sheet)
+        labels = self.sheet.labels(self.sheet.find(name))
+        if "" in labels:
+            raise self.sheet.error(name, labels.index(""), "the cell is empty.")
+        return labels
+
+
+def _typed(text: str) -> Any:
+    try:
+        number = float(text)
+    except ValueError:
+        return text or None
+    return text if not math.isfinite(number) else int(number) if number.is_integer() else number

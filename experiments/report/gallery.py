@@ -1,0 +1,127 @@
+"""The figures of a report, saved as PNG and PDF."""
+
+import io
+import re
+import warnings
+from collections.abc import Iterator
+
+from matplotlib.figure import Figure
+
+from ..plan import scenario_label
+from ..run import Findings, Run
+from ..store import write_whole
+from . import draws_plots, sweep_plots
+from .document import Picture
+from .figures import draws_of, rows_of, usual_parameter, with_inference
+from .measures import scenario_labels
+
+MOST_SCENARIOS, MOST_ZIPS, LARGE_GRID = 12, 4, 12
+_OURS = re.compile(r"(z|(study\d+-)?(measures|power|nested-loop|scenario\d+))\.(png|pdf)")
+
+
+def save_figures(run: Run) -> list[Picture]:
+    """File names are numbered, so that no name of the user's becomes a path."""
+    folder, pictures = run.folder / "figures", []
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about glyphs that the font lacks, and empty ranges
+        for name, caption, figure, study, scenario in _figures(run):
+            content: dict[str, io.BytesIO] = {}
+            for kind in ("png", "pdf"):
+                figure.savefig(content.setdefault(kind, io.BytesIO()), format=kind, dpi=130)
+                write_whole(folder / f"{name}.{kind}", content[kind].getvalue())
+            pictures.append(Picture(name, caption, content["png"].getvalue(), study, scenario))
+    for path in folder.glob("*"):
+        if _OURS.fullmatch(path.name) and path.stem not in {picture.name for picture in pictures}:
+            path.unlink()
+    return pictures
+
+
+def _canvas(rows: int, columns: int, height: float = 3.3) -> Figure:
+    """Margins are fixed in inches: a layout engine would double the time that drawing takes."""
+    figure = Figure((9, height * rows))
+    margins = {
+        "left": 0.09,
+        "right": 0.98,
+        "top": 1 - 0.2 / (height * rows),
+        "bottom": 0.6 / (height * rows),
+    }
+    figure.subplots(rows, columns, gridspec_kw=margins | {"wspace": 0.27, "hspace": 0.36})
+    return figure
+
+
+def _figures(run: Run) -> Iterator[tuple[str, str, Figure, int | None, str]]:
+    everything, is_suite = run._findings, run._plan.suite is not None
+    if any("published" in findings.study.settings for findings in everything):
+        figure = _canvas(1, 1, 3.8)
+        sweep_plots.z_plot(figure.axes[0], everything)
+        yield "z", "How many standard errors ours lies from each printed cell.", figure, None, ""
+    for number, findings in enumerate(everything):
+        study = findings.study
+        if (is_suite and "published" in study.settings) or study.scenarios[0].reps < 2:
+            continue
+        prefix = f"study{number + 1}-" if is_suite else ""
+        across = list(_across(findings))
+        for name, caption, figure in across:
+            yield prefix + name, caption, figure, number, ""
+        if is_suite or ("lesson" in study.settings and across):
+            continue
+        for position in range(min(len(study.scenarios), MOST_SCENARIOS)):
+            scenario = scenario_label(scenario_labels(study, position))
+            for caption, figure in _within(run, findings, position):
+                yield f"scenario{position + 1}", caption, figure, number, scenario
+
+
+def _across(findings: Findings) -> Iterator[tuple[str, str, Figure]]:
+    study = findings.study
+    if (against := sweep_plots.usual_axis(study)) is None:
+        return
+    chosen = study.settings.get("measure")
+    usual = ["bias", "sd", "rmse", "coverage"]
+    names = (
+        usual
+        if chosen is None or (chosen in usual and "lesson" not in study.settings)
+        else [chosen]
+    )
+    panels = [
+        rows for name in names if (rows := rows_of(findings, name, usual_parameter(findings, name)))
+    ]
+    lines = len(study.scenarios) / len({str(s.swept.get(against)) for s in study.scenarios})
+    band = f"against {against}. Bands and bars are 95% Monte Carlo intervals."
+    if panels and lines <= 4:
+        figure = _canvas(2, 2) if len(panels) > 2 else _canvas(1, len(panels), 4)
+        for ax, rows in zip(figure.axes, panels, strict=False):
+            sweep_plots.along(ax, findings, rows, against, legend=rows is panels[0])
+        for ax in figure.axes[len(panels) :]:
+            ax.remove()
+        yield "measures", f"{', '.join(rows[0]['measure'] for rows in panels)} {band}", figure
+    if "lesson" in study.settings and panels and lines <= 4:
+        return
+    if panels and (lines > 4 or (len(study.swept) > 1 and len(study.scenarios) >= LARGE_GRID)):
+        figure = _canvas(1, 1, 4.8)
+        sweep_plots.nested_loop(figure.axes[0], findings, panels[len(panels) // 2])
+        yield "nested-loop", "Every scenario in turn. The steps below show its settings.", figure
+
+    tested = "rejection_rate" if usual_parameter(findings, "rejection_rate") else "power"
+    rows = rows_of(findings, tested, usual_parameter(findings, tested))
+    if lines <= 4 and tested != chosen and rows and min(row["value"] for row in rows) < 0.95:
+        figure = _canvas(1, 1, 4)
+        sweep_plots.along(figure.axes[0], findings, rows, against)
+        yield "power", f"How often the test rejects, {band}", figure
+
+
+def _within(run: Run, findings: Findings, position: int) -> Iterator[tuple[str, Figure]]:
+    parameter = usual_parameter(findings, "sd")
+    if parameter is None or not (draws := draws_of(run, findings, position, parameter)):
+        return
+    inference = {} if "lesson" in findings.study.settings else with_inference(draws)
+    zips = list(inference)[:MOST_ZIPS]
+    figure = _canvas(1 + (len(zips) + 1) // 2, 2, 3.1) if inference else _canvas(1, 1, 4)
+    draws_plots.distribution(figure.axes[0], draws, parameter)
+    if inference:
+        draws_plots.qq(figure.axes[1], inference, parameter)
+        for ax, name in zip(figure.axes[2:], zips, strict=False):
+            draws_plots.zip_plot(ax, {name: inference[name]}, parameter)
+        if len(zips) % 2:
+            figure.axes[-1].remove()
+    more = ", its t ratios against the normal, and its intervals" if inference else ""
+    yield f"The distribution of the estimate{more}.", figure
