@@ -1,6 +1,7 @@
 """Two probit equations with correlated errors: sample selection, or selection into treatment."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +19,16 @@ from .system import System
 
 @dataclass(frozen=True, kw_only=True)
 class _TwoProbits(JointModel):
+    def _details(self, system: System) -> dict[str, Any]:
+        details = super()._details(system)
+        selects = not self.always_observed or system.sample.outcome in system.x.names
+        if selects and set(system.z.names) <= set(system.x.names):
+            details["notes"] += (
+                "The selection equation has no regressor of its own, so only the normal "
+                "distribution identifies rho.",
+            )
+        return details
+
     def _start(self, system: System) -> tuple[Floats, Floats, float]:
         sample, observed = system.sample, system.observed
         sample.require_binary()
@@ -45,8 +56,8 @@ class SelectionProbit(_TwoProbits):
     >>> from microcarlo.dgp import SelectionProbitPanel
     >>> data = SelectionProbitPanel(n=10_000).draw(np.random.default_rng(1))
     >>> model = SelectionProbit("y ~ x1 + x2", selection="d ~ x1 + x2 + x3", entity="id")
-    >>> print(f"{model.fit(data).params['rho']:.1f}")
-    0.5
+    >>> print(f"{model.fit(data).ratios().params['x2/x1']:.1f}")
+    0.6
     """
 
     @named

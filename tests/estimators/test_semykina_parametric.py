@@ -272,6 +272,12 @@ def test_period_dummies_are_those_of_the_formula_and_fixed_variables_get_no_mean
     assert "No entity term for 'school'" in repr(ours)
 
 
+def test_a_model_without_an_exclusion_says_so(data):
+    model = SelectionProbit("y ~ x1 + x2 + x3", selection=INDICATOR)
+    assert "no regressor of its own" in repr(model.fit(data))
+    assert not replace(model, formula=OUTCOME).fit(data).notes
+
+
 def test_what_unselected_rows_hold_for_the_outcome_equation_is_not_used(data):
     model = SelectionProbit("y ~ x1 + w", selection=INDICATOR)
     full = model.fit(data.assign(w=data.x2))
