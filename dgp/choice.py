@@ -62,10 +62,10 @@ class TravelChoice:
             # The car's lead in x over the buses' mean is independent of the gap between the buses.
             grid = np.linspace(-6, 6, 400)
             weights = special.softmax(-(grid**2) / 2)
-            lead = (self.beta * math.sqrt(1.5) * grid - self.bus)[:, None]
+            leads = (self.beta * math.sqrt(1.5) * grid - self.bus)[:, None]
             gap, own = self.beta * grid / math.sqrt(2), math.sqrt(1 - self.correlation)
             best = own * np.logaddexp(gap / own, -gap / own) if own else np.abs(gap)
-            one, both = (weights @ special.expit(lead - bus) @ weights for bus in (gap, best))
+            one, both = (weights @ special.expit(leads - bus) @ weights for bus in (gap, best))
         return float((one - both) / ((1 - both) / 2))
 
     def draw(self, rng: Generator) -> Columns:

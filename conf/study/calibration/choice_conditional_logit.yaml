@@ -8,3 +8,8 @@ estimators:
   mcfadden_logit: {base: car, iia: red_bus}
   mcfadden_logit_clustered: {base: car, iia: red_bus, cluster: id}
   nested_logit: {base: car}
+notes:
+  - >-
+    `hausman_mcfadden` rejects slightly too often, as its variance is the difference of two noisy
+    estimates. The statistic agrees with one built from two separate fits. The samples counted as
+    failed are those in which that difference is not positive definite.

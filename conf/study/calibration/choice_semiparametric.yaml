@@ -3,3 +3,5 @@ dgp: {_target_: microcarlo.dgp.BinaryChoice, n: 1000, gamma: -0.5, spread: 2, er
 estimators:
   maximum_score: maximum_score
   klein_spady: klein_spady
+notes:
+  - Maximum score has no standard errors, so only its bias is checked.
