@@ -5,8 +5,8 @@ lesson:
   prediction: >-
     Random effects average the within and between estimates by their precisions. They have the
     smaller error when the effects are uncorrelated with x, and inherit a share of the between
-    estimator's bias otherwise. That bias outweighs the gain at a correlation near 0.1, where the
-    test still rejects less than a third of the time.
+    estimator's bias otherwise. At a correlation of 0.1 that bias outweighs the gain, yet the
+    test rejects less than a third of the time.
   explore: Set dgp.t=10, and see the two estimators draw together.
 dgp: {_target_: microcarlo.dgp.StaticPanel, n: 500, t: 3}
 estimators:
@@ -15,7 +15,7 @@ estimators:
   hausman: {_target_: microcarlo.estimators.Hausman, formula: y ~ x, entity: id, method: regression}
 sweep:
   dgp.correlation: [0, 0.05, 0.1, 0.2, 0.3]
-reps: 1000
+reps: 700
 targets: {x: x}
 measure: rmse
 parameter: x
