@@ -70,6 +70,10 @@ class SpecialRegressorPanel(_Covariates):
     "uniform". At the defaults the rest of the index has a standard deviation of 1.66.
     """
 
+    @property
+    def truth(self) -> dict[str, float]:
+        return super().truth | {"v": 1.0}
+
     def draw(self, rng: Generator) -> Columns:
         columns, effect, shock = self._draw(rng)
         index = columns["v"] + self.beta * columns["x"] + effect + shock / 2

@@ -66,7 +66,8 @@ class SpecialRegressor(Estimator):
 
     def _check(self) -> None:
         for name in ("instruments", "endogenous", "predetermined", "conditioning"):
-            object.__setattr__(self, name, _listed(getattr(self, name)))
+            if name != "endogenous" or self.endogenous is not None:
+                object.__setattr__(self, name, _listed(getattr(self, name)))
         if len(parse_terms(str(self.special)).names) != 2:  # the first is the intercept
             raise SpecificationError(
                 f"special must be one term, such as 'v' or 'I(-v)', not '{self.special}'."
@@ -186,4 +187,4 @@ def _listed(terms: Any) -> Any:
     """Terms as a tuple, whether one was given or several, or a tuple for each period."""
     if isinstance(terms, Mapping):
         return {period: _listed(some) for period, some in terms.items()}
-    return None if terms is None else (terms,) if isinstance(terms, str) else tuple(terms)
+    return () if terms is None else (terms,) if isinstance(terms, str) else tuple(terms)

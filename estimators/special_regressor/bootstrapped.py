@@ -65,6 +65,8 @@ class Bootstrap:
             raise SpecificationError(
                 f"Give an estimator, such as Probit('y ~ x'), not {self.estimator!r}."
             )
+        if reason := getattr(self.estimator, "bootstrap_fails", None):
+            raise SpecificationError(reason)
         for name in ("entity", "cluster"):
             if getattr(self, name) is None:
                 object.__setattr__(self, name, getattr(self.estimator, name, None))

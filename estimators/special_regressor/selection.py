@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from ..core.errors import DataError, SpecificationError
+from ..core.errors import DataError, SpecificationError, warn
 from ..core.estimator import named
 from ..core.formula import Formula, parse_formula, parse_terms
 from ..core.frame import Frame
 from ..core.result import Result
+from ..core.sample import Sample
 from ..core.types import Data, Floats
 from . import diagnostics
 from .base import SpecialRegressor
@@ -122,7 +123,20 @@ class SpecialRegressorSelection(SpecialRegressor):
                 f"and instruments, and either '{formula.outcome.text}' missing or selection= at 0."
             )
         reading.sample.require_binary()
+        _check_dropped(reading.sample, selected)
         return reading, y[reading.sample.rows]
+
+
+def _check_dropped(sample: Sample, selected: Floats) -> None:
+    """Warn if only unselected rows have gaps, and more of them than chance would leave so."""
+    dropped = ~np.isnan(selected) & np.isin(sample.frame.panel.period, sample.panel.period)
+    dropped[sample.rows] = False
+    chance = (1 - sample.y.mean()) ** np.count_nonzero(dropped)
+    if chance < diagnostics.RARE and not selected[dropped].any():
+        warn(
+            "Only unselected rows were dropped for missing values. That biases the estimates, "
+            "since the density must be that of all rows."
+        )
 
 
 def _selected_mean(weighting: Weighting) -> Floats:

@@ -13,6 +13,7 @@ from microcarlo.estimators import (
     EstimationWarning,
     IdentificationError,
     LargeEffectsProbit,
+    MaximumScore,
     Result,
     SpecificationError,
 )
@@ -119,6 +120,7 @@ def test_entities_stay_distinct_within_copies_of_a_cluster():
     [
         (PROBIT, {"draws": 1}, "at least 2"),
         ("y ~ x", {}, "Give an estimator"),
+        (MaximumScore("y ~ x + z"), {}, "bootstrap"),
         (PROBIT, {"cluster": "x"}, "'x' is renumbered"),
     ],
 )

@@ -436,6 +436,11 @@ def test_the_spread_ratio_is_that_of_the_design():
         (binary(), draw(CHOICES, spread=2.0, beta=0.0, effects=3.0), "leave the outcome open"),
         (selection(), draw(SELECTED, spread=1.0), "spreads less than|leave the outcome open"),
         (selection(), draw(SELECTED, upper=None), "largest 1% of the weights"),
+        (
+            selection(),
+            draw(SELECTED).assign(x=lambda d: d.x.where((d.s == 1) | (d.id > 50))),
+            "Only unselected rows were dropped",
+        ),
         (binary(), draw(CHOICES, shape="skewed"), "not have the distribution assumed"),
         (binary(), draw(CHOICES).assign(v=lambda d: d.v.clip(-3)), "partly discrete"),
         (

@@ -1,0 +1,11 @@
+# Calibration of the special-regressor binary estimator, with analytical errors
+defaults:
+  - /dgp: special_regressor_panel
+  - /estimator@estimators.three_stage: special_regressor_binary
+  - /estimator@estimators.two_stage: special_regressor_binary
+  - /estimator@estimators.gmm: special_regressor_binary
+dgp: {n: 1000, t: 4, gamma: 0.5}
+estimators:
+  three_stage: {formula: y ~ x + lag(y)}
+  two_stage: {formula: y ~ x + lag(y), method: 2sls}
+  gmm: {formula: y ~ x + lag(y), method: gmm}

@@ -1,0 +1,10 @@
+# Calibration of the special-regressor selection estimator, with analytical errors
+defaults:
+  - /dgp: special_regressor_selection_panel
+  - /estimator@estimators.three_stage: special_regressor_selection
+  - /estimator@estimators.two_stage: special_regressor_selection
+  - /estimator@estimators.gmm: special_regressor_selection
+dgp: {n: 1500}
+estimators:
+  two_stage: {method: 2sls}
+  gmm: {method: gmm}

@@ -1,0 +1,3 @@
+# When Lewbel's special-regressor estimators can be trusted
+title: Lewbel's special-regressor estimators
+studies: [lewbel/*, bandwidth/lewbel.yaml]
