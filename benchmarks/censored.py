@@ -34,8 +34,8 @@ def measure() -> list[Ratio]:
     data = pd.DataFrame(rng.standard_normal((1500, 5)), columns=[f"x{j}" for j in range(1, 6)])
     data["y"] = np.maximum(0, 0.5 * data.sum(axis=1) + rng.standard_normal(1500))
 
-    def ours() -> np.ndarray:
-        fit = Tobit(FORMULA).fit(data)
+    def ours(given: object = data) -> np.ndarray:
+        fit = Tobit(FORMULA).fit(given)
         return np.column_stack([fit.values, fit.errors])
 
     with tempfile.TemporaryDirectory() as folder:
@@ -43,8 +43,12 @@ def measure() -> list[Ratio]:
         command = ["Rscript", "-e", IN_R % FORMULA, str(path)]
         theirs = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
     np.testing.assert_allclose(ours()[:6], theirs["table"], rtol=1e-5)
-    task = "Tobit, 1,500 rows and five regressors"
-    return [Ratio(task, seconds({"ours": ours})["ours"], "R AER", theirs["seconds"])]
+    columns = {name: data[name].to_numpy() for name in data}
+    times = seconds({"arrays": lambda: ours(columns), "DataFrame": ours})
+    return [
+        Ratio(f"Tobit, 1,500 rows, from {form}", time, "R AER", theirs["seconds"])
+        for form, time in times.items()
+    ]
 
 
 if __name__ == "__main__":

@@ -6,7 +6,13 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..core.errors import DataError, IdentificationError, SpecificationError, check_choice
+from ..core.errors import (
+    ConvergenceError,
+    DataError,
+    IdentificationError,
+    SpecificationError,
+    check_choice,
+)
 from ..core.estimator import named
 from ..core.formula import Matrix, parse_formula
 from ..core.groups import Groups
@@ -108,11 +114,19 @@ class RandomEffectsTobit(PanelTobit):
                 f"Every '{self.entity}' has one row, so 'sigma_u' cannot be told from 'sigma_e'."
             )
         *beta, sigma = equation.maximise().params
-        _require_idiosyncratic(equation, entities)
+        exact, spare = _exact_within(equation, entities)
+        if exact and spare:  # with none to spare, the censored rows may yet bound the likelihood
+            raise _no_idiosyncratic_error(sample.outcome)
         ratio = _variance_ratio(equation, equation.olsen(np.array(beta), sigma), entities)
         start = np.append(equation.olsen(np.array(beta), sigma / np.hypot(1, ratio)), ratio)
         names = (*sample.names, "sigma_e", "sigma_u")
-        maximum = maximise_with_effect(random_effects_likelihood(equation, entities), start, names)
+        likelihood = random_effects_likelihood(equation, entities)
+        try:
+            maximum = maximise_with_effect(likelihood, start, names)
+        except ConvergenceError as error:
+            if exact or error.diverging == ("sigma",):  # the quadrature's sigma_u / sigma_e
+                raise _no_idiosyncratic_error(sample.outcome) from error
+            raise
 
         # The search has the effect's standard deviation as a multiple of the error's.
         values, own = equation.natural(maximum.params[:-1])
@@ -140,8 +154,8 @@ class DynamicRandomEffectsTobit(RandomEffectsTobit):
     >>> from microcarlo.dgp import CensoredPanel
     >>> data = CensoredPanel(n=4000, gamma=0.5).draw(np.random.default_rng(1))
     >>> fit = DynamicRandomEffectsTobit("y ~ lag(y) + x", entity="id", time="t").fit(data)
-    >>> print(f"{fit.params['lag(y)']:.1f}")
-    0.5
+    >>> fit.params.round(1)[["lag(y)", "initial(y)"]].tolist()
+    [0.5, 0.5]
     """
 
     _: KW_ONLY
@@ -217,16 +231,19 @@ def _variance_ratio(equation: Equation, pooled: Floats, entities: Groups) -> flo
     return float(np.sqrt(share / (1 - share)))
 
 
-def _require_idiosyncratic(equation: Equation, entities: Groups) -> None:
-    """Refuse an outcome that the regressors and an effect for each entity fit exactly."""
+def _exact_within(equation: Equation, entities: Groups) -> tuple[bool, int]:
+    """Whether regressors and entity effects fit the uncensored rows exactly, and rows to spare."""
     free = equation.sides == 0
     groups, w = entities.take(free), equation.w[free]
     kept = independent(groups.demean(w), np.linalg.norm(w, axis=0))
-    if len(w) > groups.count + len(kept) and w.shape[1] - 1 not in kept:
-        raise IdentificationError(
-            f"The variance is estimated at zero ('sigma_e' = 0): given the regressors, "
-            f"'{equation.outcome}' never changes within an entity."
-        )
+    return w.shape[1] - 1 not in kept, len(w) - groups.count - len(kept)
+
+
+def _no_idiosyncratic_error(outcome: str) -> IdentificationError:
+    return IdentificationError(
+        "The variance is estimated at or near zero ('sigma_e' = 0): the regressors and an effect "
+        f"for each entity fit '{outcome}' all but exactly where it is not censored."
+    )
 
 
 def _initial(sample: Sample) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 from ..binary.likelihood import binary_maximum
 from ..censored.wald import zero_test
 from ..core import normal
-from ..core.errors import IdentificationError, SpecificationError, quoted, warn
+from ..core.errors import DataError, IdentificationError, SpecificationError, quoted, warn
 from ..core.estimator import Estimator
 from ..core.least_squares import NEGLIGIBLE, LeastSquares, beside, ols, two_stage
 from ..core.sample import Sample
@@ -117,7 +117,13 @@ class Controlled:
 
     def cov(self, estimator: Estimator, sample: Sample) -> Floats:
         """The robust or clustered covariance of `values`."""
-        return self.stacked.cov(sample.frame, sample.cluster, small_sample=estimator.small_sample)
+        cov = self.stacked.cov(sample.frame, sample.cluster, small_sample=estimator.small_sample)
+        # With almost no rows to spare, the steps' scores can cancel exactly.
+        alone = (self.alone.influence**2).sum(axis=0)
+        if (lost := cov.diagonal()[: len(alone)] < 1e-12 * alone).any():
+            name = self.names[lost.argmax()]
+            raise DataError(f"Too few rows or clusters for the standard error of '{name}'.")
+        return cov
 
     def test(self, name: str, estimator: Estimator, sample: Sample) -> dict[str, Any]:
         """Test that the controls have no effect. If so, their estimation adds no noise."""

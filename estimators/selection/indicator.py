@@ -4,7 +4,7 @@ from dataclasses import KW_ONLY, dataclass, replace
 
 import numpy as np
 
-from ..core.errors import IdentificationError, check_choice
+from ..core.errors import IdentificationError, check_choice, warn
 from ..core.estimator import named
 from ..core.formula import Matrix
 from ..core.hypothesis import HypothesisTest
@@ -14,6 +14,8 @@ from ..core.types import Data
 from ..linear.regression import Regression
 from ..linear.within import sweep
 from .waves import continued, waves
+
+_FEW = 10
 
 
 @dataclass(frozen=True)
@@ -51,11 +53,17 @@ class SelectionIndicatorTest(Regression):
             indicator, known = np.roll(indicator, 1), wave > 0
         name = f"{self.indicator}(selected)"
         values = indicator[known].astype(float)
-        if not known.any() or not seen.panel.entities.take(known).demean(values).any():
+        share = seen.panel.entities.take(known).mean(values) if known.any() else values
+        if not (changers := np.count_nonzero((share > 0) & (share < 1))):
             change = "leave" if self.indicator == "lead" else "enter or return"
             raise IdentificationError(
                 f"'{name}' never changes within an entity. The test needs three waves or more, "
                 f"and entities that {change} and are seen at least twice."
+            )
+        if changers < _FEW and self.cov_kind == "cluster":
+            warn(
+                f"{type(self).__name__}: '{name}' changes for only {changers} of the entities, so "
+                "the clustered test rejects too often."
             )
 
         # Selecting again codes period dummies for the waves that remain.

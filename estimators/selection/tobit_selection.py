@@ -79,8 +79,8 @@ class TobitSelectionML(CensoredSelection):
     >>> from microcarlo.dgp import SampleSelection
     >>> data = SampleSelection(n=50_000).draw(np.random.default_rng(1))
     >>> fit = TobitSelectionML("y ~ x", selection="h ~ x + z").fit(data)
-    >>> print(f"{fit.params['x']:.1f} {fit.params['rho']:.1f}")
-    1.0 0.5
+    >>> fit.params.round(1)[["x", "rho", "selection:z"]].tolist()
+    [1.0, 0.5, 1.0]
     """
 
     @named

@@ -409,6 +409,9 @@ def test_either_variance_at_zero_is_named():
         model.fit(data.assign(y=np.maximum(0, data.x + opposed.ravel())))
     with pytest.raises(IdentificationError, match="'sigma_e' = 0"):
         model.fit(draw(CensoredPanel(sigma_e=0)))
+    one_change = {"id": [1, 1, 2, 2, 3, 3], "t": [1, 2] * 3, "x": [0, 1, 0, -9, -9, 1]}
+    with pytest.raises(IdentificationError, match="'sigma_e' = 0"):
+        model.fit(one_change | {"y": [1, 2, 3, 0, 0, 6]})
     with pytest.raises(IdentificationError, match="Every 'id' has one row"):
         model.fit(data[data.t == 1])
 

@@ -15,6 +15,7 @@ from microcarlo.estimators import (
     AttritionCorrection,
     ConvergenceError,
     DataError,
+    EstimationError,
     EstimationWarning,
     Heckman,
     HeckmanML,
@@ -257,6 +258,24 @@ def test_indicator_test_is_fixed_effects_with_the_shifted_indicator(indicator, s
         fit = model.fit(given)
         np.testing.assert_allclose(fit.values[[0, -1]], other.params[["x", "other"]])
         assert fit.tests["selection"].pvalue == pytest.approx(other.pvalues["other"])
+
+
+def test_an_indicator_that_changes_for_few_entities_warns():
+    data = draw(AttritionPanel(n=50, stay=50)).query("id > 3 or t < 4")
+    with pytest.warns(EstimationWarning, match="changes for only 3 of"):
+        SelectionIndicatorTest("y ~ x", **PANEL).fit(data)
+
+
+def test_a_standard_error_that_vanishes_for_want_of_rows_is_refused():
+    model, messages = TobitSelection("y ~ x", **AMOUNT), set()
+    for seed in range(100):
+        try:
+            fit = model.fit(SampleSelection(n=10).draw(np.random.default_rng(seed)))
+        except EstimationError as error:
+            messages.add(str(error))
+        else:
+            assert fit.errors.min() > 1e-6
+    assert any("standard error of 'residual(h)'" in message for message in messages)
 
 
 def test_the_lagged_indicator_is_refused_under_pure_attrition():

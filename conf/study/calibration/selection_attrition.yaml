@@ -11,3 +11,7 @@ estimators:
     entity: id
     time: t
 vars: {false_nulls: [attrition]}
+notes:
+  - >-
+    The first step's correction matters only where rho is not zero, so the rate of `attrition`
+    here is its power. Its size is in selection_panel_tests.

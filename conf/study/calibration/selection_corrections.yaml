@@ -8,3 +8,7 @@ estimators:
   tobit_selection: tobit_selection
   tobit_selection_ml: tobit_selection_ml
 vars: {false_nulls: [selection]}
+notes:
+  - >-
+    The first step's correction matters only where rho is not zero, so the rate of `selection`
+    here is its power. Its size is in selection_tests.

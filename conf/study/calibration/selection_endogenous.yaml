@@ -9,3 +9,7 @@ estimators:
     instruments: [q]
   robust: {<<: *heckman, cov: robust}
 vars: {false_nulls: [selection]}
+notes:
+  - >-
+    The first step's correction matters only where rho is not zero, so the rate of `selection`
+    here is its power. Its size is in selection_tests.

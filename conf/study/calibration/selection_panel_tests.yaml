@@ -17,3 +17,8 @@ estimators:
     indicator: lag
     entity: id
     time: t
+notes:
+  - >-
+    The `attrition` test rejects a little too often (5.9% for the instrumented form at n = 6,000).
+    That is the clustered Wald test's small-sample behaviour: by least squares, the statistic
+    equals statsmodels' on the same regression.
