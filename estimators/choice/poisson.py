@@ -1,5 +1,6 @@
 """Poisson regression."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import partial
@@ -7,14 +8,14 @@ from functools import partial
 import numpy as np
 from scipy import special
 
-from ..core.algebra import cholesky, inverse, require_full_rank, solve
+from ..core.algebra import require_full_rank
 from ..core.effects import Covariates, EffectsResult
 from ..core.errors import DataError, IdentificationError, quoted
 from ..core.estimator import Estimator, named
 from ..core.hypothesis import HypothesisTest
-from ..core.likelihood import Likelihood, Point, maximise
+from ..core.likelihood import Iteration, Likelihood, Maximum, Point, maximise
 from ..core.sample import Sample
-from ..core.separation import diagnosing, find_separation
+from ..core.separation import diagnosing, find_separation, on_a_plateau
 from ..core.types import Data, Floats
 
 
@@ -39,33 +40,27 @@ class Poisson(Estimator):
 
     @named
     def fit(self, data: Data) -> EffectsResult:
+        from ._poisson_newton import climb, dispersion
+
         sample = self._sample(data, columns=[] if self.exposure is None else [self.exposure])
-        x, y, names = sample.x, sample.y, sample.names
-        whole = self._check_outcome(sample)
-        offset = self._offset(sample)
+        whole, offset = self._check_outcome(sample), self._offset(sample)
+        columns, y = np.ascontiguousarray(sample.x.T), np.array(sample.y)
+        maximum = None
+        if whole and 0 < len(columns) < sample.nobs:
+            lines, scores, hessian, mean = climb(columns, y, offset)
+            if history := tuple(map(Iteration, *lines.T[:2].tolist(), lines[:, 2:])):
+                loglik, _, params = history[-1]
+                maximum = Maximum(params, sample.names, loglik, scores.T, hessian, history)
+        if maximum is None:
+            maximum, mean = careful_search(sample, offset)
 
-        # Counts are searched in their own units. Other outcomes have arbitrary ones, on which
-        # the search's tolerance must not depend.
-        level = float(y.mean())
-        weight = 1.0 if whole and level < 100 else 1 / level
-        refuse = partial(_refuse_separation, x, y, names, sample.outcome)
-        with diagnosing(refuse):
-            likelihood = poisson_likelihood(x, y, offset, weight)
-            maximum = maximise(likelihood, _start(x, y, offset, names), names)
-        index = x @ maximum.params + offset
-        mean = np.exp(index)
-        # A long step can land on the plateau that separation makes, where all looks converged.
-        if mean.min() < 1e-8 * level and cholesky(x[y > 0].T @ x[y > 0], 1e-10) is None:
-            refuse()
-
-        loglik = float(y @ index - mean.sum() - special.gammaln(y[y > 0] + 1).sum())
-        scores, hessian = maximum.scores / weight, maximum.hessian / weight
-        maximum = replace(maximum, loglik=loglik, scores=scores, hessian=hessian)
         tests, absent = {}, {}
-        if whole and self.cov_kind != "cluster":
-            tests["dispersion"] = _dispersion(x, y, mean, hessian, names)
-        else:
+        if not whole or self.cov_kind == "cluster":
             absent["dispersion"] = "It needs independent counts."
+        elif math.isfinite(statistic := dispersion(columns, y, mean, maximum.hessian)):
+            tests["dispersion"] = HypothesisTest.t(statistic)
+        else:
+            absent["dispersion"] = "The regressors are too nearly collinear."
         result = self._likelihood_result(
             sample, maximum, sample.clusters, tests=tests, absent_tests=absent
         )
@@ -89,9 +84,9 @@ class Poisson(Estimator):
             )
         return not broken.any()
 
-    def _offset(self, sample: Sample) -> Floats | float:
+    def _offset(self, sample: Sample) -> Floats:
         if self.exposure is None:
-            return 0.0
+            return np.zeros(sample.nobs)
         exposure = sample.frame.numbers(self.exposure)[sample.rows]
         if (wrong := (exposure <= 0) | np.isinf(exposure)).any():
             raise DataError(
@@ -101,7 +96,25 @@ class Poisson(Estimator):
         return np.log(exposure)
 
 
-def poisson_likelihood(x: Floats, y: Floats, offset: Floats | float, weight: float) -> Likelihood:
+def careful_search(sample: Sample, offset: Floats) -> tuple[Maximum, Floats]:
+    """The maximum and each row's mean there, or an error that says why there is none."""
+    x, y, names = sample.x, sample.y, sample.names
+    weight = 1 / float(y.mean())  # so that the search's tolerance does not feel the units of y
+    guess = (y * weight + 1) / 2
+    start = require_full_rank(x, names) @ ((np.log(guess / weight) - offset) @ x)
+    refuse = partial(_refuse_separation, x, y, names, sample.outcome)
+    with diagnosing(refuse):
+        maximum = maximise(poisson_likelihood(x, y, offset, weight), start, names)
+    if on_a_plateau(-maximum.hessian, x.T @ x):
+        refuse()
+    index = x @ maximum.params + offset
+    mean = np.exp(index)
+    loglik = float(y @ index - mean.sum() - special.gammaln(y + 1).sum())
+    scores, hessian = maximum.scores / weight, maximum.hessian / weight
+    return replace(maximum, loglik=loglik, scores=scores, hessian=hessian), mean
+
+
+def poisson_likelihood(x: Floats, y: Floats, offset: Floats, weight: float) -> Likelihood:
     """Equation 5.50 without the term in y alone, times `weight`."""
     columns = np.ascontiguousarray(x.T)
     y, shift = weight * y, offset + np.log(weight)
@@ -115,28 +128,8 @@ def poisson_likelihood(x: Floats, y: Floats, offset: Floats | float, weight: flo
     return likelihood
 
 
-def _start(x: Floats, y: Floats, offset: Floats | float, names: Sequence[str]) -> Floats:
-    """One step of weighted least squares from means halfway between y and its average."""
-    mean = (y + y.mean()) / 2
-    weighted = x.T * mean
-    start = solve(weighted @ x, weighted @ (np.log(mean) - offset + y / mean - 1))
-    if start is None or len(y) <= len(names):
-        start = require_full_rank(x, names) @ ((np.log(mean) - offset) @ x)
-    return start
-
-
-def _mean(offset: Floats | float, x: Floats, params: Floats) -> Floats:
+def _mean(offset: Floats, x: Floats, params: Floats) -> Floats:
     return np.exp(x @ params + offset)
-
-
-def _dispersion(
-    x: Floats, y: Floats, mean: Floats, hessian: Floats, names: Sequence[str]
-) -> HypothesisTest:
-    """The score test, with the leverages added back that fitting takes from the residuals."""
-    weighted = x.T * mean
-    lost = np.vdot(inverse(-hessian, names), weighted @ weighted.T)
-    residuals = y - mean
-    return HypothesisTest.t((residuals @ residuals - y.sum() + lost) / np.sqrt(2 * mean @ mean))
 
 
 def _refuse_separation(x: Floats, y: Floats, names: Sequence[str], outcome: str) -> None:

@@ -12,6 +12,7 @@ from support.derivatives import assert_derivatives
 
 from microcarlo.dgp import BinaryChoice
 from microcarlo.estimators import (
+    Bootstrap,
     DataError,
     EstimationWarning,
     IdentificationError,
@@ -69,6 +70,8 @@ def test_maximum_score_reports_no_standard_errors():
     assert "std. error" not in repr(fit)
     with pytest.raises(SpecificationError, match="Unknown cov"):
         MaximumScore("y ~ x", cov="robust")
+    with pytest.raises(SpecificationError, match="bootstrap fails"):
+        Bootstrap(MaximumScore("y ~ x"))
 
 
 def test_an_unproved_maximum_is_flagged():

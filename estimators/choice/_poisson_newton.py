@@ -1,0 +1,84 @@
+"""Newton's method for Poisson regression, compiled, for the samples where nothing goes wrong.
+
+Like the search for probit and logit, whose loops it shares, it gives up at the first sign of
+trouble and leaves line searches and every diagnosis to `core.likelihood.maximise`.
+"""
+
+import math
+
+import numpy as np
+from numba import njit
+
+from ..binary._newton import _index, _solve, _sums
+from ..core.likelihood import TOLERANCE
+from ..core.types import Floats
+
+_MOST_STEPS = 12
+
+
+@njit(cache=True)  # type: ignore[untyped-decorator]
+def climb(columns: Floats, y: Floats, offset: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    """The history, the scores (a row a parameter), the Hessian and each row's mean.
+
+    A line of the history holds the log-likelihood, the decrement and the parameters. It has no
+    lines if the search gave up.
+    """
+    k, n = columns.shape
+    lines, gradient, hessian = np.zeros((_MOST_STEPS, k + 2)), np.empty(k), np.empty((k, k))
+    # Start with weighted least squares about means halfway between y and its average.
+    mean, index = (y + y.mean()) / 2, np.zeros(n)
+    _sums(columns, mean * (np.log(mean) - offset - 1) + y, -mean, gradient, hessian)
+    params = _solve(hessian, gradient)
+    _index(columns, params, index)
+    constant = _log_factorials(y)
+    for count in range(_MOST_STEPS):
+        loglik = -constant
+        for i in range(n):
+            mean[i] = math.exp(index[i] + offset[i])
+            loglik += y[i] * (index[i] + offset[i]) - mean[i]
+        residuals = y - mean
+        _sums(columns, residuals, -mean, gradient, hessian)
+        step = _solve(hessian, gradient)
+        decrement = (gradient * step).sum()
+        lines[count, 0], lines[count, 1], lines[count, 2:] = loglik, decrement, params
+        if not math.isfinite(loglik + decrement):
+            break
+        params += step
+        moved = _index(columns, params, index)
+        # Under separation the gradient vanishes too, but some row's index keeps moving.
+        if decrement < TOLERANCE and moved < 1e-8:
+            scores = np.empty((k, n))
+            for j in range(k):
+                for i in range(n):
+                    scores[j, i] = columns[j, i] * residuals[i]
+            return lines[: count + 1], scores, hessian, mean
+    return lines[:0], columns[:0], hessian, mean
+
+
+@njit(cache=True)  # type: ignore[untyped-decorator]
+def dispersion(columns: Floats, y: Floats, mean: Floats, hessian: Floats) -> float:
+    """The score statistic, with the leverages added back that fitting takes from the residuals."""
+    k = len(columns)
+    squares = np.empty((k, k))
+    _sums(columns, mean, mean * mean, np.empty(k), squares)
+    excess, variance = 0.0, 0.0
+    for j in range(k):
+        excess += _solve(hessian, squares[j])[j]
+    for i in range(len(y)):
+        excess += (y[i] - mean[i]) ** 2 - y[i]
+        variance += 2 * mean[i] ** 2
+    return excess / math.sqrt(variance)
+
+
+@njit(cache=True)  # type: ignore[untyped-decorator]
+def _log_factorials(y: Floats) -> float:
+    """The sum of log y!, with each small count's worked out once."""
+    small, total = np.zeros(32), 0.0
+    for value in y:
+        if value < len(small) and value == int(value):
+            small[int(value)] += 1
+        else:
+            total += math.lgamma(value + 1)
+    for count in range(len(small)):
+        total += small[count] * math.lgamma(count + 1.0)
+    return total
