@@ -6,6 +6,8 @@ from typing import ClassVar
 from ..core.sample import Sample
 from ..core.types import Floats
 from .base import PairwiseEstimator
+from .problem import differences
+from .spread import damped
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,7 @@ class PairwiseGMM(PairwiseEstimator):
     (n^(-2/7) for `kernel_order=2`); "auto" chooses it and "naive" weights all pairs alike.
     `first_stage` is "smoothed_rank_correlation", "rank_correlation" or "probit", and the standard
     errors allow for it. `literal=True` takes the moments just as printed, without the safeguards
-    that make the fit independent of units and keep the second step consistent.
+    against units, outliers and a degenerate moment.
 
     >>> import numpy as np
     >>> from microcarlo.dgp import MultiplicativeSelection
@@ -48,5 +50,4 @@ class PairwiseGMM(PairwiseEstimator):
         return selection.nobs, None
 
     def _spread(self, selection: Sample) -> Floats:
-        deviations: Floats = selection.x - selection.x.mean(axis=0)
-        return deviations
+        return differences(selection.x, None) if self.literal else damped(selection.x, centre=True)

@@ -6,15 +6,19 @@ from typing import ClassVar
 import numpy as np
 
 from ..binary.switchers import Switchers
-from ..core.errors import DataError
+from ..core.errors import ConvergenceError, DataError, IdentificationError
 from ..core.kernels import kernel, kernel_cdf, kernel_slope
+from ..core.likelihood import Maximum, Point, maximise
 from ..core.sample import Sample
+from ..core.two_step import Step
 from ..core.types import Floats, Ints
 from .index import Index, IndexEstimator, perfect_prediction
 from .pairs import rows_of_pairs
-from .sphere import Height, climb, influence, tangents, unit, whitening
+from .sphere import Height, climb, tangents, unit, whitening
+from .spread import damped
 
 RATES = {2: 1 / 4, 4: 1 / 7}  # faster than Horowitz's 1/5 and 1/9, so no bias is left in the limit
+_ROUNDS = 12  # each gives a valid estimate, and they usually agree within a few
 _ANGLES = np.pi * np.arange(1, 24) / 24
 
 
@@ -23,8 +27,8 @@ class SmoothedMaximumScore(IndexEstimator):
     """y = 1[x'b + e > 0], where e has median zero given x (Horowitz 1992; Sun, equation 4.79).
 
     The error may be heteroskedastic in any way. The estimate maximises the sum of
-    (2y - 1) K(x'b / width), with K a kernel's integral. The width is `bandwidth` n^(-1/7) times
-    the root mean square of the index (n^(-1/4) for `kernel_order=2`). The first regressor's
+    (2y - 1) K(x'b / width), with K a kernel's integral. The width is `bandwidth` n^(-1/4) times
+    a robust root mean square of the index (n^(-1/7) for `kernel_order=4`). The first regressor's
     coefficient is fixed at 1 or -1, and one regressor must be continuous.
 
     >>> from microcarlo.dgp import MultiplicativeSelection
@@ -34,21 +38,22 @@ class SmoothedMaximumScore(IndexEstimator):
     """
 
     _: KW_ONLY
-    bandwidth: float = 1.5
-    kernel_order: int = 4
+    bandwidth: float = 2.0
 
     has_intercept = True
 
     def _index(self, sample: Sample) -> Index:
-        return self._maximum(sample, sample.x * (2 * sample.y - 1)[:, None], sample.rows)
+        sign = (2 * sample.y - 1)[:, None]
+        return self._maximum(sample, sign * sample.x, sign * damped(sample.x), sample.rows)
 
-    def _maximum(self, sample: Sample, contrasts: Floats, rows: Ints) -> Index:
+    def _maximum(self, sample: Sample, contrasts: Floats, spread: Floats, rows: Ints) -> Index:
         """Each contrast scores if its index is positive; `rows` names the unit it belongs to."""
         units, owner = np.unique(rows, return_inverse=True)
         width = self.bandwidth * len(units) ** -RATES[self.kernel_order]
-        whiten = whitening(contrasts, sample.names)
+        whiten = whitening(spread, sample.names)
         z = contrasts @ whiten / width
-        direction, height = _highest(z, self.kernel_order, min(width, 0.5))
+        start = unit(spread.sum(axis=0) @ whiten)
+        direction = _highest(z, start, self.kernel_order, min(width, 0.5))
         index = z @ direction
         if index.min() >= 0:
             raise perfect_prediction(sample)
@@ -57,8 +62,9 @@ class SmoothedMaximumScore(IndexEstimator):
                 f"Only {near} observations have an index within two widths of zero, too few for "
                 "standard errors. Use a larger bandwidth."
             )
+        direction, moves = _anchored(z, direction, self.kernel_order)
         errors = np.zeros((len(units), len(direction)))
-        np.add.at(errors, owner, influence(direction, height) @ whiten.T)
+        np.add.at(errors, owner, moves @ whiten.T)
         return Index.normalised(sample, whiten @ direction, units, errors, width)
 
 
@@ -87,9 +93,8 @@ class PanelSmoothedMaximumScore(SmoothedMaximumScore):
         change = switchers.y[late] - switchers.y[early]
         early, late, change = (values[change != 0] for values in (early, late, change))
         contrasts = (switchers.x[late] - switchers.x[early]) * change[:, None]
-        return self._maximum(
-            sample, contrasts, first_rows(switchers)[switchers.entities.codes[late]]
-        )
+        rows = first_rows(switchers)[switchers.entities.codes[late]]
+        return self._maximum(sample, contrasts, damped(contrasts, signed=False), rows)
 
 
 def first_rows(switchers: Switchers) -> Ints:
@@ -97,17 +102,20 @@ def first_rows(switchers: Switchers) -> Ints:
     return switchers.sample.rows[switchers.rows][switchers.entities.starts]
 
 
-def _highest(z: Floats, order: int, stride: float) -> tuple[Floats, Height]:
-    """Climb from least squares, and again from any higher point on circles through the summit."""
+def _score(index: Floats, z: Floats, order: int) -> Point:
+    """The criterion, with derivatives in the coefficients of z."""
+    hessian = (z.T * kernel_slope(index, order)) @ z
+    return Point(float(kernel_cdf(index, order).sum()), z * kernel(index, order)[:, None], hessian)
+
+
+def _highest(z: Floats, start: Floats, order: int, stride: float) -> Floats:
+    """Climb from the start, and again from any higher point on circles through the summit."""
 
     def surface(b: Floats) -> Height:
-        index = z @ b
-        weights = kernel(index, order)
-        hessian = (z.T * kernel_slope(index, order)) @ z
-        value = float(kernel_cdf(index, order).sum())
-        return Height(value, weights @ z, hessian, lambda: z * weights[:, None])
+        value, scores, hessian, _ = _score(z @ b, z, order)
+        assert hessian is not None
+        return Height(value, scores.sum(axis=0), hessian, lambda: scores)
 
-    start = unit(z.sum(axis=0))
     while True:
         direction, height = climb(surface, start, stride)
         best = height.value
@@ -118,4 +126,36 @@ def _highest(z: Floats, order: int, stride: float) -> tuple[Floats, Height]:
             if values.max() > best + 1e-6:
                 best, start = values.max(), np.hstack([circle, -circle])[:, values.argmax()]
         if best == height.value:
-            return direction, height
+            return direction
+
+
+def _anchored(z: Floats, direction: Floats, order: int) -> tuple[Floats, Floats]:
+    """The maximum with the index's scale held fixed near zero, and each row's influence on it.
+
+    A larger scale sharpens the step and so raises the criterion. If a free regressor is correlated
+    with the index near zero, its coefficient is pulled towards that gain, which is most of the
+    bias of smoothing. So each is taken net of the index, by a regression weighted to those rows.
+    """
+    for _ in range(_ROUNDS):
+        index, basis = z @ direction, tangents(direction)
+        weighted = kernel(index) * index
+        basis = basis - np.outer(direction, weighted @ z @ basis / (weighted @ index))
+        maximum = _best_move(index, z @ basis, order)
+        moved = direction + basis @ maximum.params
+        size = np.sqrt(moved @ moved)
+        direction = moved / size
+        if np.abs(maximum.params).max() < 1e-4:
+            break
+    return direction, Step.of_maximum(np.arange(len(z)), maximum).influence @ basis.T / size
+
+
+def _best_move(index: Floats, free: Floats, order: int) -> Maximum:
+    start = np.zeros(free.shape[1])
+    names = [f"direction {j + 1}" for j in range(len(start))]
+    try:
+        return maximise(lambda move: _score(index + free @ move, free, order), start, names)
+    except (ConvergenceError, IdentificationError) as error:
+        raise ConvergenceError(
+            "The smoothed score has no clear maximum: the sample says too little about the index. "
+            "Try another bandwidth, or fewer regressors."
+        ) from error

@@ -10,6 +10,7 @@ from .base import PairwiseEstimator
 from .index import Index
 from .pairs import rows_of_pairs
 from .problem import Weighting, differences
+from .spread import damped
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,8 @@ class PanelPairwiseGMM(PairwiseEstimator):
         return selection.panel.entities.count, (early, late)
 
     def _spread(self, selection: Sample) -> Floats:
-        return differences(selection.x, rows_of_pairs(selection.panel.entities))
+        changes = differences(selection.x, rows_of_pairs(selection.panel.entities))
+        return changes if self.literal else damped(changes, signed=False)
 
     def _weighting(self, index: Index, z: Floats, influence: Floats) -> Weighting:
         weighting = super()._weighting(index, z, influence)

@@ -9,6 +9,7 @@ from ..core.sample import Sample
 from ..core.types import Bools, Floats
 from .index import Index, IndexEstimator, perfect_prediction
 from .sphere import Height, Surface, climb, influence, tangents, unit, whitening
+from .spread import damped
 
 RATES = {2: 1 / 3, 4: 1 / 6}  # so that the bias of smoothing is of order n^(-2/3)
 
@@ -23,7 +24,7 @@ class MaximumRankCorrelation(IndexEstimator):
     circles of directions go on until they gain nothing.
 
     `smoothed=True` puts a kernel's integral in place of the step, with a width of `bandwidth`
-    n^(-1/3) standard deviations of the index (n^(-1/6) for `kernel_order=4`). Both forms have
+    n^(-1/3) times a robust spread of the index (n^(-1/6) for `kernel_order=4`). Both forms have
     Sherman's (1993) influence function, whose derivatives are those of the smoothed criterion.
 
     >>> from microcarlo.dgp import MultiplicativeSelection
@@ -33,17 +34,16 @@ class MaximumRankCorrelation(IndexEstimator):
     """
 
     _: KW_ONLY
-    bandwidth: float = 2.0
+    bandwidth: float = 1.5
     smoothed: bool = False
 
     def _index(self, sample: Sample) -> Index:
-        x = sample.x - sample.x[0]  # exactly zero where a regressor is constant
-        x -= x.mean(axis=0)
-        whiten, ones = whitening(x, sample.names), sample.y == 1
+        x, spread = sample.x - np.median(sample.x, axis=0), damped(sample.x, centre=True)
+        whiten, ones = whitening(spread, sample.names), sample.y == 1
         z = x @ whiten
         width = self.bandwidth * sample.nobs ** -RATES[self.kernel_order]
         surface = smoothed_ranks(z / width, ones, self.kernel_order)
-        direction, height = climb(surface, unit(sample.y @ z), 0.5)
+        direction, height = climb(surface, unit((ones - ones.mean()) @ spread @ whiten), 0.5)
         best = direction if self.smoothed else _exact(x, whiten, ones, direction)
         if (index := z @ best)[ones].min() > index[~ones].max():
             raise perfect_prediction(sample)

@@ -1,6 +1,6 @@
 """Maximise a smooth function of a direction, for an index that is known only up to scale.
 
-With whitened regressors, a unit vector gives an index of unit variance. A bandwidth then means
+With whitened regressors, a unit vector gives an index of unit spread. A bandwidth then means
 the same at every trial value, and neither units nor the choice of normalisation matter.
 """
 

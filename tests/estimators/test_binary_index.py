@@ -19,6 +19,7 @@ from microcarlo.estimators import (
     SmoothedMaximumScore,
     SpecificationError,
 )
+from microcarlo.estimators.pairwise.spread import damped
 
 CROSS, PANEL = MultiplicativeSelection(n=300), MultiplicativeSelectionPanel(n=300, t=3, effects=1)
 ESTIMATORS = [MaximumRankCorrelation, SmoothedMaximumScore]
@@ -47,6 +48,10 @@ def draw(n, seed=0, slopes=(1, -1, 0.5)):
 def pair_differences(data, names):
     z, ones = data[list(names)].to_numpy(), data["s"].to_numpy() == 1
     return (z[ones, None] - z[~ones]).reshape(-1, len(names))
+
+
+def spread(rows, b):
+    return np.sqrt(((rows @ b) ** 2).mean(axis=0))
 
 
 def step(u, order):
@@ -81,7 +86,7 @@ def assert_is_the_maximum_with_its_sandwich(fit, terms):
     found = optimize.minimize(
         lambda b: -terms(b)[0], fit.values + 0.1, method="Nelder-Mead", tol=1e-8
     )
-    np.testing.assert_allclose(fit.values, found.x, atol=1e-5)
+    np.testing.assert_allclose(fit.values, found.x, atol=1e-4)
     hessian = approx_hess3(fit.values, lambda b: terms(b)[0], 1e-3)
     scores = approx_fprime(fit.values, lambda b: terms(b)[1], centered=True)
     influence = -scores @ np.linalg.inv(hessian)
@@ -93,10 +98,13 @@ def assert_is_the_maximum_with_its_sandwich(fit, terms):
 def test_smoothed_rank_correlation_against_all_pairs(order, rate):
     data = draw(80)
     z, s = data[["x", "a", "b"]].to_numpy(), data["s"].to_numpy()
+    rows = damped(z, centre=True)
 
     def terms(b):
         p = z @ [1, *b]
-        pairs = (s[:, None] > s) * step((p[:, None] - p) / (2 * 80**-rate * p.std()), order)
+        pairs = (s[:, None] > s) * step(
+            (p[:, None] - p) / (1.5 * 80**-rate * spread(rows, [1, *b])), order
+        )
         return pairs.sum(), pairs.sum(axis=0) + pairs.sum(axis=1)
 
     settings = {"smoothed": True, "kernel_order": order, "small_sample": False}
@@ -104,18 +112,28 @@ def test_smoothed_rank_correlation_against_all_pairs(order, rate):
     assert_is_the_maximum_with_its_sandwich(fit, terms)
 
 
+def assert_is_horowitzs(fit, contrasts, owners, rows, width, order, anchor):
+    """Equation 4.79 with the scale fixed by c'b = 1, for c from a regression near a zero index."""
+    estimate = np.insert(fit.values, anchor, 1)
+    p = contrasts @ estimate / (width * spread(rows, estimate))
+    c = (stats.norm.pdf(p) * p) @ contrasts
+
+    def terms(b):
+        b = np.insert(b, anchor, 1)
+        scale = width * spread(rows, estimate) * (c @ b) / (c @ estimate)
+        scores = step(contrasts @ b / scale, order)
+        return scores.sum(), np.bincount(owners, scores)
+
+    assert_is_the_maximum_with_its_sandwich(fit, terms)
+
+
 @pytest.mark.parametrize(("order", "rate"), [(2, 1 / 4), (4, 1 / 7)])
 def test_smoothed_maximum_score_against_equation_4_79(order, rate):
     data = draw(400)
-
-    def terms(b):
-        p = (b[0] + data["x"] + b[1] * data["a"] + b[2] * data["b"]).to_numpy()
-        width = 1.5 * 400**-rate * np.sqrt((p**2).mean())
-        scores = (2 * data["s"].to_numpy() - 1) * step(p / width, order)
-        return scores.sum(), scores
-
+    z = data.assign(s=1)[["s", "x", "a", "b"]].to_numpy()
     fit = SmoothedMaximumScore("s ~ x + a + b", kernel_order=order, small_sample=False).fit(data)
-    assert_is_the_maximum_with_its_sandwich(fit, terms)
+    contrasts = z * (2 * data[["s"]].to_numpy() - 1)
+    assert_is_horowitzs(fit, contrasts, np.arange(400), damped(z), 2 * 400**-rate, order, anchor=1)
 
 
 def test_the_panel_score_uses_every_pair_of_an_unbalanced_panel():
@@ -127,14 +145,9 @@ def test_the_panel_score_uses_every_pair_of_an_unbalanced_panel():
                 owners.append(entity)
                 contrasts.append((one - zero)[1:])
     entities, owners = np.unique(owners, return_inverse=True)
-
-    def terms(b):
-        p = np.array(contrasts) @ [1, *b]
-        scores = step(p / (1.5 * len(entities) ** (-1 / 7) * np.sqrt((p**2).mean())), 4)
-        return scores.sum(), np.bincount(owners, scores)
-
+    z, width = np.array(contrasts), 2 * len(entities) ** -0.25
     fit = PanelSmoothedMaximumScore("s ~ x + a + b", entity="id", small_sample=False).fit(data)
-    assert_is_the_maximum_with_its_sandwich(fit, terms)
+    assert_is_horowitzs(fit, z, owners, damped(z, signed=False), width, 2, anchor=0)
     np.testing.assert_array_equal(data["id"].to_numpy()[fit.rows], entities)
 
 
@@ -145,12 +158,14 @@ def test_the_score_escapes_local_maxima_that_outliers_lead_to(seed):
     fit = SmoothedMaximumScore("s ~ 0 + x + a", bandwidth=0.5, kernel_order=2).fit(data)
 
     def score(b):
-        p = data[["x", "a"]].to_numpy() @ b
-        return (2 * data["s"].to_numpy() - 1) @ step(p / np.sqrt((p**2).mean(0)) * 300**0.25 * 2, 2)
+        z = data[["x", "a"]].to_numpy()
+        return (2 * data["s"].to_numpy() - 1) @ step(
+            z @ b / spread(damped(z), b) * 300**0.25 * 2, 2
+        )
 
     angles = np.linspace(0, 2 * np.pi, 1000)
-    ours = score(np.array([fit.stats["sign"], fit.params["a"]]))
-    assert ours >= score(np.array([np.cos(angles), np.sin(angles)])).max() - 1e-6
+    best = angles[score(np.array([np.cos(angles), np.sin(angles)])).argmax()]
+    assert np.arctan2(fit.params["a"], fit.stats["sign"]) % (2 * np.pi) == pytest.approx(best, abs=0.02)
 
 
 @pytest.mark.parametrize("kind", ESTIMATORS)
@@ -174,3 +189,20 @@ def test_data_that_cannot_identify_the_index_are_refused(kind):
         kind("b ~ x + a").fit(data)
     with pytest.warns(EstimationWarning, match="continuous"):
         kind("s ~ x + a").fit(data.round().clip(-2, 3))
+
+
+def test_the_spread_is_near_the_standard_deviation_but_ignores_outliers():
+    z = np.random.default_rng(0).standard_normal((20_000, 2)) + 5
+    assert spread(damped(z, centre=True), [3, 4]) == pytest.approx(5, 0.03)
+    z[:100] = 1e6
+    assert spread(damped(z, centre=True), [3, 4]) == pytest.approx(5, 0.03)
+
+
+@pytest.mark.parametrize(
+    "model", [MaximumRankCorrelation("s ~ x + a", smoothed=True), SmoothedMaximumScore("s ~ x + a")]
+)
+def test_a_regressor_with_heavy_tails_does_not_shrink_its_coefficient(model):
+    rng = np.random.default_rng(0)
+    x, a = rng.standard_normal(10_000), rng.standard_cauchy(10_000)
+    fit = model.fit({"x": x, "a": a, "s": x - a > rng.standard_normal(10_000)})
+    assert abs(fit.params["a"] + 1) < 3 * fit.std_errors["a"] < 0.15

@@ -23,6 +23,7 @@ from microcarlo.estimators import (
     PanelPairwiseGMM,
     SpecificationError,
 )
+from microcarlo.estimators.pairwise.spread import damped
 
 SELECTION = {"selection": "s ~ x + a"}
 LINEAR = PairwiseGMM("y ~ x", **SELECTION)
@@ -138,10 +139,9 @@ def test_the_variance_is_that_of_the_estimate_as_a_function_of_each_rows_weight(
                 weights * sign * stats.norm.pdf(z @ gamma) / stats.norm.cdf(sign * (z @ gamma))
             ) @ z
 
-        p = z @ optimize.root(score, [0, 1, -1], tol=1e-13).x
-        pairs = kappa((p[:, None] - p) / p.std() * 60 ** (1 / 7)) * np.outer(
-            weights * s, weights * s
-        )
+        gamma = optimize.root(score, [0, 1, -1], tol=1e-13).x
+        p = z @ gamma / np.sqrt(((damped(z, centre=True) @ gamma) ** 2).mean())
+        pairs = kappa((p[:, None] - p) * 60 ** (1 / 7)) * np.outer(weights * s, weights * s)
         dx, dy = x[:, None] - x, y[:, None] - y
         return (pairs * dx * dy).sum() / (pairs * dx * dx).sum()
 
@@ -157,25 +157,28 @@ def test_a_linear_panel_is_kyriazidous_weighted_regression_over_all_pairs_of_per
     change = pd.DataFrame({name: pairs[f"{name}_y"] - pairs[f"{name}_x"] for name in "yxa"})
     seen = change["y"].notna()
 
-    def weights(gamma):
-        gaps = change[["x", "a"]].to_numpy() @ gamma
-        return kappa(gaps / np.sqrt((gaps**2).mean()) * data["id"].nunique() ** (2 / 7), 2)[seen]
+    z = change[["x", "a"]].to_numpy()
 
-    def regression(gamma):
-        return sm.WLS(change["y"][seen], change["x"][seen], weights(gamma))
+    def weights(gamma, rows=None):
+        gaps = (damped(z, signed=False) if rows is None else rows) @ gamma
+        width = np.sqrt((gaps**2).mean()) * data["id"].nunique() ** (-2 / 7)
+        return kappa(z @ gamma / width, 2)[seen]
+
+    def regression(gamma, rows=None):
+        return sm.WLS(change["y"][seen], change["x"][seen], weights(gamma, rows))
 
     gamma = ConditionalLogit("s ~ x + a", entity="id").fit(data).values
     clusters = {"groups": pairs["id"][seen].to_numpy(), "use_correction": False}
-    theirs = regression(gamma).fit(cov_type="cluster", cov_kwds=clusters)
+    theirs = regression(gamma, z).fit(cov_type="cluster", cov_kwds=clusters)
     model = replace(PANEL, first_stage="conditional_logit", kernel_order=2, small_sample=False)
     literal, fit = replace(model, literal=True).fit(data), model.fit(data)
-    assert fit.params["x"] == pytest.approx(theirs.params["x"])
+    assert literal.params["x"] == pytest.approx(theirs.params["x"])
     assert literal.std_errors["x"] == pytest.approx(theirs.bse["x"])
 
     # The first stage adds its influence, times the estimate's derivative in its coefficients.
     slopes = approx_fprime(gamma, lambda at: regression(at).fit().params["x"], centered=True)
     kx = weights(gamma) * change["x"][seen]
-    own = (kx * theirs.resid / (kx @ change["x"][seen])).groupby(pairs["id"]).sum()
+    own = (kx * regression(gamma).fit().resid / (kx @ change["x"][seen])).groupby(pairs["id"]).sum()
     first = fit.first_stage
     total = own.add(pd.Series(first.influence @ slopes, data["id"].iloc[first.rows]), fill_value=0)
     assert fit.errors[0] == pytest.approx(np.linalg.norm(total), 1e-5)
