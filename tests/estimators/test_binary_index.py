@@ -165,7 +165,9 @@ def test_the_score_escapes_local_maxima_that_outliers_lead_to(seed):
 
     angles = np.linspace(0, 2 * np.pi, 1000)
     best = angles[score(np.array([np.cos(angles), np.sin(angles)])).argmax()]
-    assert np.arctan2(fit.params["a"], fit.stats["sign"]) % (2 * np.pi) == pytest.approx(best, abs=0.02)
+    assert np.arctan2(fit.params["a"], fit.stats["sign"]) % (2 * np.pi) == pytest.approx(
+        best, abs=0.02
+    )
 
 
 @pytest.mark.parametrize("kind", ESTIMATORS)

@@ -1,6 +1,5 @@
 # Table 1: one-step estimators in a cross-section
 defaults: [_cross_section]
 title: "Table 1: one-step estimators, cross-section"
-vars: {steps: one_step}
 published:
   where: {table: 1}

@@ -1,6 +1,5 @@
 # Table 2: two-step estimators in a cross-section
 defaults: [_cross_section]
 title: "Table 2: two-step estimators, cross-section"
-vars: {steps: two_step}
 published:
   where: {table: 2}
