@@ -11,6 +11,7 @@ from ..core.effects import Covariates, EffectsResult
 from ..core.errors import SpecificationError
 from ..core.estimator import named
 from ..core.formula import Matrix, parse_formula
+from ..core.likelihood import Likelihood, Point
 from ..core.mundlak import entity_terms, joined
 from ..core.normal import probit_density
 from ..core.random_effects import maximise_with_effect, random_effects_point
@@ -59,7 +60,9 @@ class RandomEffectsProbit(WithEntityTerms):
         # The pooled probit estimates b / sqrt(1 + sigma^2), and names any separation.
         pooled = binary_maximum(x, sample.y, names, sample.outcome)
         start = np.append(pooled.params * np.sqrt(2), 1.0)
-        likelihood = partial(random_effects_point, probit_density(sample.y), x, units=entities)
+        likelihood = _without_leaps(
+            partial(random_effects_point, probit_density(sample.y), x, units=entities)
+        )
         maximum = maximise_with_effect(likelihood, start, (*names, "sigma"), method=self.method)
 
         variance = float(maximum.params[-1]) ** 2
@@ -143,6 +146,24 @@ class DynamicRandomEffectsProbit(RandomEffectsProbit):
         where[sample.rows[unbroken]] = True
         shorter = replace(self._sample(sample.frame, where=where), dropped=sample.dropped)
         return shorter, (f"{sample.nobs - shorter.nobs} rows that follow a gap were left out.",)
+
+
+def _without_leaps(likelihood: Likelihood) -> Likelihood:
+    """Turn back a step that more than quadruples sigma.
+
+    Where the surface is barely concave, Newton's step can reach a sigma in the hundreds. The
+    integral fails there, which would end a search that has a maximum to find.
+    """
+    largest = 1.0
+
+    def guarded(params: Floats) -> Point:
+        nonlocal largest
+        if abs(params[-1]) > 4 * largest:
+            return Point(-np.inf, np.zeros((0, len(params))))
+        largest = max(largest, abs(params[-1]))
+        return likelihood(params)
+
+    return guarded
 
 
 def _fixed(values: Floats, names: tuple[str, ...]) -> Matrix:

@@ -152,7 +152,7 @@ def _fixed_values(
 ) -> dict[str, Any]:
     if isinstance(at, Mapping):
         for name, value in at.items():
-            _check_value(regressors, name, value)
+            check_value(regressors, name, value)
         return dict(at)
     check_choice("at", at, ("average", "mean"))
     if at == "average":
@@ -165,7 +165,7 @@ def _fixed_values(
     }
 
 
-def _check_value(regressors: Regressors, name: str, value: Any) -> None:
+def check_value(regressors: Regressors, name: str, value: Any) -> None:
     if (levels := regressors.levels(name)) is not None:
         if value not in levels:
             raise SpecificationError(f"'{name}' is never {value!r}. {suggestion(value, levels)}")
@@ -189,7 +189,7 @@ def _changes(
         if np.shape(asked) != (2,):
             raise SpecificationError(f"A change in '{name}' must be (from, to), not {asked!r}.")
         for value in asked:
-            _check_value(regressors, name, value)
+            check_value(regressors, name, value)
         pairs = {name: tuple(asked)}
     elif (levels := regressors.levels(name)) is not None:
         pairs = {f"{name}[{level}]": (levels[0], level) for level in levels[1:]}

@@ -9,7 +9,7 @@ from scipy import special
 
 from ..core.algebra import solve
 from ..core.covariates import Covariates, Regressors
-from ..core.effects import EffectsResult, _check_value
+from ..core.effects import EffectsResult, check_value
 from ..core.errors import SpecificationError
 from ..core.formula import INTERCEPT
 from ..core.groups import Groups
@@ -79,7 +79,7 @@ class StructuralResult(RatioResult, EffectsResult):
         ]
         for point in points:
             for name, value in point.items():
-                _check_value(regressors, name, value)
+                check_value(regressors, name, value)
         matrices = [regressors.at(point) for point in points]
         names = [", ".join(f"{k}={v}" for k, v in point.items()) or "average" for point in points]
         curve = self.transform(

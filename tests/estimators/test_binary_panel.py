@@ -26,7 +26,9 @@ from microcarlo.estimators import (
 from microcarlo.estimators.binary.conditional_logit import conditional_likelihood
 from microcarlo.estimators.binary.fixed_effects import profile_likelihood
 from microcarlo.estimators.binary.links import LOGIT, PROBIT
+from microcarlo.estimators.binary.random_effects import _without_leaps
 from microcarlo.estimators.core.groups import Groups
+from microcarlo.estimators.core.likelihood import Point
 
 PANEL = {"entity": "id", "time": "t"}
 STATIC = BinaryPanel(n=150, xi=0.5)
@@ -190,6 +192,12 @@ class TestRandomEffects:
         assert fit.notes == ("30 rows that follow a gap were left out.",)
         effects = static.marginal_effects("past", "x")
         assert_same(fit.marginal_effects(), effects.values, effects.errors)
+
+    def test_a_leap_in_sigma_is_turned_back_and_a_large_sigma_is_still_reached(self):
+        guarded = _without_leaps(lambda params: Point(0.0, params[None]))
+        assert [guarded(np.array([s])).loglik for s in (-500, 3, 10)] == [-np.inf, 0, 0]
+        fit = RandomEffectsProbit("y ~ x", **PANEL).fit(draw(BinaryPanel(n=200, sigma=6)))
+        assert fit.params["sigma"] > 4
 
     def test_a_common_first_outcome_needs_no_term_and_a_miscoded_one_is_named(self):
         data = draw(DynamicBinaryPanel(n=150))
