@@ -57,6 +57,20 @@ def climb(columns: Floats, y: Floats, taylor: Floats) -> tuple[Floats, Floats, F
     return history[:0], scores, hessian, log_cdf
 
 
+@njit(cache=True)  # type: ignore[untyped-decorator]
+def covariance(hessian: Floats) -> Floats:
+    """Minus the inverse of a Hessian that `climb` has accepted."""
+    k = len(hessian)
+    cov, unit = np.empty((k, k)), np.zeros(k)
+    for a in range(k):
+        unit[:] = 0.0
+        unit[a] = 1.0
+        column = _solve(hessian, unit)
+        for b in range(a + 1):
+            cov[a, b] = cov[b, a] = column[b]
+    return cov
+
+
 @njit(cache=True, fastmath={"contract"})  # type: ignore[untyped-decorator]
 def _rows(
     index: Floats, y: Floats, taylor: Floats, log_cdf: Floats, slope: Floats, curvature: Floats

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -40,22 +41,31 @@ def binary_maximum(
     method: str = "newton",
 ) -> Maximum:
     """Fit 0s and 1s that are known to vary. Collinearity and separation raise errors by name."""
-    return search(x, y, names, outcome, link, method)[0]
+    return search(x, y, names, outcome, link, method).maximum
+
+
+class Found(NamedTuple):
+    """A maximum, each row's log probability of its own outcome, and -H^-1 if it came cheaply."""
+
+    maximum: Maximum
+    log_probabilities: Floats
+    bread: Floats | None = None
 
 
 def search(
     x: Floats, y: Floats, names: Sequence[str], outcome: str, link: Link, method: str
-) -> tuple[Maximum, Floats]:
-    """The maximum, and there each row's log probability of its own outcome."""
+) -> Found:
+    """Try the compiled search, and leave whatever it gives up on to the shared maximiser."""
     if method == "newton" and 0 < len(names) <= min(_MOST_COMPILED, len(y) - 1):
-        from ._newton import climb
+        from ._newton import climb, covariance
 
         columns = np.ascontiguousarray(x.T, float)
         lines, scores, hessian, log_cdf = climb(columns, y.astype(float), taylor_table(link))
         if len(lines):
             history = tuple(map(Iteration, *lines.T[:2].tolist(), lines[:, 2:]))
             loglik, _, params = history[-1]
-            return Maximum(params, tuple(names), loglik, scores.T, hessian, history), log_cdf
+            maximum = Maximum(params, tuple(names), loglik, scores.T, hessian, history)
+            return Found(maximum, log_cdf, covariance(hessian))
 
     require_full_rank(x, names)
     likelihood = binary_likelihood(x, y, link, information=method == "scoring")
@@ -64,4 +74,4 @@ def search(
         maximum = maximise(likelihood, np.zeros(len(names)), names, method=method)
     if on_a_plateau(-maximum.hessian, x.T @ x):
         refuse()
-    return maximum, link.log_cdf_derivatives((2 * y - 1) * (x @ maximum.params))[0]
+    return Found(maximum, link.log_cdf_derivatives((2 * y - 1) * (x @ maximum.params))[0])

@@ -56,10 +56,11 @@ class LinearProbability(Estimator):
             fit = ols(y / spread, x / spread[:, None], sample.names)
 
         fitted = x @ fit.params
+        likely = fitted > 0.5
         stats = {
             "r2": 1 - float(np.mean((y - fitted) ** 2) / y.var()),
             "outside": float(np.mean(np.abs(fitted - 0.5) > 0.5 + 1e-10)),
-            **shares_correct(y, fitted > 0.5),
+            **shares_correct(len(y), int(y.sum()), int(likely.sum()), int(y @ likely)),
         }
         inference = Inference(self.cov_kind, self.small_sample, sample.clusters)
         result = self._result(

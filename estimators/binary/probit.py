@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import ClassVar
 
 import numpy as np
@@ -16,8 +16,8 @@ from ..core.likelihood import Maximum
 from ..core.likelihood_tests import NEEDS_TRUE_LIKELIHOOD, restriction_tests
 from ..core.result import Result
 from ..core.sample import Sample
-from ..core.types import Bools, Data, Floats
-from .likelihood import binary_likelihood, search
+from ..core.types import Data, Floats
+from .likelihood import Found, binary_likelihood, search
 from .links import LOGIT, PROBIT, Link
 from .maximising import Maximising
 
@@ -42,28 +42,33 @@ class BinaryModel(Maximising):
 
     def maximum(self, sample: Sample) -> Maximum:
         """The estimates with their scores and Hessian, for a second step to build on."""
-        return self._search(sample)[0]
+        return self._search(sample).maximum
 
-    def _search(self, sample: Sample) -> tuple[Maximum, Floats]:
+    def _search(self, sample: Sample) -> Found:
         sample.require_binary()
         return search(sample.x, sample.y, sample.names, sample.outcome, self.link, self.method)
 
     def _fit(self, sample: Sample) -> EffectsResult:
-        maximum, log_probabilities = self._search(sample)
-        cov = binary_cov(self, sample, maximum, self.link)
-        index = sample.x @ maximum.params
-        stats = _goodness_of_fit(sample.y, index, log_probabilities, maximum.loglik)
+        found = self._search(sample)
+        maximum, cov = found.maximum, found.bread
+        if cov is None or self.cov_kind != "hessian":
+            cov = binary_cov(self, sample, maximum, self.link)
+        stats = _goodness_of_fit(sample, found)
         result = self._result(
             sample, sample.names, maximum.params, cov, stats=stats, history=maximum.history
         )
-        tests = self._tests(sample, maximum, result) if self.hypothesis else {}
-        absent = bool(tests) and "likelihood_ratio" not in tests
+        if self.hypothesis:
+            tests = self._tests(sample, maximum, result)
+            absent = {"likelihood_ratio": NEEDS_TRUE_LIKELIHOOD}
+            result = replace(
+                result, tests=tests, absent_tests={} if absent.keys() & tests else absent
+            )
         return EffectsResult.extending(
             result,
-            tests=tests,
-            absent_tests={"likelihood_ratio": NEEDS_TRUE_LIKELIHOOD} if absent else {},
             covariates=Covariates.of(sample, self.formula),
             response=self.link.probability,
+            outcomes=(),
+            basis=None,
         )
 
     def _tests(self, sample: Sample, maximum: Maximum, result: Result) -> dict[str, HypothesisTest]:
@@ -120,29 +125,28 @@ def binary_cov(
     return inverse((sample.x.T * weights) @ sample.x, sample.names)
 
 
-def _goodness_of_fit(
-    y: Floats, index: Floats, log_probabilities: Floats, loglik: float
-) -> dict[str, float]:
+def _goodness_of_fit(sample: Sample, found: Found) -> dict[str, float]:
     """The measures of Sun's section 4.2.3. The null model has an intercept alone."""
-    n, ones = len(y), float(y @ y)
+    from ._summary import tally
+
+    n, loglik, own = sample.nobs, found.maximum.loglik, np.exp(found.log_probabilities)
+    columns, params = np.ascontiguousarray(sample.x.T), found.maximum.params.copy()
+    ones, predicted, hits, squares = tally(columns, params, sample.y.copy(), own)
     null = ones * math.log(ones / n) + (n - ones) * math.log(1 - ones / n)
-    residuals = 1 - np.exp(log_probabilities)
     return {
         "loglik": loglik,
         "null_loglik": null,
         "pseudo_r2": 1 - loglik / null,
-        "efron_r2": 1 - float(residuals @ residuals) * n / (ones * (n - ones)),
-        **shares_correct(y, index > 0),
+        "efron_r2": 1 - squares * n / (ones * (n - ones)),
+        **shares_correct(n, ones, predicted, hits),
     }
 
 
-def shares_correct(y: Floats, predicted: Bools) -> dict[str, float]:
-    """How often the predicted outcome is the one seen: in all, among the 1s and among the 0s."""
-    seen = y == 1
-    ones, hits = int(np.count_nonzero(seen)), int(np.count_nonzero(predicted & seen))
-    rejections = len(y) - ones - (int(np.count_nonzero(predicted)) - hits)
+def shares_correct(n: int, ones: int, predicted: int, hits: int) -> dict[str, float]:
+    """How often the prediction is right, from the counts of 1s seen, predicted and both."""
+    rejections = n - ones - (predicted - hits)
     return {
-        "correct": (hits + rejections) / len(y),
+        "correct": (hits + rejections) / n,
         "correct_ones": hits / ones,
-        "correct_zeros": rejections / (len(y) - ones),
+        "correct_zeros": rejections / (n - ones),
     }

@@ -155,6 +155,7 @@ class TestLinearProbability:
         )
         close([fit.values, fit.errors], [theirs.params, theirs.bse])
         close(fit.stats["r2"], theirs.rsquared)
+        close(fit.stats["correct"], ((theirs.fittedvalues > 0.5) == data.y).mean())
         assert fit.stats["outside"] == (~theirs.fittedvalues.between(0, 1)).mean() > 0
         close(fit.marginal_effects().values, fit.values[1:])
 
