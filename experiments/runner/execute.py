@@ -13,6 +13,8 @@ from ..outcomes import read_outcomes
 from ..plan import Plan, Scenario, StudyPlan
 from ..run import Run
 from ..store import Manifest, Store
+from ..study.build import Work
+from ..study.code import Fingerprint
 from ..study.load import Prepared
 from .folders import claim
 from .pools import open_pool
@@ -50,6 +52,8 @@ def execute(
                 f"'{path}' is damaged, and is computed again.", StudyWarning, stacklevel=2
             )
         guard = bool(work.code.modules) and (pool.is_shared or (isolate and not pool.is_remote))
+        if work.code.modules and not (pool.is_remote or guard):
+            stack.callback(_remember_states, work)
         with closing(Progress(plan.name, progress)) as bar:
             scheduler = Scheduler(work, store, pool, bar, guard, how.get("timeout"))
             # A run that is already here stays readable until the new one is complete.
@@ -68,6 +72,12 @@ def execute(
 
             write_report(run, figures=how.get("figures", True))
     return run
+
+
+def _remember_states(work: Work) -> None:
+    code = Fingerprint()
+    for fit in work.fits.values():
+        fit.remember_state(code)
 
 
 def _reps(plan: Plan) -> dict[str, int]:

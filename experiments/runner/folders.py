@@ -61,7 +61,7 @@ def _change(old: Settings, new: Settings, name: str) -> str | None:
         for setting in old["estimator"] | new["estimator"]:
             was, now = old["estimator"].get(setting), new["estimator"].get(setting)
             if was != now:
-                return f"'estimators.{name}.{setting}' was '{label(was)}' and is now '{label(now)}'"
+                return f"'estimators.{name}.{setting}' was '{label(was):.60}' and is now '{label(now):.60}'"
     if old["targets"] != new["targets"]:
         return "'targets' has changed"
     if old["design"]["_target_"] == design:

@@ -14,6 +14,10 @@ from ..study.code import Fingerprint
 from ..study.identity import describe, digest
 from .targets import Targets
 
+# A plug-in that runs in this process may write on its own log or cache. It is the same plug-in
+# afterwards, so the state that a run left is traced back to the state that the run found.
+_BEFORE: dict[str, tuple[Any, str]] = {}
+
 
 @dataclass
 class Fit:
@@ -30,15 +34,18 @@ class Fit:
     def of(
         cls, seed: int, design: Any, estimator: Any, targets: Targets, code: Fingerprint
     ) -> "Fit":
-        origin = {
-            "seed": seed,
-            "design": describe(design),
-            "design_code": code.of(design),
-            "estimator": describe(estimator),
-            "estimator_code": code.of(estimator),
-            "targets": targets.expressions,
-        }
+        origin: Settings = {"seed": seed, "targets": targets.expressions}
+        for role, value in (("design", design), ("estimator", estimator)):
+            state = describe(value), code.of(value)
+            origin[role], origin[f"{role}_code"] = _BEFORE.get(digest(state), state)
         return cls(digest(origin), design, estimator, targets, origin)
+
+    def remember_state(self, code: Fingerprint) -> None:
+        """Call after running in this process, with a fingerprint made since."""
+        for role, value in (("design", self.design), ("estimator", self.estimator)):
+            state, before = (describe(value), code.of(value)), (self.origin[role], self.origin[f"{role}_code"])
+            if state != before:
+                _BEFORE[digest(state)] = before
 
     @property
     def name(self) -> str:

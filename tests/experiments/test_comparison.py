@@ -1,0 +1,122 @@
+import math
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from microcarlo.experiments import load
+from microcarlo.experiments.comparison import compare
+from microcarlo.experiments.measures import Draws
+from microcarlo.experiments.outcomes import Outcome
+from microcarlo.experiments.plan import Cell
+
+RUN = ("run", "study.yaml", "published=table.csv", "out=run")
+
+
+def judge(estimate, measure, value, unit=0.01, reps=100):
+    n = len(estimate)
+    draws = Draws(np.arange(n), estimate, np.ones(n), np.full(n, np.nan), n, truth=0.0)
+    cell = Cell({}, {}, "as_written", value, unit, reps, 0, "", "", measure)
+    return compare(cell, {"only": Outcome({"b": draws})})
+
+
+def test_z_has_both_monte_carlo_errors_and_the_rounding():
+    x = np.random.default_rng(0).laplace(size=400)
+    rmse = np.sqrt(np.mean(x**2))
+    ours = np.std(x**2, ddof=1) / np.sqrt(400) / (2 * rmse)
+    expected = (rmse - 1.3) / np.sqrt(ours**2 + ours**2 * 400 / 100 + 0.01**2 / 12)
+    assert judge(x, "rmse", 1.3).z == pytest.approx(expected)
+
+
+def test_a_rate_uses_the_printed_rate_on_the_papers_side():
+    x = np.r_[np.full(20, 3.0), np.zeros(380)]
+    variance = 0.05 * 0.95 / 399 + 0.2 * 0.8 / 100 + 0.01**2 / 12
+    found = judge(x, "size", 0.2)
+    assert (found.z, found.verdict) == (pytest.approx(-0.15 / math.sqrt(variance)), "differs")
+    assert found.note
+
+
+def test_one_wild_replication_makes_a_match_inconclusive():
+    x = np.r_[np.random.default_rng(1).standard_normal(999), 200]
+    assert judge(x, "sd", 1.0).verdict == "inconclusive"
+    assert judge(x[:-1], "sd", 1.0).verdict == "match"
+
+
+@pytest.mark.parametrize("measure", ["bias", "sd", "rmse", "size"])
+def test_z_of_a_correct_cell_is_standard_normal(measure):
+    rng = np.random.default_rng(2)
+    z = []
+    for _ in range(400):
+        printed = round(judge(rng.logistic(size=500), measure, 0).ours, 3)
+        z.append(judge(rng.logistic(size=1500), measure, printed, 0.001, 500).z)
+    assert (np.mean(z), np.std(z)) == pytest.approx((0, 1), abs=4 / np.sqrt(400))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "dgp.n,estimator,parameter,measure,value\n10,mean,mu,rmse,0.32\n40,mean,mu,rmse,0.50\n",
+        "n,statistic,value,reps\n10,rmse,0.32,500\n40,rmse,0.50,500\n",
+        "Table 3\n\n N ; RMSE \n10;0,32\n40,0;0,50\n",
+    ],
+)
+def test_a_users_table_gets_verdicts_in_every_format(cli, text):
+    Path("table.csv").write_text(text)
+    shown = cli(*RUN, "reps=500").out
+    comparison = pd.read_csv("run/comparison.csv")
+    assert comparison.verdict.tolist() == ["match", "differs"]
+    assert list(comparison)[-7:] == ["reading", "published", "ours", "mcse", "z", "verdict", "note"]
+    ours = f"{comparison.ours[1]:.3f}"
+    assert f"0.50  {ours}*" in shown
+    assert f"| 0.50 | **{ours}\\*** |" in Path("run/tables.md").read_text()
+    assert f"0.50 & {ours}\\rlap" in Path("run/tables.tex").read_text()
+    for page in (shown, *(Path("run", name).read_text() for name in ("tables.md", "tables.tex"))):
+        assert "1 of 2 cells match" in page
+
+
+def test_a_cell_that_the_run_does_not_cover_is_not_dropped(cli):
+    Path("table.csv").write_text("n,parameter,rmse\n10,mu,0.32\n99,mu,0.1\n10,nu,0.32\n")
+    cli(*RUN)
+    comparison = load("run").comparison()
+    assert comparison.verdict.tolist() == ["match", "not_run", "not_run"]
+    assert "Unknown parameter 'nu'" in comparison.note[2]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("n,estimatr,rmse\n10,mean,0.3", "Unknown column 'estimatr'. Did you mean 'estimator'?"),
+        ("n,estimator,rmse\n10,maen,0.3", "Did you mean 'mean'?"),
+        ("n,measure,value\n10,rsme,0.3", "Did you mean 'rmse'?"),
+        ("n,size of error\n10,0.3", "needs a column 'value'"),
+        ("mu,rmse\n0.5,0.3", "Add a column 'dgp.n'"),
+        ("n,coverage\n10,95", "Give rates as shares"),
+        ("n,rmse\n10,0.3\n40,O.2", "row 3, column 'rmse': 'O.2' is not a number"),
+    ],
+)
+def test_a_wrong_table_is_refused_before_simulating(refused, text, cause):
+    Path("table.csv").write_text(text)
+    assert cause in refused(*RUN)
+    assert not Path("run").exists()
+
+
+def test_readings_rules_notes_and_theory(cli):
+    Path("table.csv").write_text("size,what,value\nsmall,Bias,1.00\n")
+    with Path("study.yaml").open("a") as file:
+        file.write("""
+departures:
+  - {status: inferred, text: One is added., set: {estimators.mean.shift: 1}, where: {dgp.n: 10}}
+published:
+  file: table.csv
+  reps: 1000
+  rules: [{where: {size: small}, set: {dgp.n: 10, measure: "{what}"}}]
+  notes: [{where: {reading: as_written}, text: See the departure.}]
+theory:
+  - {measure: sd, value: 1 / sqrt(dgp.n), where: {dgp.n: 40}}
+""")
+    assert "300 fits" in cli("run", "study.yaml", "out=run").err  # n = 40 is shared
+    found = load("run").comparison()
+    assert found.verdict.tolist() == ["differs", "match", "match"]
+    assert found.note.tolist() == ["See the departure.", "", ""]
+    assert found.published[2] == pytest.approx(40**-0.5)

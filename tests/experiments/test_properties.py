@@ -1,0 +1,55 @@
+"""Seeded properties of the sweep expansion and the store."""
+
+import itertools
+import tempfile
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from microcarlo.experiments import StudyError
+from microcarlo.experiments.records import ESTIMATE, to_parquet
+from microcarlo.experiments.store import Store
+from microcarlo.experiments.study.overrides import parse_overrides
+from microcarlo.experiments.study.sweep import expand, grids
+
+GRID = st.dictionaries(
+    st.sampled_from(["dgp.a", "dgp.b", "vars.c"]),
+    st.lists(st.integers(0, 3) | st.sampled_from(["x", "y"]), min_size=1, max_size=3),
+)
+
+
+@given(st.lists(GRID, min_size=1, max_size=3))
+def test_a_sweep_holds_each_combination_once_in_order(sweep):
+    expected = []
+    for grid in sweep:
+        for values in itertools.product(*grid.values()):
+            if (scenario := dict(zip(grid, values, strict=True))) not in expected:
+                expected.append(scenario)
+    assert expand(grids(sweep)) == expected
+
+
+WORDS = st.sampled_from(["N(0,4)", "0.5N(-6,9)+0.5N(6,9)", "y ~ lag(y, 2) + x", "été", "auto"])
+
+
+@given(st.lists(st.integers() | st.floats(allow_nan=False) | WORDS, min_size=1, max_size=4))
+def test_a_comma_sweep_gives_back_its_values(values):
+    (override,) = parse_overrides([f"dgp.a={','.join(map(str, values))}"])
+    assert list(override.values) == values
+
+
+@given(st.lists(st.tuples(st.integers(0, 12), st.integers(1, 8)), max_size=8), st.integers(1, 14))
+def test_a_store_gives_each_replication_once_however_it_was_cut(chunks, reps):
+    with tempfile.TemporaryDirectory() as folder:
+        for start, size in chunks:
+            records = [(r, "", ESTIMATE, "b", r / 7, None, None) for r in range(start, start + size)]
+            Store(Path(folder)).add("abc", start, start + size, to_parquet(records))
+        store = Store(Path(folder))
+        absent = set(range(reps)) - {r for start, size in chunks for r in range(start, start + size)}
+        assert [r for gap in store.missing("abc", reps) for r in range(*gap)] == sorted(absent)
+        if absent:
+            with pytest.raises(StudyError, match="unfinished"):
+                store.read("abc", reps)
+        else:
+            assert store.read("abc", reps)["value"].to_pylist() == [r / 7 for r in range(reps)]
