@@ -12,4 +12,8 @@ sweep:
 
 published:
   where: {table: 3}
+  notes:
+    - where: {effects: "N(0,1)", gamma: -1, estimator: large_effects}
+      text: >-
+        The exact RMSE is 0.219; no cause is known for the printed value.
 table: {rows: [effects, gamma], columns: [estimator, parameter]}
