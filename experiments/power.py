@@ -27,10 +27,10 @@ class Solution(NamedTuple):
 def solve(
     evaluate: Evaluate, start: float, target: float, whole: bool, origin: float = 0.0
 ) -> Solution:
-    """Bracket the target roughly, then fit a probit line through five points around it.
+    """Bracket the target roughly, then fit a curve through the probits of five points around it.
 
-    Power is close to Phi(a + b sqrt(n)) in a sample size, and to Phi(a + b d) in an effect, so
-    the line has little bias. The interval is Fieller's, from the points' Monte Carlo errors.
+    Power is close to Phi(a + b sqrt(n)) in a sample size, and to Phi(a + b d) in an effect. The
+    curve is a parabola all the same, since a line would bias the answer for other settings.
     Values move away from `origin`, or towards it, by factors of two.
     """
 
@@ -59,13 +59,14 @@ def solve(
     slope = (z_far - z_near) / (scale(far) - scale(near))
     centre = scale(near) + (goal - z_near) / slope
 
-    for _ in range(4):
-        reach = min(0.4 / abs(slope), 0.5 * abs(centre - scale(origin)))
+    for attempt in range(4):
+        reach = min(0.5 * (1 + attempt / 2) / abs(slope), 0.5 * abs(centre - scale(origin)))
         points = sorted({snap(unscale(centre + step * reach)) for step in np.linspace(-1, 1, 5)})
-        points = points if len(points) > 2 or not whole else sorted({*points, near, far})
+        if whole and len(points) < 4:
+            points = sorted({max(points[0] + step, min(near, far)) for step in range(-1, 3)})
         x = np.array([scale(point) for point in points])
         centre, lower, upper, slope = _crossing(x, np.array(evaluate(points, False)), goal)
-        if x[0] <= centre <= x[-1]:
+        if x[0] <= centre <= x[-1] and not math.isnan(lower):
             return Solution(unscale(centre), unscale(lower), unscale(upper), points)
     raise StudyError("The search did not settle. Give more reps, or check that power is monotone.")
 
@@ -102,18 +103,28 @@ def _bracket(
 
 
 def _crossing(x: Array, found: Array, goal: float) -> tuple[float, float, float, float]:
-    """Where the weighted line through the probits meets the goal, its interval, and its slope."""
+    """Where a weighted curve through the probits meets the goal, its interval, and its slope."""
     usable = (found[:, 0] > 0) & (found[:, 0] < 1) & (found[:, 1] > 0)
     if usable.sum() < 2:
-        raise StudyError("Power is 0 or 1 at the values tried, so no line fits. Give more reps.")
+        raise StudyError("Power is 0 or 1 at the values tried, so no curve fits. Give more reps.")
     x, z = x[usable], special.ndtri(found[usable, 0])
-    weights = (np.exp(-z * z / 2) / math.sqrt(2 * math.pi) / found[usable, 1]) ** 2
-    mean_x, mean_z = np.average(x, weights=weights), np.average(z, weights=weights)
-    spread = weights @ (x - mean_x) ** 2
-    slope, gap = weights @ ((x - mean_x) * z) / spread, goal - mean_z
-    curvature = slope**2 - 1.96**2 / spread
-    if curvature <= 0:
-        raise StudyError("Power changes too little against its Monte Carlo error. Give more reps.")
-    root = math.sqrt((slope * gap) ** 2 - curvature * (gap**2 - 1.96**2 / weights.sum()))
-    lower, upper = (mean_x + (slope * gap + sign * root) / curvature for sign in (-1, 1))
-    return float(mean_x + gap / slope), float(lower), float(upper), float(slope)
+    weights = np.exp(-z * z / 2) / math.sqrt(2 * math.pi) / found[usable, 1]
+    middle, width = x.mean(), np.ptp(x)
+    u = (x - middle) / width
+    line = np.polyfit(u, z, 1, w=weights)
+    slope, root = float(line[0] / width), (goal - line[1]) / line[0]
+    if not u[0] <= root <= u[-1]:  # the search moves on, and a line extrapolates the better
+        return middle + width * float(np.clip(root, -2, 2)), math.nan, math.nan, slope
+
+    # The interval holds the values at which the curve cannot be told from the goal.
+    degree, grid = min(2, len(x) - 1), np.linspace(-1, 1, 20_001)
+    curve, cov = np.polyfit(u, z, degree, w=weights, cov="unscaled")
+    basis = np.vander(grid, degree + 1)
+    t = (basis @ curve - goal) / np.sqrt(((basis @ cov) * basis).sum(axis=1)) * np.sign(slope)
+    crossings = np.flatnonzero((t[:-1] < 0) & (t[1:] >= 0))
+    at = crossings[0] if len(crossings) else 0
+    below, above = np.flatnonzero(t[:at] < -1.96), at + np.flatnonzero(t[at:] > 1.96)
+    if not len(below) or not len(above):
+        return middle + width * float(root), math.nan, math.nan, slope
+    centre, lower, upper = middle + width * grid[[at, below[-1], above[0]]]
+    return float(centre), float(lower), float(upper), slope

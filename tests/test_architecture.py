@@ -47,9 +47,14 @@ def test_public_names_exist_and_are_documented(part):
     ("group", "module", "method"), [("dgp", dgp, "draw"), ("estimator", estimators, "fit")]
 )
 def test_every_design_and_estimator_has_a_name_that_works(group, module, method):
-    named = {type(instantiate(group_option(group, n, ROOT / "tests"), group)) for n in catalogue.entries(group)}
+    named = {
+        type(instantiate(group_option(group, n, ROOT / "tests"), group))
+        for n in catalogue.entries(group)
+    }
     public = {getattr(module, name) for name in module.__all__}
-    assert named == {cls for cls in public if hasattr(cls, method)}
+    assert named == {cls for cls in public if hasattr(cls, method)} - {
+        estimators.Bootstrap
+    }  # a wrapper
 
 
 @pytest.mark.parametrize("group", catalogue.KINDS)

@@ -17,7 +17,9 @@ from microcarlo.experiments.study import catalogue
 from microcarlo.experiments.study.settings import check_study
 
 ROOT = Path(__file__).parents[1]
-PAGES = sorted([ROOT / "README.md", *(ROOT / "docs").rglob("*.md"), *ROOT.glob("results/*/README.md")])
+PAGES = sorted(
+    [ROOT / "README.md", *(ROOT / "docs").rglob("*.md"), *ROOT.glob("results/*/README.md")]
+)
 every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 pytestmark = pytest.mark.filterwarnings("ignore::microcarlo.experiments.StudyWarning")
 
@@ -46,7 +48,8 @@ def test_examples_run_and_links_resolve(page):
                 quick = ["figures=false"] * (words[0] in ("run", "power", "reproduce"))
                 assert main([*words, *quick]) == 0
     for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
-        assert (linked := page.parent / (target or page.name)).exists()
+        linked = page.parent / (target or page.name)
+        assert linked.exists()
         if anchor:
             headings = re.findall(r"^#+ (.*)", linked.read_text(), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]

@@ -36,7 +36,10 @@ def switching(effects, gamma):
 def exact_rmse(effects, n, gamma):
     """Sum over both counts, given that neither is zero."""
     leave, enter = switching(effects, gamma)
-    a, b = (np.arange(max(1, stats.binom.ppf(1e-9, n, p)), stats.binom.isf(1e-9, n, p)) for p in (leave, enter))
+    a, b = (
+        np.arange(max(1, stats.binom.ppf(1e-9, n, p)), stats.binom.isf(1e-9, n, p))
+        for p in (leave, enter)
+    )
     a = a[:, None]
     weights = stats.binom.pmf(a, n, leave) * stats.binom.pmf(b, n - a, enter / (1 - leave))
     grid = np.arange(-400, 8, 0.002)
@@ -89,7 +92,9 @@ def test_the_command_compares_every_cell_under_both_readings(tmp_path, capsys):
     assert sigma["as_written"] > 12
     assert sigma["reconciled"] == pytest.approx(3.83, abs=0.1)
 
-    rows = comparison.query("table != 2 and estimator == 'large_effects' and reading == 'as_written'")
+    rows = comparison.query(
+        "table != 2 and estimator == 'large_effects' and reading == 'as_written'"
+    )
     exact = [exact_rmse(row.effects, row.n, row.gamma) for row in rows.itertuples()]
     assert np.mean(rows.ours / exact) == pytest.approx(1, abs=4 * 0.08 / np.sqrt(41))
     assert load(tmp_path / "gao_bergsma_yao").summary().failed.max() == 0

@@ -16,7 +16,9 @@ LESSONS = [name for name, study in STUDIES.items() if "lesson" in study]
 OTHERS = [
     name
     for name, study in STUDIES.items()
-    if name not in (*CALIBRATIONS, *LESSONS) and "studies" not in study and not name.startswith(PAPERS)
+    if name not in (*CALIBRATIONS, *LESSONS)
+    and "studies" not in study
+    and not name.startswith(PAPERS)
 ]
 REPS = 60
 # About two thousand numbers are checked, so each may fail by chance once in a million times.
@@ -40,7 +42,9 @@ def test_calibration(name):
         if rate in rows:
             assert (rows[rate].value <= stats.binom.isf(CHANCE, REPS, aim) / REPS).all(), rows[rate]
     if "size" in rows:  # errors that are too large would pass the checks above
-        ratios = rows["se_to_sd"].value[summary.loc[rows["se_to_sd"].index, "parameter"].isin(rows["size"].parameter)]
+        ratios = rows["se_to_sd"].value[
+            summary.loc[rows["se_to_sd"].index, "parameter"].isin(rows["size"].parameter)
+        ]
         assert ratios.max() < np.sqrt((REPS - 1) / stats.chi2.ppf(CHANCE, REPS - 1))
 
 

@@ -18,7 +18,7 @@ from ..core.formula import Matrix, parse_formula
 from ..core.groups import Groups
 from ..core.least_squares import independent
 from ..core.likelihood import Likelihood, Point
-from ..core.mundlak import EFFECTS, entity_terms, joined
+from ..core.mundlak import EFFECTS, entity_terms, held, joined
 from ..core.random_effects import maximise_with_effect, random_effects_point
 from ..core.result import Result
 from ..core.sample import Sample
@@ -67,8 +67,8 @@ class PanelTobit(LimitedOutcome):
 
     def _entity_terms(self, sample: Sample, columns: list[int]) -> tuple[Matrix, tuple[str, ...]]:
         if self.effects is None or not columns:
-            return _held(sample.x[:, :0]), ()
-        exogenous = _held(sample.x[:, columns], *(sample.names[j] for j in columns))
+            return held(sample.x[:, :0], ()), ()
+        exogenous = held(sample.x[:, columns], [sample.names[j] for j in columns])
         return entity_terms(exogenous, sample.panel, self.effects)
 
     def _estimate(self, sample: Sample, equation: Equation) -> Result:
@@ -194,7 +194,7 @@ class DynamicRandomEffectsTobit(RandomEffectsTobit):
         if not np.isfinite(first).all():
             raise DataError(f"An initial value of '{sample.outcome}' is missing or infinite.")
         if np.ptp(first):
-            initial = _held(sample.panel.entities.expand(first)[:, None], _initial(sample))
+            initial = held(sample.panel.entities.expand(first)[:, None], [_initial(sample)])
             terms = joined(initial, terms)
         else:
             notes += (f"Every first '{sample.outcome}' is {first[0]:g}, so it gets no term.",)
@@ -248,7 +248,3 @@ def _no_idiosyncratic_error(outcome: str) -> IdentificationError:
 
 def _initial(sample: Sample) -> str:
     return f"initial({sample.outcome})"
-
-
-def _held(values: Floats, *names: str) -> Matrix:
-    return Matrix(values, names, lambda _: values)

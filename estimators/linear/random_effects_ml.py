@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import block_diag
 
 from ..core.algebra import inverse
 from ..core.covariance import sandwich
@@ -22,7 +23,9 @@ class RandomEffectsML(Estimator):
     """y_it = x_it'beta + u_i + e_it, with independent normal u_i and e_it (Sun, 2.173).
 
     The likelihood can have two maxima (Maddala 1971), so its profile in sigma_u / sigma_e is
-    searched over the whole range. The classical covariance of beta is (X'V^-1 X)^-1.
+    searched over the whole range. The classical covariance of beta is (X'V^-1 X)^-1. With a
+    lagged outcome the information is not block diagonal, so the whole Hessian is used; the first
+    outcome must then be independent of u_i, and `DynamicPanelML` relaxes that.
 
     >>> from microcarlo.dgp import StaticPanel
     >>> data = StaticPanel(n=20_000, sigma_u=2).draw(np.random.default_rng(1))
@@ -50,15 +53,24 @@ class RandomEffectsML(Estimator):
 
         k, deviations = len(fit.params), np.sqrt([variances.effect, variances.error])
         scores, information = _variance_derivatives(parts, fit.params, deviations)
-        spread = inverse(information, _DEVIATIONS, "parameters")
-        if self.cov_kind == "classical":
-            covariance: Floats = np.zeros((k + 2, k + 2))
-            covariance[:k, :k], covariance[k:, k:] = error * fit.bread, spread
-        else:
-            influence = beside(parts.entities.sum(fit.influence), scores @ spread)
+        # The slopes are measured on the fit's orthonormal basis, whatever their scale.
+        cross = np.zeros((k, 2))
+        if {name for _, name in sample.formula.outcome.variables} & set(
+            sample.formula.regressors.variables
+        ):
+            cross = fit.root.T @ _cross_information(parts, fit.params, deviations)
+        whole = np.block([[np.eye(k) / error, cross], [cross.T, information]])
+        covariance = inverse(whole, (*sample.names, *_DEVIATIONS), "parameters")
+        if self.cov_kind != "classical":
+            slopes = parts.entities.sum(fit.basis * fit.residuals[:, None]) / error
             covariance = sandwich(
-                np.eye(k + 2), influence, sample.entity_clusters, small_sample=self.small_sample
+                covariance,
+                beside(slopes, scores),
+                sample.entity_clusters,
+                small_sample=self.small_sample,
             )
+        back = block_diag(fit.root, np.eye(2))
+        covariance = back @ covariance @ back.T
         return self._result(
             sample,
             (*sample.names, *_DEVIATIONS),
@@ -127,3 +139,12 @@ def _variance_derivatives(
     hessian = (slopes.T * second) @ slopes + np.diag([2 * sizes @ first, 2 * first.sum()])
     hessian[1, 1] += ((sizes - 1) - 3 * within / e**2).sum() / e**2
     return scores, -hessian
+
+
+def _cross_information(parts: Components, params: Floats, deviations: Floats) -> Floats:
+    """Minus the second derivatives in the slopes and (sigma_u, sigma_e)."""
+    sizes, weights, (u, e) = parts.entities.sizes, np.append(-params, 1.0), deviations
+    between = sizes * (parts.means @ weights) / (e**2 + sizes * u**2) ** 2
+    within = (parts.deviations @ weights) @ parts.deviations[:, :-1]
+    means = parts.means[:, :-1]
+    return beside(2 * u * (sizes * between) @ means, 2 * e * between @ means + 2 * within / e**3)

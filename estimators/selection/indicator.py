@@ -6,9 +6,8 @@ import numpy as np
 
 from ..core.errors import IdentificationError, check_choice, warn
 from ..core.estimator import named
-from ..core.formula import Matrix
 from ..core.hypothesis import HypothesisTest
-from ..core.mundlak import joined
+from ..core.mundlak import held, joined
 from ..core.result import Result
 from ..core.types import Data
 from ..linear.regression import Regression
@@ -70,7 +69,7 @@ class SelectionIndicatorTest(Regression):
         wanted = np.ones(seen.frame.size, dtype=bool)
         wanted[seen.rows[~known]] = False
         sample = self._sample(seen.frame, intercept=False, where=wanted)
-        column = Matrix(values[:, None], (name,), lambda _: values[:, None])
+        column = held(values[:, None], [name])
         sample = replace(sample, regressors=joined(sample.regressors, column))
         entities = sample.panel.entities
         swept = sweep(sample, {sample.panel.entity: entities})

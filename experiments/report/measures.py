@@ -90,7 +90,9 @@ def measure_tables(findings: Findings) -> Iterator[Table]:
     for parameter in dict.fromkeys(row["parameter"] for row in rows):
         own = ["rejection_rate"] if parameter in tests else measures
         picked = [r for m in own for r in rows if (r["parameter"], r["measure"]) == (parameter, m)]
-        if not picked:
+        if not picked or (
+            parameter in tests and "rejection_rate" not in layout.get("measures", own)
+        ):
             continue
         # Rows of scenarios in which every replication failed have no parameter, and belong too.
         present = {row["estimator"] for row in picked}

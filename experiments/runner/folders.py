@@ -61,7 +61,8 @@ def _change(old: Settings, new: Settings, name: str) -> str | None:
         for setting in old["estimator"] | new["estimator"]:
             was, now = old["estimator"].get(setting), new["estimator"].get(setting)
             if was != now:
-                return f"'estimators.{name}.{setting}' was '{label(was):.60}' and is now '{label(now):.60}'"
+                values = f"was '{label(was):.60}' and is now '{label(now):.60}'"
+                return f"'estimators.{name}.{setting}' {values}"
     if old["targets"] != new["targets"]:
         return "'targets' has changed"
     if old["design"]["_target_"] == design:

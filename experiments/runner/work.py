@@ -43,7 +43,10 @@ class Fit:
     def remember_state(self, code: Fingerprint) -> None:
         """Call after running in this process, with a fingerprint made since."""
         for role, value in (("design", self.design), ("estimator", self.estimator)):
-            state, before = (describe(value), code.of(value)), (self.origin[role], self.origin[f"{role}_code"])
+            state, before = (
+                (describe(value), code.of(value)),
+                (self.origin[role], self.origin[f"{role}_code"]),
+            )
             if state != before:
                 _BEFORE[digest(state)] = before
 

@@ -13,7 +13,7 @@ from scipy import linalg, stats
 from statsmodels.tools.numdiff import approx_fprime, approx_hess
 from support.conformance import Case, Conformance, over
 
-from microcarlo.dgp import StaticPanel
+from microcarlo.dgp import DynamicPanel, StaticPanel
 from microcarlo.estimators import (
     OLS,
     Between,
@@ -471,3 +471,18 @@ def test_too_few_entities_for_the_moments_or_the_instruments(balanced):
 def test_wrong_settings_are_refused_at_once(estimator, settings, message):
     with pytest.raises(SpecificationError, match=message):
         estimator("y ~ x", **PANEL | settings)
+
+
+def test_random_effects_ml_with_a_lagged_outcome_uses_the_whole_hessian():
+    design = DynamicPanel(n=150, t=4, start="correlated", start_effect=0)
+    data = design.draw(np.random.default_rng(0))
+    y = data["y"].reshape(-1, 5)
+
+    def loglik(params):
+        intercept, gamma, effect, error = params
+        normal = stats.multivariate_normal(cov=effect**2 + error**2 * np.eye(4))
+        return normal.logpdf(y[:, 1:] - intercept - gamma * y[:, :-1]).sum()
+
+    fit = RandomEffectsML("y ~ lag(y)", **PANEL).fit(data)
+    expected = np.linalg.inv(-approx_hess(fit.values.copy(), loglik))
+    np.testing.assert_allclose(fit.covariance, expected, rtol=1e-3, atol=1e-7)

@@ -78,7 +78,9 @@ def test_what_is_unclear_is_named(refused, text, cause):
 
 
 def test_fit_takes_settings_and_prints_a_table(cli, refused):
-    Path("data.csv").write_text("y;x;g;remark\n1,000;1;a;1\n2,500;2;a;?\n2,750;3;b;2\n4,000;4;b;3\n")
+    Path("data.csv").write_text(
+        "y;x;g;remark\n1,000;1;a;1\n2,500;2;a;?\n2,750;3;b;2\n4,000;4;b;3\n"
+    )
     shown = cli("fit", "ols", "data.csv", "y ~ x", "cluster=g", "decimal=,").out
     assert "clustered by g (2 clusters)" in shown
     assert "0.925" in shown
@@ -102,7 +104,14 @@ def test_numbers_are_read_exactly_or_refused(numbers, dialect, encoding):
     np.testing.assert_array_equal(found, frame["é"])
 
 
-SUMMARIZE = ("summarize", "sim.csv", "estimate=b", "estimator=method", "rep=dataset", "figures=false")
+SUMMARIZE = (
+    "summarize",
+    "sim.csv",
+    "estimate=b",
+    "estimator=method",
+    "rep=dataset",
+    "figures=false",
+)
 
 
 def test_summarize_gives_what_a_run_of_its_own_gave(cli):

@@ -39,7 +39,10 @@ def test_values_and_errors_are_those_of_morris_white_and_crowther():
             rms / sd,
             rms / sd * np.sqrt(np.var(s**2, ddof=1) / (4 * n * rms**4) + 1 / (2 * (n - 1))),
         ),
-        "relative_precision": (gain, 2 * gain * np.sqrt((1 - np.corrcoef(b, other)[0, 1] ** 2) / (n - 2))),
+        "relative_precision": (
+            gain,
+            2 * gain * np.sqrt((1 - np.corrcoef(b, other)[0, 1] ** 2) / (n - 2)),
+        ),
         "coverage": rate((b - z * s <= 1) & (b + z * s >= 1)),
         "bias_eliminated_coverage": rate(np.abs(b - b.mean()) <= z * s),
         "size": rate(np.abs(b - 1) / s > z),

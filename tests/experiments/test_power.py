@@ -18,6 +18,7 @@ def t_power(n, effect):
     [
         (lambda n: t_power(max(n, 2), 0.3), 10, True),
         (lambda n: t_power(max(n, 2), 0.3), 3000, True),
+        (lambda n: t_power(max(n, 2), 1.5), 20, True),
         (lambda effect: t_power(50, effect), -0.05, False),
         (lambda sigma: t_power(50, 1 / sigma), 1.0, False),
     ],
@@ -55,4 +56,7 @@ def test_the_command_finds_the_closed_form(cli, vary, truth):
 def test_a_target_out_of_reach_is_named(refused, cli):
     assert "'vary' is required" in refused("power", "study.yaml")
     assert "Did you mean 'dgp.mu'" in refused("power", "study.yaml", "vary=dgp.muu")
-    assert "does not cross 0.8" in cli("power", "study.yaml", "vary=dgp.n", "dgp.mu=0", "dgp.n=4", status=2).err
+    assert (
+        "does not cross 0.8"
+        in cli("power", "study.yaml", "vary=dgp.n", "dgp.mu=0", "dgp.n=4", status=2).err
+    )

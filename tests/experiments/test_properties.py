@@ -43,10 +43,14 @@ def test_a_comma_sweep_gives_back_its_values(values):
 def test_a_store_gives_each_replication_once_however_it_was_cut(chunks, reps):
     with tempfile.TemporaryDirectory() as folder:
         for start, size in chunks:
-            records = [(r, "", ESTIMATE, "b", r / 7, None, None) for r in range(start, start + size)]
+            records = [
+                (r, "", ESTIMATE, "b", r / 7, None, None) for r in range(start, start + size)
+            ]
             Store(Path(folder)).add("abc", start, start + size, to_parquet(records))
         store = Store(Path(folder))
-        absent = set(range(reps)) - {r for start, size in chunks for r in range(start, start + size)}
+        absent = set(range(reps)) - {
+            r for start, size in chunks for r in range(start, start + size)
+        }
         assert [r for gap in store.missing("abc", reps) for r in range(*gap)] == sorted(absent)
         if absent:
             with pytest.raises(StudyError, match="unfinished"):

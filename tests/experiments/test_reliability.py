@@ -150,7 +150,9 @@ def test_dask_survives_the_loss_of_a_worker_that_shares_no_folder(whole, tmp_pat
     local = ["--no-dashboard", "--dashboard-address", "127.0.0.1:0", "--host"]
     module = [sys.executable, "-m"]
     worker = [*module, "distributed.cli.dask_worker", address, "--no-nanny", "--nthreads", "1"]
-    nodes = [subprocess.Popen([*module, "distributed.cli.dask_scheduler", *local, address], **quiet)]
+    nodes = [
+        subprocess.Popen([*module, "distributed.cli.dask_scheduler", *local, address], **quiet)
+    ]
     nodes += [subprocess.Popen([*worker, *local, "127.0.0.1"], **quiet) for _ in range(2)]
     try:
         import distributed

@@ -16,20 +16,30 @@ AWKWARD = ["<script>&", "$x^$ 5%_é", "=1+1", "_../../up"]
 
 @pytest.fixture
 def awkward(cli):
-    names = "".join(f"  '{name}': {{_target_: mine.Mean, shift: {i}}}\n" for i, name in enumerate(AWKWARD))
+    names = "".join(
+        f"  '{name}': {{_target_: mine.Mean, shift: {i}}}\n" for i, name in enumerate(AWKWARD)
+    )
     study = Path("study.yaml").read_text().replace("  mean: {_target_: mine.Mean}\n", names)
-    Path("study.yaml").write_text(study + "title: '</title>\\input{x} & \u03b3'\n", encoding="utf-8")
+    Path("study.yaml").write_text(
+        study + "title: '</title>\\input{x} & \u03b3'\n", encoding="utf-8"
+    )
 
 
 def test_names_stay_text_everywhere(cli, folder, awkward):
     cli(*RUN, "figures=true", "reps=20", "dgp.n=10")
-    page, latex, markdown = (Path("run", n).read_text() for n in ("report.html", "tables.tex", "tables.md"))
+    page, latex, markdown = (
+        Path("run", n).read_text() for n in ("report.html", "tables.tex", "tables.md")
+    )
     assert "&lt;script&gt;&amp;" in page
     assert page.count("<script>") == page.count("</title>") == 1
     assert r"\$x\textasciicircum{}\$ 5\%\_é" in latex
     assert r"\input" not in latex
     assert "<script>" not in markdown
-    assert list(pd.read_csv("run/summary.csv").estimator.unique()) == [*AWKWARD[:2], "'=1+1", AWKWARD[3]]
+    assert list(pd.read_csv("run/summary.csv").estimator.unique()) == [
+        *AWKWARD[:2],
+        "'=1+1",
+        AWKWARD[3],
+    ]
     assert list(load("run").summary().estimator.unique()) == AWKWARD
     assert {path.name for path in folder.rglob("*.p[nd][gf]")} == {"scenario1.png", "scenario1.pdf"}
     assert len(load("run").plot("distribution", Figure().subplots()).get_legend().get_texts()) == 5
@@ -52,7 +62,8 @@ def test_the_page_is_whole_and_switches_scenario_in_a_browser(cli, folder):
     assert not re.search(r"https?:|(src|href)=\"(?!data:)", page)
     assert "microcarlo run study.yaml figures=true" in page
     probe = """<script>addEventListener("load", () => {
-        const seen = (query) => [...document.querySelectorAll(query)].filter((e) => e.offsetHeight).length;
+        const all = (query) => [...document.querySelectorAll(query)];
+        const seen = (query) => all(query).filter((part) => part.offsetHeight).length;
         const count = () => `${seen("tbody tr")} rows ${seen("figure[data-scenario]")} figures`;
         const before = count(), select = document.querySelector("select");
         select.value = "dgp.n=40";
@@ -65,9 +76,17 @@ def test_the_page_is_whole_and_switches_scenario_in_a_browser(cli, folder):
     flags = "headless disable-gpu disable-quic no-first-run disable-background-networking "
     flags += "disable-component-update disable-sync dump-dom window-size=1280,800"
     flags += " no-sandbox" * (hasattr(os, "geteuid") and os.geteuid() == 0)
-    command = ["chromium", *(f"--{flag}" for flag in flags.split()), f"--user-data-dir={folder}/profile"]
+    command = [
+        "chromium",
+        *(f"--{flag}" for flag in flags.split()),
+        f"--user-data-dir={folder}/profile",
+    ]
     done = subprocess.run(
-        [*command, (folder / "probe.html").as_uri()], capture_output=True, text=True, timeout=120, check=True
+        [*command, (folder / "probe.html").as_uri()],
+        capture_output=True,
+        text=True,
+        timeout=120,
+        check=True,
     )
     assert "<title>2 rows 2 figures, then 1 rows 1 figures, true true</title>" in done.stdout
 
@@ -89,7 +108,9 @@ def test_figures_show_the_runs_numbers(cli):
     assert plot("nested_loop").patches[0].get_data().values.tolist() == bias.tolist()
     own = run.estimates().query("`dgp.n` == 10 and `dgp.mu` == 0.5")
     assert plot("qq", where=one).lines[0].get_ydata()[0] == ((own.estimate - 0.5) / own.se).min()
-    coverage = summary.query("measure == 'coverage' and `dgp.n` == 10 and `dgp.mu` == 0.5").value.item()
+    coverage = summary.query(
+        "measure == 'coverage' and `dgp.n` == 10 and `dgp.mu` == 0.5"
+    ).value.item()
     assert len(plot("zip", where=one).lines[0].get_xdata()) == round(100 * (1 - coverage))
     with pytest.raises(StudyError, match="shows one scenario"):
         plot("distribution")

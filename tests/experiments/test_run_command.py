@@ -37,7 +37,10 @@ def test_summary_is_the_same_bytes_for_any_jobs_and_when_extended(cli):
 def test_only_what_is_missing_is_computed_and_only_the_study_is_summarised(cli):
     cli(*RUN, "out=run")
     assert "100 fits" in cli(*RUN, "out=run", "dgp.n=40,80").err
-    assert "200 fits" in cli(*RUN, "out=run", "dgp.n=40,80", "estimators.median={_target_:mine.median}").err
+    assert (
+        "200 fits"
+        in cli(*RUN, "out=run", "dgp.n=40,80", "estimators.median={_target_:mine.median}").err
+    )
     cli(*RUN, "out=fresh", "-m", "dgp.n=40,80", "+estimators.median={_target_:mine.median}")
     assert summary("run") == summary("fresh")
 
@@ -101,7 +104,9 @@ def test_a_run_of_format_1_opens_whole(tmp_path):
     ours = run.summary().merge(pd.read_csv(stored / "summary.csv"), on=list(run.summary())[:4])
     assert len(ours) == len(pd.read_csv(stored / "summary.csv"))
     pd.testing.assert_series_equal(ours.value_x, ours.value_y, check_names=False)
-    assert run.comparison().verdict.tolist() == pd.read_csv(stored / "comparison.csv").verdict.tolist()
+    assert (
+        run.comparison().verdict.tolist() == pd.read_csv(stored / "comparison.csv").verdict.tolist()
+    )
     assert run.estimates().failure.notna().sum() == run.messages()["count"].sum() > 0
 
 
@@ -117,7 +122,9 @@ def test_a_users_groups_beat_built_in_ones_and_compose(cli, folder):
     (folder / "estimator").mkdir()
     (folder / "estimator/ols.yaml").write_text("_target_: mine.Mean\nshift: ${dgp.mu}\n")
     (folder / "base.yaml").write_text(STUDY)
-    (folder / "nickell.yaml").write_text("defaults: [base, {/estimator@estimators.own: ols}]\nreps: 1e2")
+    (folder / "nickell.yaml").write_text(
+        "defaults: [base, {/estimator@estimators.own: ols}]\nreps: 1e2"
+    )
     cli("run", "nickell", "out=run", "dgp.n=5", "estimators.short=ols")
     mean, *shifted = load("run").summary().query("measure == 'mean'").value
     assert shifted == pytest.approx([mean + 0.5] * 2)
@@ -163,7 +170,10 @@ def test_shell_quoting_is_enough_for_a_formula_a_distribution_and_a_path(cli):
         ([*RUN, "dgp.n=range(1,1e12)"], "10,000"),
         ([*RUN, "out=mine.py"], "left alone"),
         ([*RUN, "out=."], "left alone"),
-        ([*RUN, "estimators.o=ols", "estimators.o.formula=yy ~ 1"], "Unknown column 'yy'. Did you mean 'y'?"),
+        (
+            [*RUN, "estimators.o=ols", "estimators.o.formula=yy ~ 1"],
+            "Unknown column 'yy'. Did you mean 'y'?",
+        ),
         ([*RUN, "estimators.o=ols", "estimators.o.formula=y ~ ("], "Cannot read the formula"),
     ],
 )
@@ -217,7 +227,9 @@ def test_replay_gives_the_stored_replication(cli):
     assert "raise ArithmeticError" in cli("replay", "run").out
     cli("replay", "run", "dgp.n=40", "rep=7", "estimator=mean")
     stored = load("run").estimates().query("`dgp.n` == 40 and rep == 7 and estimator == 'mean'")
-    assert pd.read_csv("run/replay.csv").y.mean() == pytest.approx(stored.estimate.item(), rel=1e-14)
+    assert pd.read_csv("run/replay.csv").y.mean() == pytest.approx(
+        stored.estimate.item(), rel=1e-14
+    )
 
 
 def test_new_writes_a_study_that_runs_and_overwrites_nothing(cli, refused):
@@ -236,8 +248,11 @@ def test_each_command_has_help(cli, capsys, command):
 
 def test_help_and_list_load_no_numerical_library():
     program = (
-        "import sys; from microcarlo.experiments.cli import main; main(['--help']); main(['list'])\n"
+        "import sys; from microcarlo.experiments.cli import main\n"
+        "main(['--help']); main(['list'])\n"
         "assert not {'numpy', 'scipy', 'pandas', 'pyarrow', 'hydra'} & set(sys.modules)"
     )
-    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True)
+    done = subprocess.run(
+        [sys.executable, "-c", program], capture_output=True, text=True, check=True
+    )
     assert "gao_bergsma_yao" in done.stdout

@@ -73,7 +73,9 @@ def test_scenarios_and_estimator_streams_are_independent():
         Line(), {"first": first, "own": lambda data, rng: {"x": rng.standard_normal()}},
         sweep={"dgp.slope": [0, 1]}, reps=1500,
     )  # fmt: skip
-    table = run.estimates().pivot(index="rep", columns=["dgp.slope", "estimator"], values="estimate")
+    table = run.estimates().pivot(
+        index="rep", columns=["dgp.slope", "estimator"], values="estimate"
+    )
     assert np.abs(table.corr().to_numpy() - np.eye(4)).max() < 4 / np.sqrt(1500)
     assert stats.kstest(table.to_numpy().ravel(), "norm").pvalue > 1e-4
 
@@ -195,7 +197,9 @@ def test_a_target_has_the_delta_method_error_and_its_truth():
     run = simulate(Line(), {"ols": ols}, targets={"ratio": "x / Intercept", "slope": "x"}, reps=3)
     expected = run.replay(1).fits["ols"].derive(ratio=lambda p: p["x"] / p["Intercept"])
     row = estimates(run, "ols", "ratio").iloc[1]
-    assert (row.estimate, row.se, row.truth) == pytest.approx((*expected.values, *expected.errors, 2))
+    assert (row.estimate, row.se, row.truth) == pytest.approx(
+        (*expected.values, *expected.errors, 2)
+    )
     assert set(run.summary().parameter) == {"ratio", "slope"}
 
 

@@ -44,8 +44,6 @@ def disagreements(case, fitted):
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["id"])
 def test_case_agrees(case):
-    if case["spec"]["estimator"] not in adapter.ADAPTERS:
-        pytest.skip(f"no adapter for {case['spec']['estimator']}")
     assert disagreements(case, adapter.fit(case["spec"], load(case["data"]))) == []
 
 
