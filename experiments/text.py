@@ -11,13 +11,18 @@ _MARKS = (
 )
 
 
+def _as_windows(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("microcarlo-cp1252", _as_windows)
+
+
 def decode(content: bytes) -> str:
-    """Follow a byte-order mark; without one, try UTF-16, UTF-8 and then Windows-1252."""
+    """UTF-16 or UTF-8, marked or not. Whatever is not valid UTF-8 is read as Windows-1252."""
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8-sig")
     if encoding == "utf-8-sig" and content[:200].count(0) > len(content[:200]) / 4:
         encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
-    try:
-        text = content.decode(encoding)
-    except UnicodeDecodeError:
-        text = content.decode("cp1252", errors="replace")
-    return unicodedata.normalize("NFC", text.lstrip("\ufeff").rstrip("\x1a"))
+    text = content.decode(encoding, "microcarlo-cp1252" if encoding == "utf-8-sig" else "replace")
+    return unicodedata.normalize("NFC", text.replace("\0", "").lstrip("\ufeff").rstrip("\x1a"))

@@ -29,6 +29,7 @@ TEXTS = {
     "utf-16 with tabs": DATA.to_csv(index=False, sep="\t").encode("utf-16"),
     "utf-16 unmarked": CSV.encode("utf-16-le"),
     "windows": CSV.replace("\n", "\r\n").encode("cp1252"),
+    "two encodings": CSV.encode().replace("été".encode(), "été".encode("cp1252"), 2),
     "decimal commas": DATA.to_csv(index=False, sep=";", decimal=",").encode(),
     "quoted decimal commas": DATA.to_csv(index=False, decimal=",").encode(),
     "title and empty rows": ("Wages, 1987\n\n" + CSV.replace("\n", "\n,,\n", 3) + "\n\n").encode(),
