@@ -19,9 +19,9 @@ estimators:
   probit: probit
 sweep:
   dgp.beta: [0.25, 0.5, 1, 2]
-reps: 500
+reps: 300
 targets: {ape: population_effects(x)}
-measure: bias
+measure: mean
 parameter: ape
 table: {measures: [mean, bias, sd, coverage]}
 theory:

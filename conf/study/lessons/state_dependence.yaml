@@ -16,8 +16,8 @@ estimators:
   pooled: {_target_: microcarlo.estimators.PooledProbit, formula: y ~ lag(y) + x, entity: id, time: t}
   random_effects: dynamic_random_effects_probit
 sweep:
-  dgp.gamma: [0, 0.5, 1]
-reps: 70
+  dgp.gamma: [0, 0.5]
+reps: 50
 targets: {gamma: lag(y)}
 measure: mean
 parameter: gamma
