@@ -1,0 +1,8 @@
+# Calibration of the parametric corrections for selection in a binary panel, and of their tests
+dgp: {_target_: microcarlo.dgp.SelectionProbitPanel, n: 1000, rho: 0}
+estimators:
+  two_step: two_step_selection_probit
+  censored_mle: censored_selection_probit
+  binary_mle: selection_probit
+  flexible: flexible_selection_probit
+targets: {ratio: x2 / x1, rho: rho, sigma: sigma, "selection:x3": "selection:x3"}
