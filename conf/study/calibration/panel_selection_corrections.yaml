@@ -6,3 +6,8 @@ estimators:
   binary_mle: selection_probit
   flexible: flexible_selection_probit
 targets: {ratio: x2 / x1, rho: rho, sigma: sigma, "selection:x3": "selection:x3"}
+notes:
+  - >-
+    The small biases in the selection equation are those of maximum likelihood in a finite sample.
+    Its estimate of sigma makes no allowance for 7 coefficients in about 2,000 uncensored rows, which
+    alone lowers it by about 0.002, a tenth of its sd. Probit slopes are likewise a little too large.

@@ -54,6 +54,10 @@ published:
       text: >-
         The paper's analytical error is defined only in its supplement, which was not at hand, and
         the authors find it too small. Ours is a different estimator of the same variance.
+    - where: {estimator: two_step, statistic: mean_se, reading: reconciled}
+      text: >-
+        Ours is about 1% larger. It allows for the first step; the printed one may be computed
+        otherwise.
     - where: {statistic: mean_bootstrap_se, reading: reconciled}
       text: >-
         The paper does not say what its bootstrap holds fixed, nor how its bandwidths were
