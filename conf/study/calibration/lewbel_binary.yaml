@@ -9,3 +9,8 @@ estimators:
   three_stage: {formula: y ~ x + lag(y)}
   two_stage: {formula: y ~ x + lag(y), method: 2sls}
   gmm: {formula: y ~ x + lag(y), method: gmm}
+notes:
+  - >-
+    GMM has a bias of about a tenth of its sd, which least squares on the same draws lacks. It is the
+    method's: the weight is estimated from the same skewed moments. A test matches the estimate to
+    an independent minimum of the criterion.

@@ -8,3 +8,8 @@ dgp: {n: 1500}
 estimators:
   two_stage: {method: 2sls}
   gmm: {method: gmm}
+notes:
+  - >-
+    3SLS and GMM have a bias of about a tenth of their sd, which averaged 2SLS on the same draws
+    lacks. It is the method's, from weighting the equations by their own residuals. Tests match both
+    estimates to independent computations.

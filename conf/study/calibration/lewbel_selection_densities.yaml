@@ -13,3 +13,6 @@ estimators:
   conditional: {density: conditional, draws: 40}
 notes:
   - The bootstrap takes 40 draws, for speed. Their noise alone lowers the coverage to 94.3%.
+  - >-
+    Sorted-data weights are noisy and multiply the regressors too. That weakens the instruments, and
+    leaves a small-sample bias of about a tenth of the sd.
