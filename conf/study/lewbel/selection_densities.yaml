@@ -16,9 +16,9 @@ estimators:
   sorted: {density: sorted, cov: none}
   conditional: {density: conditional, cov: none}
 sweep:
-  - {dgp.n: [500, 2000], dgp.spread: [1, 2, 4], dgp.shape: normal, dgp.heteroskedasticity: 0}
-  - {dgp.n: 2000, dgp.spread: 4, dgp.shape: skewed, dgp.heteroskedasticity: 0}
-  - {dgp.n: 2000, dgp.spread: 4, dgp.shape: normal, dgp.heteroskedasticity: 0.5}
+  - {dgp.shape: normal, dgp.heteroskedasticity: 0, dgp.n: [500, 2000], dgp.spread: [1, 2, 4]}
+  - {dgp.shape: skewed, dgp.heteroskedasticity: 0, dgp.n: 2000, dgp.spread: 4}
+  - {dgp.shape: normal, dgp.heteroskedasticity: 0.5, dgp.n: 2000, dgp.spread: 4}
 targets: {x: x}
 reps: 300
 measure: median_bias
