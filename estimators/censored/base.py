@@ -21,6 +21,7 @@ class LimitedOutcome(Estimator):
     upper: float | None = None
 
     def _check(self) -> None:
+        super()._check()
         _ = self.limits  # refuses limits that are not numbers in order
 
     @cached_property

@@ -8,6 +8,7 @@ from ..binary.first_stage import FirstStage, Instrumented
 from ..core.covariance import likelihood_cov
 from ..core.errors import SpecificationError
 from ..core.estimator import named
+from ..core.findings import all_zero, correlation_test, findings
 from ..core.likelihood import Maximum
 from ..core.sample import Sample
 from ..core.two_step import Step, corrected, generated_regressor
@@ -16,7 +17,6 @@ from .base import LimitedOutcome
 from .equation import Equation
 from .expectations import TobitResult
 from .pair import Pair
-from .wald import correlation_test, zero_test
 
 
 @dataclass(frozen=True)
@@ -71,6 +71,7 @@ class SmithBlundell(InstrumentedTobit):
         # Under exogeneity the first stage adds no noise, so the test uses the Tobit's own errors.
         kind = "hessian" if sample.clusters is None else "cluster"
         plain = likelihood_cov(tobit, kind, sample.clusters, small_sample=self.small_sample)
+        exogeneity = all_zero(tobit.params[theta], plain[theta, theta], signed=True)
         result = self._result(
             sample,
             (*tobit.names, *first.names),
@@ -78,7 +79,7 @@ class SmithBlundell(InstrumentedTobit):
             slopes @ cov @ slopes.T,
             stats={"censored": len(equation.censored), **first.stats},
             history=tobit.history,
-            **zero_test("exogeneity", tobit.params[theta], plain[theta, theta]),
+            **findings({"exogeneity": exogeneity}),
         )
         return self._with_effects(result, sample)
 

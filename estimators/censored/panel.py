@@ -1,24 +1,20 @@
 """Panel Tobit: pooled, with random effects that may be correlated with x, and dynamic."""
 
-import re
-from dataclasses import KW_ONLY, dataclass, replace
-from typing import ClassVar
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..core.correlated import WithEntityTerms, WithInitialValue, correlated_effects
 from ..core.errors import (
     ConvergenceError,
-    DataError,
     IdentificationError,
-    SpecificationError,
-    check_choice,
 )
 from ..core.estimator import named
-from ..core.formula import Matrix, parse_formula
+from ..core.findings import findings
 from ..core.groups import Groups
 from ..core.least_squares import independent
 from ..core.likelihood import Likelihood, Point
-from ..core.mundlak import EFFECTS, entity_terms, held, joined
+from ..core.mundlak import joined
 from ..core.random_effects import maximise_with_effect, random_effects_point
 from ..core.result import Result
 from ..core.sample import Sample
@@ -26,50 +22,28 @@ from ..core.types import Data, Floats
 from .base import LimitedOutcome
 from .equation import Equation
 from .expectations import TobitResult
-from .wald import zero_test
 
 
 @dataclass(frozen=True)
-class PanelTobit(LimitedOutcome):
+class PanelTobit(LimitedOutcome, WithEntityTerms):
     """`effects="mundlak"` lets an entity's effect depend on its means of the regressors, and
     `"chamberlain"` on their values in every period. The test `correlated_effects` is that it
     does not.
     """
-
-    _: KW_ONLY
-    effects: str | None = None
-
-    requires: ClassVar[tuple[str, ...]] = ("entity",)
-
-    def _check(self) -> None:
-        super()._check()
-        check_choice("effects", self.effects, (None, *EFFECTS))
 
     @named
     def fit(self, data: Data) -> TobitResult:
         sample, terms, notes = self._terms(data)
         whole = replace(sample, regressors=joined(sample.regressors, terms))
         result = self._estimate(whole, self._equation(whole))
-        own = len(sample.names)
-        tested = [own + j for j, name in enumerate(terms.names) if name != _initial(sample)]
-        if tested and result.covariance is not None:
-            cov = result.covariance[np.ix_(tested, tested)]
-            result = replace(result, **zero_test("correlated_effects", result.values[tested], cov))
+        found = correlated_effects(result, terms, sample, signed=True)
         sigmas = result.names[len(whole.names) :]
         return self._with_effects(
-            replace(result, notes=notes), sample, sigmas=sigmas, held=terms.values
+            replace(result, notes=notes, **findings(found)),
+            sample,
+            sigmas=sigmas,
+            held=terms.values,
         )
-
-    def _terms(self, data: Data) -> tuple[Sample, Matrix, tuple[str, ...]]:
-        """The sample, the columns that stand for each entity's effect, and notes on them."""
-        sample = self._sample(data)
-        return sample, *self._entity_terms(sample, list(range(len(sample.names))))
-
-    def _entity_terms(self, sample: Sample, columns: list[int]) -> tuple[Matrix, tuple[str, ...]]:
-        if self.effects is None or not columns:
-            return held(sample.x[:, :0], ()), ()
-        exogenous = held(sample.x[:, columns], [sample.names[j] for j in columns])
-        return entity_terms(exogenous, sample.panel, self.effects)
 
     def _estimate(self, sample: Sample, equation: Equation) -> Result:
         stats = {"censored": len(equation.censored), "entities": sample.panel.entities.count}
@@ -144,7 +118,7 @@ class RandomEffectsTobit(PanelTobit):
 
 
 @dataclass(frozen=True)
-class DynamicRandomEffectsTobit(RandomEffectsTobit):
+class DynamicRandomEffectsTobit(WithInitialValue, RandomEffectsTobit):
     """`RandomEffectsTobit` with `lag(y)`, given each entity's first y (Sun, equation 6.56).
 
     The effect's mean is linear in that value, `initial(y)`, and by default in the means of the
@@ -157,50 +131,6 @@ class DynamicRandomEffectsTobit(RandomEffectsTobit):
     >>> fit.params.round(1)[["lag(y)", "initial(y)"]].tolist()
     [0.5, 0.5]
     """
-
-    _: KW_ONLY
-    effects: str | None = "mundlak"
-
-    requires = ("entity", "time")
-
-    def _check(self) -> None:
-        super()._check()
-        formula = parse_formula(self.formula)
-        outcome = formula.outcome.text
-        uses = [name for name in formula.regressors.names if self._reads_outcome(name)]
-        first_lag = re.compile(rf"\blag\(`?{re.escape(outcome)}`?(, (periods=)?1)?\)")
-        if not uses or any(self._reads_outcome(first_lag.sub("", name)) for name in uses):
-            raise SpecificationError(
-                f"The formula needs lag({outcome}), and can use '{outcome}' in no other way."
-            )
-
-    def _reads_outcome(self, term: str) -> bool:
-        columns = (re.escape(name) for _, name in parse_formula(self.formula).outcome.variables)
-        return bool(re.search(rf"(?<![\w.])({'|'.join(columns)})(?![\w(.])", term))
-
-    def _terms(self, data: Data) -> tuple[Sample, Matrix, tuple[str, ...]]:
-        whole = sample = self._sample(data)
-        frame, panel = sample.frame, sample.panel
-        gaps = panel.period - np.arange(sample.nobs)
-        if (after_gap := gaps > gaps[panel.starts][panel.entities.codes]).any():
-            wanted = np.ones(frame.size, dtype=bool)
-            wanted[sample.rows[after_gap]] = False
-            sample = self._sample(frame, where=wanted)
-
-        exogenous = [j for j, name in enumerate(sample.names) if not self._reads_outcome(name)]
-        terms, notes = self._entity_terms(sample, exogenous)
-        first_rows = frame.panel.lag_rows()[sample.rows[sample.panel.starts]]
-        first = sample.formula.outcome.evaluate(frame)[first_rows]
-        if not np.isfinite(first).all():
-            raise DataError(f"An initial value of '{sample.outcome}' is missing or infinite.")
-        if np.ptp(first):
-            initial = held(sample.panel.entities.expand(first)[:, None], [_initial(sample)])
-            terms = joined(initial, terms)
-        else:
-            notes += (f"Every first '{sample.outcome}' is {first[0]:g}, so it gets no term.",)
-        if lost := whole.nobs - sample.nobs:
-            notes += (f"Left out {lost} rows that come after a gap.",)
-        return sample, terms, notes
 
 
 def random_effects_likelihood(equation: Equation, entities: Groups) -> Likelihood:
@@ -244,7 +174,3 @@ def _no_idiosyncratic_error(outcome: str) -> IdentificationError:
         "The variance is estimated at or near zero ('sigma_e' = 0): the regressors and an effect "
         f"for each entity fit '{outcome}' all but exactly where it is not censored."
     )
-
-
-def _initial(sample: Sample) -> str:
-    return f"initial({sample.outcome})"

@@ -17,6 +17,7 @@ from scipy import linalg
 from ..core.algebra import cholesky, inverse, solve
 from ..core.covariance import meat
 from ..core.errors import DataError, EstimationError, IdentificationError
+from ..core.findings import Finding, findings
 from ..core.groups import Groups
 from ..core.hypothesis import HypothesisTest
 from ..core.likelihood import Maximum
@@ -41,13 +42,13 @@ def iia_tests(
         "hausman_mcfadden": Subset.contrast,
         "iia": Subset.score,
     }
-    tests, absent = {}, {}
+    found: dict[str, Finding] = {}
     for name, form in forms.items():
         try:
-            tests[name] = form(Subset.of(sets, full, kept), clusters)
+            found[name] = form(Subset.of(sets, full, kept), clusters)
         except EstimationError as error:
-            absent[name] = str(error)
-    return {"tests": tests, "absent_tests": absent}
+            found[name] = str(error)
+    return findings(found)
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ..core.bootstrap import check_draws, generator
+from ..core.boundary import maximise_inside
 from ..core.derivatives import jacobian
 from ..core.errors import IdentificationError, quoted, warn
 from ..core.estimator import named
@@ -19,7 +20,6 @@ from . import ghk
 from .choice_sets import ChoiceSets
 from .logit_likelihood import logit_maximum
 from .long_model import ChoiceResult, LongModel
-from .search import maximise_inside
 
 _BLOCK = 8000  # draws worked on at once, so that their gradients stay in the processor's cache
 

@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from ..core.boundary import maximise_inside
 from ..core.errors import DataError, IdentificationError, SpecificationError, quoted
 from ..core.estimator import named
 from ..core.groups import Groups
@@ -16,7 +17,6 @@ from .categories import Label, listed
 from .choice_sets import ChoiceSets, softmax
 from .logit_likelihood import logit_maximum
 from .long_model import ChoiceResult, LongModel
-from .search import maximise_inside
 
 
 @dataclass(frozen=True)

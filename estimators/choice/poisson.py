@@ -12,6 +12,7 @@ from ..core.algebra import require_full_rank
 from ..core.effects import Covariates, EffectsResult
 from ..core.errors import DataError, IdentificationError, quoted
 from ..core.estimator import Estimator, named
+from ..core.findings import Finding, findings
 from ..core.hypothesis import HypothesisTest
 from ..core.likelihood import Iteration, Likelihood, Maximum, Point, maximise
 from ..core.sample import Sample
@@ -54,15 +55,15 @@ class Poisson(Estimator):
         if maximum is None:
             maximum, mean = careful_search(sample, offset)
 
-        tests, absent = {}, {}
+        test: Finding
         if not whole or self.cov_kind == "cluster":
-            absent["dispersion"] = "It needs independent counts."
+            test = "It needs independent counts."
         elif math.isfinite(statistic := dispersion(columns, y, mean, maximum.hessian)):
-            tests["dispersion"] = HypothesisTest.t(statistic)
+            test = HypothesisTest.t(statistic)
         else:
-            absent["dispersion"] = "The regressors are too nearly collinear."
+            test = "The regressors are too nearly collinear."
         result = self._likelihood_result(
-            sample, maximum, sample.clusters, tests=tests, absent_tests=absent
+            sample, maximum, sample.clusters, **findings({"dispersion": test})
         )
         covariates = Covariates.of(sample, self.formula)
         return EffectsResult.extending(

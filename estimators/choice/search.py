@@ -1,15 +1,12 @@
-"""Searches that name the cause when there is no maximum: separation, or a boundary."""
+"""A search that names separation as the cause when there is no maximum."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from ..core.algebra import cholesky
 from ..core.formula import INTERCEPT
-from ..core.likelihood import Likelihood, Maximum, Point, maximise
+from ..core.likelihood import Likelihood, Maximum, maximise
 from ..core.separation import diagnosing, refuse_separated_contrasts
 from ..core.types import Floats
-
-# A search may pass near a boundary. One that is still there after so many trials is stuck.
-_PATIENCE = 40
 
 
 def maximise_unless_separated(
@@ -40,28 +37,4 @@ def maximise_unless_separated(
     doubtful = rows @ maximum.params < certain
     if not doubtful.all() and cholesky(rows[doubtful].T @ rows[doubtful], 1e-10) is None:
         refuse()
-    return maximum
-
-
-def maximise_inside(
-    likelihood: Likelihood,
-    start: Floats,
-    names: Sequence[str],
-    refuse_boundary: Callable[[Floats], None],
-) -> Maximum:
-    """Maximise, and show `refuse_boundary` the highest point reached, converged or not."""
-    highest, best, trials = -float("inf"), start, 0
-
-    def watched(params: Floats) -> Point:
-        nonlocal highest, best, trials
-        if (trials := trials + 1) > _PATIENCE:
-            refuse_boundary(best)
-        point = likelihood(params)
-        if point.loglik > highest:
-            highest, best = point.loglik, params
-        return point
-
-    with diagnosing(lambda: refuse_boundary(best)):
-        maximum = maximise(watched, start, names)
-    refuse_boundary(maximum.params)
     return maximum

@@ -1,8 +1,12 @@
 """What a fit raises or warns of, and the wording that the messages share."""
 
 import difflib
+import inspect
 import warnings
 from collections.abc import Iterable, Sequence
+
+# Cached properties and context managers put a standard module between two frames of ours.
+_INSIDE = ("microcarlo", "functools", "contextlib")
 
 
 class EstimationError(ValueError):
@@ -37,8 +41,11 @@ class EstimationWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    """Issue an `EstimationWarning`."""
-    warnings.warn(message, EstimationWarning, stacklevel=3)
+    """Issue an `EstimationWarning`, from the first line outside the package that led to it."""
+    frame, level = inspect.currentframe(), 1
+    while frame is not None and frame.f_globals.get("__name__", "").partition(".")[0] in _INSIDE:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, EstimationWarning, stacklevel=level)
 
 
 def quoted(names: Iterable[object], limit: int = 6) -> str:

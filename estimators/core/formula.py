@@ -1,18 +1,18 @@
 """Formulas: parsed once by formulaic, then evaluated with NumPy alone wherever that will do."""
 
 import ast
-import builtins
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from types import CodeType
 from typing import Any
 
 import numpy as np
 
-from .errors import DataError, EstimationError, SpecificationError
-from .frame import Frame, missing
+from .errors import EstimationError, SpecificationError
+from .frame import Frame
+from .materialise import materialise
 from .types import Bools, Floats, Ints
 
 INTERCEPT = "Intercept"
@@ -137,47 +137,25 @@ class Terms:
         return Evaluated(None if finite else np.asarray(np.isnan(columns).any(axis=0)), matrix)
 
     def _with_formulaic(self, frame: Frame) -> "Evaluated":
+        build = partial(
+            materialise, terms=self.names, variables=self.variables, functions=_functions
+        )
         absent = np.zeros(frame.size, dtype=bool)
         dropped: set[int] = set()
-        self._materialise(self.parsed, frame, dropped)
+        build(self.parsed, frame, dropped)
         absent[list(dropped)] = True
 
         # Levels are coded once the rows are known: one seen only in dropped rows gets no dummy.
         def matrix(rows: Ints | None) -> Matrix:
             drop = set() if rows is None else set(range(frame.size)) - set(rows.tolist())
-            built = self._materialise(self.parsed, frame, set(drop), rows)
+            built = build(self.parsed, frame, set(drop), rows)
 
             def at(other: Frame) -> Floats:
-                return np.asarray(self._materialise(built.model_spec, other, set(drop)), float)
+                return np.asarray(build(built.model_spec, other, set(drop)), float)
 
             return Matrix(np.asfortranarray(built, float), tuple(built.model_spec.column_names), at)
 
         return Evaluated(absent if dropped else None, matrix)
-
-    def _materialise(
-        self, spec: Any, frame: Frame, drop: set[int], rows: Ints | None = None
-    ) -> Any:
-        import pandas as pd
-
-        table = pd.DataFrame(index=range(frame.size))
-        for name in self.variables:
-            if name not in frame and (name in _transforms() or hasattr(builtins, name)):
-                continue
-            table[name] = column = frame[name]
-            if (levels := frame.categories(name)) is not None:
-                used = set(column if rows is None else column[rows])
-                kept = [level for level in levels if level in used]
-                table[name] = pd.Categorical(table[name].where(table[name].isin(kept)), kept)
-            elif column.dtype.kind in "OU":
-                _refuse_numbers_as_text(frame, name, self.names)
-                table[name] = table[name].astype(object)
-        try:
-            with np.errstate(all="ignore"):
-                return spec.get_model_matrix(table, context=_functions(frame), drop_rows=drop)
-        except Exception as error:
-            if isinstance(error.__cause__, EstimationError):
-                raise error.__cause__ from None
-            raise SpecificationError(f"Cannot evaluate '{self.parsed}': {error}") from error
 
 
 @dataclass(frozen=True)
@@ -237,13 +215,6 @@ def _term_name(term: Any) -> str:
     return ":".join(factor.expr for factor in term.factors)
 
 
-@cache
-def _transforms() -> frozenset[str]:
-    from formulaic.transforms import TRANSFORMS
-
-    return frozenset(TRANSFORMS)
-
-
 def _functions(frame: Frame) -> dict[str, Any]:
     def shift(sign: int) -> Callable[..., Floats]:
         def by(values: Any, periods: int = 1) -> Floats:
@@ -258,19 +229,3 @@ def _functions(frame: Frame) -> dict[str, Any]:
 
 def _is_numeric(frame: Frame, name: str) -> bool:
     return frame[name].dtype.kind in "fiub" and frame.categories(name) is None
-
-
-def _refuse_numbers_as_text(frame: Frame, name: str, terms: Sequence[str]) -> None:
-    """One stray "n/a" makes a column text, and would silently turn it into hundreds of dummies."""
-    import pandas as pd
-
-    if any(re.search(rf"\bC\(`?{re.escape(name)}\b", term) for term in terms):
-        return
-    seen = pd.Series(frame[name][~missing(frame[name])], dtype=object)
-    numeric = pd.to_numeric(seen, errors="coerce").notna()
-    if numeric.mean() > 0.5:
-        example = seen[~numeric].iloc[0] if not numeric.all() else seen.iloc[0]
-        raise DataError(
-            f"Column '{name}' looks numeric but holds text, such as '{example}'. Convert it to "
-            f"numbers, or write C({name}) to use it as categories."
-        )

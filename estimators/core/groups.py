@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .errors import DataError
 from .types import Bools, Floats, Ints
 
 
@@ -85,3 +86,11 @@ class Groups:
     def demean(self, values: Floats) -> Floats:
         """Deviations from group means."""
         return values - self.expand(self.mean(values))
+
+
+def require_two_clusters(count: int, column: str | None, among: str = "the rows used") -> None:
+    """Refuse a single cluster, whose scores sum to zero."""
+    if count < 2:
+        raise DataError(
+            f"'{column}' has one cluster in {among}; clustered errors need at least two."
+        )

@@ -50,7 +50,7 @@ def maximise_with_effect(
     likelihood: Likelihood, start: Floats, names: Sequence[str], *, method: str = "newton"
 ) -> Maximum:
     """Maximise a likelihood that is even in its last parameter, and report that as positive."""
-    maximum = maximise(likelihood, start, names, method=method)
+    maximum = maximise(_without_leaps(likelihood, start[-1]), start, names, method=method)
     sigma = maximum.params[-1]
     if abs(sigma) < 1e-3:
         raise IdentificationError(
@@ -64,3 +64,21 @@ def maximise_with_effect(
         scores=maximum.scores * signs,
         hessian=maximum.hessian * signs * signs[:, None],
     )
+
+
+def _without_leaps(likelihood: Likelihood, start: float) -> Likelihood:
+    """Turn back a step that more than quadruples sigma.
+
+    Where the surface is barely concave, Newton's step can reach a sigma in the hundreds. The
+    integral fails there, which would end a search that has a maximum to find.
+    """
+    largest = max(1.0, abs(start))
+
+    def guarded(params: Floats) -> Point:
+        nonlocal largest
+        if abs(params[-1]) > 4 * largest:
+            return Point(-np.inf, np.zeros((0, len(params))))
+        largest = max(largest, abs(params[-1]))
+        return likelihood(params)
+
+    return guarded

@@ -10,7 +10,7 @@ import numpy as np
 from .errors import DataError, IdentificationError, SpecificationError, quoted
 from .formula import Formula, Matrix, parse_formula, parse_terms
 from .frame import Frame, missing
-from .groups import Groups
+from .groups import Groups, require_two_clusters
 from .panel import Panel
 from .types import Bools, Floats, Ints
 
@@ -63,10 +63,7 @@ class Sample:
             return None
         by_entity = self.frame.is_panel and self.cluster == self.frame.panel.entity
         clusters = self.panel.entities if by_entity else self.frame.groups(self.cluster, self.kept)
-        if clusters.count < 2:
-            raise DataError(
-                f"'{self.cluster}' has one cluster; clustered errors need at least two."
-            )
+        require_two_clusters(clusters.count, self.cluster)
         return clusters
 
     @cached_property

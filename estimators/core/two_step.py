@@ -15,8 +15,8 @@ import numpy as np
 
 from .algebra import inverse
 from .covariance import meat
-from .errors import DataError
 from .frame import Frame
+from .groups import require_two_clusters
 from .likelihood import Maximum
 from .types import Floats, Ints
 
@@ -53,8 +53,7 @@ class Step:
         """
         clusters = None if cluster is None else frame.groups(cluster, self.rows)
         units = len(self.rows) if clusters is None else clusters.count
-        if units < 2:
-            raise DataError(f"'{cluster}' has one cluster; clustered errors need at least two.")
+        require_two_clusters(units, cluster)
         return meat(self.influence, clusters) * (units / (units - 1) if small_sample else 1.0)
 
 

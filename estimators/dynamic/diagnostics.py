@@ -1,18 +1,15 @@
 """The tests that come with a panel GMM fit. Each gives a result, or the reason it has none."""
 
-from typing import TypeAlias
-
 import numpy as np
 
 from ..core.errors import IdentificationError
+from ..core.findings import Finding
 from ..core.hypothesis import HypothesisTest
 from ..core.linear_gmm import Step
 from ..core.types import Bools, Floats
 from .blocks import Blocks
 from .equations import Equations
 from .grid import shifted
-
-Outcome: TypeAlias = HypothesisTest | str
 
 _EXACT = "There are no more instruments than regressors."
 
@@ -23,18 +20,18 @@ def error_variance(equations: Equations, first: Step, *, small_sample: bool) -> 
     return float(first.residuals @ first.residuals) / count / (1 if equations.orthogonal else 2)
 
 
-def sargan(first: Step, variance: float) -> Outcome:
+def sargan(first: Step, variance: float) -> Finding:
     return first.overidentification(variance) or _EXACT
 
 
-def hansen(second: Step) -> Outcome:
+def hansen(second: Step) -> Finding:
     try:
         return second.overidentification() or _EXACT
     except IdentificationError as error:
         return str(error)
 
 
-def difference_in_hansen(second: Step, suspect: Bools) -> Outcome:
+def difference_in_hansen(second: Step, suspect: Bools) -> Finding:
     try:
         found = second.difference_test(suspect)
     except IdentificationError:
@@ -42,7 +39,7 @@ def difference_in_hansen(second: Step, suspect: Bools) -> Outcome:
     return found or "The instruments to be tested add no moments in these periods."
 
 
-def criterion_difference(second: Step, matrix: Floats, target: Floats) -> Outcome:
+def criterion_difference(second: Step, matrix: Floats, target: Floats) -> Finding:
     try:
         return second.restriction_test(matrix, target)
     except IdentificationError as error:
@@ -51,7 +48,7 @@ def criterion_difference(second: Step, matrix: Floats, target: Floats) -> Outcom
 
 def serial_correlation(
     z: Blocks, step: Step, differences: Floats, covariance: Floats, order: int
-) -> Outcome:
+) -> Finding:
     """Arellano and Bond's (1991) m statistic. `differences` holds those of y and then of x."""
     grid = z.equations.grid
     if not (grid.paired & shifted(grid.paired, order)).any():

@@ -9,7 +9,7 @@ import numpy as np
 from ..core.algebra import require_full_rank
 from ..core.errors import DataError, IdentificationError, quoted
 from ..core.formula import INTERCEPT
-from ..core.groups import Groups
+from ..core.groups import Groups, require_two_clusters
 from ..core.types import Bools, Floats, Ints
 from .grid import Grid, shifted
 
@@ -128,9 +128,5 @@ def count_units(grid: Grid, active: Bools) -> tuple[int, Groups | None]:
     sample = grid.sample
     clusters = None if sample.cluster in (None, sample.panel.entity) else sample.entity_clusters
     count = np.count_nonzero(active) if clusters is None else clusters.take(active).count
-    if count < 2:
-        raise DataError(
-            f"'{sample.cluster or sample.panel.entity}' has one cluster in the rows used; "
-            "at least two are needed."
-        )
+    require_two_clusters(int(count), sample.cluster or sample.panel.entity)
     return int(count), clusters

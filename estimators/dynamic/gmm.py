@@ -7,14 +7,13 @@ import numpy as np
 
 from ..core.errors import DataError, SpecificationError, warn
 from ..core.estimator import named
-from ..core.hypothesis import HypothesisTest
+from ..core.findings import Finding, findings
 from ..core.linear_gmm import Step, one_step
 from ..core.restrictions import linear_restrictions
 from ..core.result import Result
 from ..core.types import Bools, Data, Floats
 from . import diagnostics
 from .blocks import Blocks, assemble
-from .diagnostics import Outcome
 from .equations import Equations, count_units, require_estimable, require_variation
 from .grid import Grid
 from .roles import Roles
@@ -94,15 +93,14 @@ class ArellanoBond(GMMSettings):
             covariance,
             nobs=equations.nobs,
             cov_type=self._cov_type(units),
-            tests={key: test for key, test in outcomes.items() if isinstance(test, HypothesisTest)},
-            absent_tests={key: why for key, why in outcomes.items() if isinstance(why, str)},
+            **findings(outcomes),
             stats={"entities": int(equations.active.sum()), "instruments": first.rank},
             notes=plan.notes + self._doubts(len(z.columns), first, second, units),
         )
 
     def _inference(
         self, z: Blocks, first: Step, second: Step, differences: Floats, units: int
-    ) -> tuple[Floats, dict[str, Outcome]]:
+    ) -> tuple[Floats, dict[str, Finding]]:
         variance = diagnostics.error_variance(z.equations, first, small_sample=self.small_sample)
         classical = self.cov_kind == "classical"
         if self.steps == 1:
@@ -121,7 +119,7 @@ class ArellanoBond(GMMSettings):
             efficient = dict.fromkeys(efficient, "It needs more clusters than instruments.")
         return covariance, outcomes | efficient
 
-    def _criterion_tests(self, z: Blocks, second: Step) -> dict[str, Outcome]:
+    def _criterion_tests(self, z: Blocks, second: Step) -> dict[str, Finding]:
         outcomes = {"hansen": diagnostics.hansen(second)}
         if self.suspect or self._plan.in_levels:
             found = diagnostics.difference_in_hansen(second, self._suspects(z))

@@ -8,6 +8,7 @@ from ..core.errors import DataError, IdentificationError, SpecificationError, ch
 from ..core.estimator import Estimator, named
 from ..core.formula import parse_terms
 from ..core.frame import Frame
+from ..core.lagged_outcome import after_a_gap, gap_notes, initial_values, without
 from ..core.least_squares import ols
 from ..core.likelihood import Maximum, maximise
 from ..core.result import Result
@@ -103,27 +104,20 @@ class DynamicPanelML(Estimator):
         """Each entity's first unbroken run, and y and the initial terms in the period before."""
         whole = self._sample(frame)
         panel, initial = whole.panel, parse_terms(self.initial or ()).evaluate(frame)
-        elapsed = panel.period - panel.period[panel.starts][panel.entities.codes]
         # After a gap the lagged outcome is another first observation, which has no model.
-        unbroken = elapsed == np.arange(whole.nobs) - panel.starts[panel.entities.codes]
+        late = after_a_gap(whole)
         before = whole.rows[panel.starts] - 1
         known = np.ones(len(before), bool) if initial.absent is None else ~initial.absent[before]
         if not known.any():
             raise DataError(f"No '{self.entity}' has every initial= term in its first period.")
-        kept = unbroken & known[panel.entities.codes]
-        sample = whole
-        if not kept.all():
-            where = np.zeros(frame.size, dtype=bool)
-            where[whole.rows[kept]] = True
-            lost = int(np.count_nonzero(~known[panel.entities.codes]))
-            sample = replace(self._sample(frame, where=where), dropped=whole.dropped + lost)
-        late = int(np.count_nonzero(~unbroken))
-        notes = (f"{late} rows that follow a gap in '{self.time}' are not used.",) * bool(late)
+        unknown = ~known[panel.entities.codes]
+        sample = without(whole, late | unknown, self._sample)
+        if unknown.any():
+            sample = replace(sample, dropped=whole.dropped + int(unknown.sum()))
         z = initial.matrix(before[known])
         if np.isinf(z.values).any():
             raise DataError(f"'{z.names[np.isinf(z.values).any(axis=0).argmax()]}' is infinite.")
-        first = whole.formula.outcome.evaluate(frame)[before[known]]
-        return sample, first, z.values, z.names, notes
+        return sample, initial_values(sample), z.values, z.names, gap_notes(late)
 
     def _doubts(self, sample: Sample, maximum: Maximum) -> tuple[str, ...]:
         notes = []

@@ -5,17 +5,17 @@ from dataclasses import KW_ONLY, dataclass
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from ..core.algebra import cholesky, solve
+from ..core.algebra import cholesky
 from ..core.covariance import meat, sandwich
 from ..core.errors import DataError, SpecificationError, check_choice
 from ..core.estimator import Estimator, named
+from ..core.findings import EXACTLY_IDENTIFIED, Finding, all_zero, findings
 from ..core.hypothesis import HypothesisTest
 from ..core.least_squares import LeastSquares, beside, independent, ols, triangle
 from ..core.mundlak import with_entity_terms
 from ..core.result import Result
 from ..core.sample import Sample
 from ..core.types import Data, Floats
-from .findings import Findings
 from .gls import general_fgls
 from .random_effects import NO_MEANS
 
@@ -27,7 +27,7 @@ class Chamberlain(Estimator):
     The projection's coefficients are `x[period]`. The panel must be balanced, and x strictly
     exogenous. `method` is "ols" (2.105), "gls" (2.106) or "minimum_distance" (2.108), which
     regresses each period's y on all periods' x and then imposes the model. Its test
-    `restrictions` (2.117) is the distance that is left. `uncorrelated_effects` tests that the
+    `restrictions` (2.117) is the distance that is left. `correlated_effects` tests that the
     projection is zero (2.120). Errors are clustered by entity unless `cov="classical"`, which
     assumes that all entities' errors have the same covariance.
 
@@ -53,7 +53,8 @@ class Chamberlain(Estimator):
     def fit(self, data: Data) -> Result:
         plain = self._sample(data)
         sample, notes = with_entity_terms(plain, "chamberlain")
-        pooled, found = ols(sample.y, sample.x, sample.names), Findings()
+        pooled = ols(sample.y, sample.x, sample.names)
+        found: dict[str, Finding] = {}
         if self.method == "ols":
             scores = sample.panel.entities.sum(pooled.influence)
             params, identity = pooled.params, np.eye(len(sample.names))
@@ -65,23 +66,19 @@ class Chamberlain(Estimator):
         else:
             params, covariance = self._minimum_distance(sample, plain.x, pooled, found)
 
-        k, clusters = len(plain.names), sample.clusters
-        if not (added := len(params) - k):
-            found.add("uncorrelated_effects", None, NO_MEANS)
-        elif (weighted := solve(covariance[k:, k:], params[k:])) is None or (
-            clusters is not None and clusters.count <= added
-        ):
-            found.add("uncorrelated_effects", None)
-        else:
-            statistic = float(params[k:] @ weighted)
-            found.add("uncorrelated_effects", HypothesisTest.chi2(statistic, added))
+        k = len(plain.names)
+        found["correlated_effects"] = (
+            all_zero(params[k:], covariance[k:, k:], sample.clusters)
+            if params[k:].size
+            else NO_MEANS
+        )
         stats = {"entities": sample.panel.entities.count}
         return self._result(
-            sample, sample.names, params, covariance, stats=stats, notes=notes, **vars(found)
+            sample, sample.names, params, covariance, stats=stats, notes=notes, **findings(found)
         )
 
     def _minimum_distance(
-        self, sample: Sample, x: Floats, pooled: LeastSquares, found: Findings
+        self, sample: Sample, x: Floats, pooled: LeastSquares, found: dict[str, Finding]
     ) -> tuple[Floats, Floats]:
         n, t = sample.panel.entities.count, sample.panel.periods.count
         # The distance does not depend on the basis of the history, so take an orthonormal one.
@@ -118,7 +115,7 @@ class Chamberlain(Estimator):
         reduced = triangle(solve_triangular(factor, rows * scale[:, None], trans="T"))
         root = pooled.root @ np.linalg.inv(reduced[:k, :k])
         if t * m > k:
-            found.add("restrictions", HypothesisTest.chi2(reduced[k, k] ** 2, t * m - k))
+            found["restrictions"] = HypothesisTest.chi2(reduced[k, k] ** 2, t * m - k)
         else:
-            found.add("restrictions", None, "The model is exactly identified.")
+            found["restrictions"] = EXACTLY_IDENTIFIED
         return pooled.params + root @ reduced[:k, k], root @ root.T

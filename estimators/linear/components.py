@@ -24,7 +24,11 @@ class Variances:
     @property
     def stats(self) -> dict[str, float]:
         share = self.effect / (self.effect + self.error)
-        return {"sigma_u": self.effect**0.5, "sigma_e": self.error**0.5, "rho": share}
+        return {
+            "sigma_u": self.effect**0.5,
+            "sigma_e": self.error**0.5,
+            "intraclass_correlation": share,
+        }
 
     @property
     def notes(self) -> tuple[str, ...]:

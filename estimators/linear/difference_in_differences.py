@@ -6,15 +6,16 @@ import numpy as np
 
 from ..core.errors import DataError, SpecificationError, warn
 from ..core.estimator import named
+from ..core.findings import Finding, findings
 from ..core.groups import Groups
+from ..core.instruments import term_columns
 from ..core.least_squares import Inference, beside, independent, norms, ols
 from ..core.periods import calendar
 from ..core.result import Result
 from ..core.sample import Sample
 from ..core.transforms import absorb
 from ..core.types import Bools, Data, Ints
-from .findings import Findings
-from .regression import Regression, term_columns
+from .regression import Regression
 from .within import Swept, WithinResult, sweep
 
 _STAGGERED = (
@@ -71,15 +72,15 @@ class DifferenceInDifferences(Regression):
         ever = groups.expand(groups.sum(treated.astype(float))) > 0
         if (clusters := sample.clusters) is not None:
             self._warn_of_a_lone_cluster(clusters, ever)
-        found = Findings()
+        trends: Finding
         notes = () if self.entity is None else self._doubts_of_white(sample)
         if elapsed is None:
-            found.add("parallel_trends", None, f"The order of '{time}' is not known.")
+            trends = f"The order of '{time}' is not known."
         elif (treated != (ever & (elapsed >= (start := elapsed[treated].min())))).any():
-            found.add("parallel_trends", None, "Treatment has no single starting date.")
+            trends = "Treatment has no single starting date."
             notes += (_STAGGERED,)
         else:
-            _parallel_trends(found, swept, inference, elapsed, ever & (elapsed < start))
+            trends = _parallel_trends(swept, inference, elapsed, ever & (elapsed < start))
         result = self._regression_result(
             sample,
             sample.names,
@@ -87,7 +88,7 @@ class DifferenceInDifferences(Regression):
             inference,
             stats=swept.stats,
             notes=notes,
-            **vars(found),
+            **findings({"parallel_trends": trends}),
         )
         return WithinResult.extending(result, absorbed=swept.effects)
 
@@ -110,9 +111,7 @@ class DifferenceInDifferences(Regression):
                 )
 
 
-def _parallel_trends(
-    found: Findings, swept: Swept, inference: Inference, elapsed: Ints, before: Bools
-) -> None:
+def _parallel_trends(swept: Swept, inference: Inference, elapsed: Ints, before: Bools) -> Finding:
     """Let the groups to be treated depart from the rest in each earlier period, and test that."""
     leads = (before & (elapsed == np.unique(elapsed[before])[:-1, None])).T.astype(float)
     fit, kept = swept.fit, []
@@ -121,8 +120,8 @@ def _parallel_trends(
         x = beside(fit.design, absorb(leads, *swept.sets).values)
         kept = independent(x, np.append(norms(fit.design), norms(leads)))
     if len(kept) <= k:
-        return found.add("parallel_trends", None, "It needs two periods before the treatment.")
+        return "It needs two periods before the treatment."
     if len(x) <= len(kept) + swept.rank:
-        return found.add("parallel_trends", None)
+        return None
     longer = ols(fit.residuals, x[:, kept], [""] * len(kept))
-    return found.add("parallel_trends", inference.test_last(longer, len(kept) - k))
+    return inference.test_last(longer, len(kept) - k)

@@ -7,12 +7,12 @@ import numpy as np
 from ..core.algebra import cholesky
 from ..core.errors import IdentificationError, SpecificationError, check_choice, warn
 from ..core.estimator import named
+from ..core.findings import findings
 from ..core.hypothesis import HypothesisTest
 from ..core.least_squares import LeastSquares, beside, independent, ols
 from ..core.result import Result
 from ..core.types import Data, Floats
 from .components import Components
-from .findings import Findings
 from .random_effects import NO_MEANS, random_effects
 from .regression import Regression
 
@@ -49,7 +49,7 @@ class Hausman(Regression):
     @named
     def fit(self, data: Data) -> Result:
         sample = self._sample(data)
-        parts, inference, found = Components(sample), self._inference(sample), Findings()
+        parts, inference = Components(sample), self._inference(sample)
         random, variances = random_effects(parts)
         changing, k = parts.changes, len(sample.names)
         names = [sample.names[j] for j in changing]
@@ -74,12 +74,14 @@ class Hausman(Regression):
             outcome = random.design @ random.params + random.residuals
             added = [f"{names[j]} less its mean" for j in compared]
             longer = ols(outcome, beside(random.design, x[:, compared]), [*sample.names, *added])
-            found.add("hausman", inference.test_last(longer, len(compared), f=False))
+            test = inference.test_last(longer, len(compared), f=False)
         else:
             gap = variances.error * within.bread - inference.covariance(random)[theirs]
-            found.add("hausman", _contrast(difference[compared], gap[np.ix_(compared, compared)]))
+            test = _contrast(difference[compared], gap[np.ix_(compared, compared)])
         names = [f"difference:{name}" for name in names]
-        return self._result(sample, names, difference, covariance, notes=notes, **vars(found))
+        return self._result(
+            sample, names, difference, covariance, notes=notes, **findings({"hausman": test})
+        )
 
 
 def _contrast(difference: Floats, gap: Floats) -> HypothesisTest:

@@ -1,23 +1,23 @@
 """Instruments from within a panel: Hausman-Taylor, Amemiya-MaCurdy and Breusch-Mizon-Schmidt."""
 
-from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
-from ..core.errors import IdentificationError, SpecificationError, check_choice, quoted, warn
+from ..core.errors import IdentificationError, SpecificationError, check_choice, quoted
 from ..core.estimator import named
+from ..core.findings import findings
+from ..core.instruments import WithEndogenous
 from ..core.least_squares import beside, independent, ols, two_stage
 from ..core.result import Result
 from ..core.types import Data, Floats
 from .components import Components, Variances
-from .findings import Findings
-from .regression import Regression, term_columns
-from .two_stage import unlisted_terms, warn_of_many_instruments
+from .regression import Regression
+from .two_stage import overidentification, warn_of_many_instruments
 
 
 @dataclass(frozen=True)
-class HausmanTaylor(Regression):
+class HausmanTaylor(WithEndogenous, Regression):
     """y_it = x_it'beta + z_i'gamma + u_i + e_it, with some of x and z correlated with u_i.
 
     `endogenous` lists those, X2 and Z2; the rest are X1 and Z1, and all are uncorrelated with e.
@@ -36,7 +36,6 @@ class HausmanTaylor(Regression):
     """
 
     _: KW_ONLY
-    endogenous: Sequence[str] = ()
     method: str = "ht"
 
     requires = ("entity",)
@@ -57,9 +56,7 @@ class HausmanTaylor(Regression):
         sample = self._sample(data)
         names, parts = sample.names, Components(sample)
         ols(sample.y, sample.x, names)  # names collinear regressors before any are split
-        endogenous = term_columns(self.endogenous, names, "endogenous")
-        for doubt in unlisted_terms(self.formula, names, endogenous):
-            warn(f"{type(self).__name__}: {doubt}")
+        endogenous = self._endogenous_columns(names)
         changing = parts.changes
         fixed = [j for j in range(len(names)) if j not in changing]
         x1, z1 = ([j for j in group if j not in endogenous] for group in (changing, fixed))
@@ -80,12 +77,12 @@ class HausmanTaylor(Regression):
         values, z = parts.quasi_demeaned(variances), beside(parts.deviations[:, changing], levels)
         fit = two_stage(values[:, -1], values[:, :-1], z, names, _numbered(z))
         warn_of_many_instruments(self, sample, z.shape[1])
-        inference, found = self._inference(sample), Findings()
-        found.add_overidentification(fit, inference)
+        inference = self._inference(sample)
+        found = overidentification(fit, inference)
         stats = {"entities": parts.entities.count, "instruments": z.shape[1], **variances.stats}
         notes = variances.notes + self._doubts_of_white(sample)
         return self._regression_result(
-            sample, names, fit, inference, df=None, stats=stats, notes=notes, **vars(found)
+            sample, names, fit, inference, df=None, stats=stats, notes=notes, **findings(found)
         )
 
     def _levels(self, parts: Components, z1: list[int], x1: list[int], x2: list[int]) -> Floats:

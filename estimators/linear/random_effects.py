@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 
 from ..core.estimator import named
+from ..core.findings import Finding, findings
 from ..core.least_squares import Inference, LeastSquares, ols
 from ..core.mundlak import with_entity_terms
 from ..core.result import Result
 from ..core.sample import Sample
 from ..core.types import Data
 from .components import Components, Variances
-from .findings import Findings
 from .regression import Regression
 
 NO_MEANS = "No regressor varies both within and between entities."
@@ -38,7 +38,7 @@ class RandomEffects(Regression):
     def fit(self, data: Data) -> Result:
         sample = self._sample(data)
         fit, variances = random_effects(Components(sample))
-        return self._report(sample, fit, variances, self._inference(sample), Findings())
+        return self._report(sample, fit, variances, self._inference(sample), {})
 
     def _report(
         self,
@@ -46,13 +46,20 @@ class RandomEffects(Regression):
         fit: LeastSquares,
         variances: Variances,
         inference: Inference,
-        found: Findings,
+        found: dict[str, Finding],
         notes: tuple[str, ...] = (),
     ) -> Result:
         stats = {"entities": sample.panel.entities.count, **variances.stats}
         notes += variances.notes + self._doubts_of_white(sample)
         return self._regression_result(
-            sample, sample.names, fit, inference, df=None, stats=stats, notes=notes, **vars(found)
+            sample,
+            sample.names,
+            fit,
+            inference,
+            df=None,
+            stats=stats,
+            notes=notes,
+            **findings(found),
         )
 
 
@@ -61,7 +68,7 @@ class Mundlak(RandomEffects):
     """Random effects with each regressor's entity mean added, as `mean(x)` (Sun, 2.177).
 
     The effects may be correlated with x, whose coefficients equal the within estimator's. The
-    test `uncorrelated_effects` is Wald's that the means have zero coefficients.
+    test `correlated_effects` is Wald's that the means have zero coefficients.
 
     >>> import numpy as np
     >>> from microcarlo.dgp import StaticPanel
@@ -76,12 +83,13 @@ class Mundlak(RandomEffects):
         plain = self._sample(data)
         sample, notes = with_entity_terms(plain)
         fit, variances = random_effects(Components(sample))
-        inference, found = self._inference(sample), Findings()
+        inference = self._inference(sample)
+        test: Finding
         if added := len(sample.names) - len(plain.names):
-            found.add("uncorrelated_effects", inference.test_last(fit, added, f=False))
+            test = inference.test_last(fit, added, f=False)
         else:
-            found.add("uncorrelated_effects", None, NO_MEANS)
-        return self._report(sample, fit, variances, inference, found, notes)
+            test = NO_MEANS
+        return self._report(sample, fit, variances, inference, {"correlated_effects": test}, notes)
 
 
 def random_effects(parts: Components) -> tuple[LeastSquares, Variances]:

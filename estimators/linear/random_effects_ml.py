@@ -76,7 +76,11 @@ class RandomEffectsML(Estimator):
             (*sample.names, *_DEVIATIONS),
             np.append(fit.params, deviations),
             covariance,
-            stats={"loglik": loglik, "entities": parts.entities.count, "rho": ratio / (1 + ratio)},
+            stats={
+                "loglik": loglik,
+                "entities": parts.entities.count,
+                "intraclass_correlation": ratio / (1 + ratio),
+            },
             notes=() if ratio else (*variances.notes, _BOUNDARY),
         )
 

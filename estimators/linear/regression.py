@@ -1,18 +1,16 @@
 """What the linear estimators share: the choice of covariance, and the closing of a fit."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
-from functools import lru_cache
 from numbers import Integral
 from typing import Any, ClassVar
 
 import numpy as np
 
-from ..core.errors import DataError, SpecificationError, suggestion
+from ..core.errors import DataError, SpecificationError
 from ..core.estimator import Estimator
 from ..core.formula import INTERCEPT, parse_terms
-from ..core.groups import Groups
+from ..core.groups import Groups, require_two_clusters
 from ..core.least_squares import REGRESSION_COVARIANCES, Inference, LeastSquares
 from ..core.result import Result
 from ..core.sample import Sample
@@ -58,10 +56,8 @@ class Regression(Estimator):
                 )
             usual = int(4 * (groups.count / 100) ** (2 / 9))
             max_lag = usual if self.max_lag is None else self.max_lag
-        elif groups is not None and groups.count < 2:
-            raise DataError(
-                f"'{sample.cluster}' has one cluster; clustered errors need at least two."
-            )
+        elif groups is not None:
+            require_two_clusters(groups.count, sample.cluster)
         return Inference(self.cov_kind, self.small_sample, groups, max_lag, absorbed)
 
     def _regression_result(
@@ -125,26 +121,3 @@ def fit_statistics(
         y = y - (y.sum() / n if scale is None else scale * (scale @ y) / n)
     total, ssr = float(y @ y), fit.ssr
     return {"sigma": (ssr / (n - k)) ** 0.5} | ({"r_squared": 1 - ssr / total} if total else {})
-
-
-@lru_cache(maxsize=256)
-def term_columns(
-    terms: str | tuple[str, ...], names: tuple[str, ...], setting: str
-) -> tuple[int, ...]:
-    """The positions of the regressors that these terms give, however they are spaced or ordered."""
-
-    def factors(name: str) -> frozenset[str]:
-        return frozenset(re.sub(r"\[[^\]]*\]$", "", part) for part in re.split(r":", name))
-
-    found: set[int] = set()
-    for text in [terms] if isinstance(terms, str) else terms:
-        for term in [text] if text in names else parse_terms(text).names[1:]:
-            matches = [
-                j for j, name in enumerate(names) if name == term or factors(name) == factors(term)
-            ]
-            if not matches:
-                raise SpecificationError(
-                    f"'{term}' is in {setting}= but not in the formula. {suggestion(term, names)}"
-                )
-            found.update(matches)
-    return tuple(sorted(found))

@@ -1,24 +1,23 @@
 """Two-stage least squares, with its tests of relevance, overidentification and endogeneity."""
 
-import re
-from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
-from functools import lru_cache
 
-from ..core.errors import EstimationError, SpecificationError, quoted, warn
+import numpy as np
+
+from ..core.errors import EstimationError, warn
 from ..core.estimator import named
-from ..core.formula import parse_formula
+from ..core.findings import EXACTLY_IDENTIFIED, Finding, findings
 from ..core.hypothesis import HypothesisTest
-from ..core.least_squares import Inference, beside, independent, norms, ols, two_stage
+from ..core.instruments import Instrumented
+from ..core.least_squares import Inference, TwoStage, beside, independent, norms, ols, two_stage
 from ..core.result import Result
 from ..core.sample import Sample
 from ..core.types import Data, Floats
-from .findings import Findings
-from .regression import Regression, fit_statistics, term_columns
+from .regression import Regression, fit_statistics
 
 
 @dataclass(frozen=True)
-class TwoStageLeastSquares(Regression):
+class TwoStageLeastSquares(Instrumented, Regression):
     """y = x'beta + u, where the `endogenous` regressors are correlated with u.
 
     The other regressors and the excluded `instruments` are uncorrelated with u (Wooldridge 2010,
@@ -35,24 +34,14 @@ class TwoStageLeastSquares(Regression):
     """
 
     _: KW_ONLY
-    endogenous: Sequence[str] = ()
-    instruments: Sequence[str] = ()
     weights: str | None = None
-
-    def _check(self) -> None:
-        super()._check()
-        if not self.endogenous:
-            raise SpecificationError("Name the regressors to instrument, as endogenous=['x'].")
 
     @named
     def fit(self, data: Data) -> Result:
-        sample, scale = self._weighted_sample(data, self.weights, excluded=self.instruments)
-        names, excluded = sample.names, sample["excluded"]
-        endogenous = list(term_columns(self.endogenous, names, "endogenous"))
+        sample, scale = self._weighted_sample(data, self.weights, instruments=self.instruments)
+        names, excluded = sample.names, sample["instruments"]
+        endogenous = list(self._instrumented_columns(names, sample))
         exogenous = [j for j in range(len(names)) if j not in endogenous]
-        _check_instruments(sample, endogenous)
-        for doubt in unlisted_terms(self.formula, names, tuple(endogenous)):
-            warn(f"{type(self).__name__}: {doubt}")
 
         y, x, z = sample.y, sample.x, beside(sample.x[:, exogenous], excluded.values)
         if scale is not None:
@@ -61,16 +50,35 @@ class TwoStageLeastSquares(Regression):
         if self.entity is not None:
             warn_of_many_instruments(self, sample, z.shape[1])
 
-        inference, found = self._inference(sample), Findings()
+        inference = self._inference(sample)
+        found: dict[str, Finding] = {}
         controls = x[:, endogenous] - fit.design[:, endogenous]
         relevant = fit.instruments[:, len(exogenous) :]
         for j, control in zip(endogenous, controls.T, strict=True):
             test = inference.test(fit.first[len(exogenous) :, j], relevant, control, z.shape[1])
-            found.add("first_stage" if len(endogenous) == 1 else f"first_stage:{names[j]}", test)
-        found.add_overidentification(fit, inference)
-        found.add("wu_hausman", _wu_hausman(y, x, controls, norms(x)[endogenous], inference))
+            found["first_stage" if len(endogenous) == 1 else f"first_stage:{names[j]}"] = test
+        found |= overidentification(fit, inference)
+        found["wu_hausman"] = _wu_hausman(y, x, controls, norms(x)[endogenous], inference)
         stats = fit_statistics(fit, y, names, scale)
-        return self._regression_result(sample, names, fit, inference, stats=stats, **vars(found))
+        return self._regression_result(
+            sample, names, fit, inference, stats=stats, **findings(found)
+        )
+
+
+def overidentification(fit: TwoStage, inference: Inference) -> dict[str, Finding]:
+    """Sargan's n R-squared or, with any other covariance, Hansen's two-step J."""
+    name = "sargan" if inference.kind == "classical" else "hansen"
+    m, k = fit.first.shape
+    if m == k:
+        return {name: EXACTLY_IDENTIFIED}
+    moments = fit.residuals @ fit.instruments
+    if name == "sargan":
+        explained = len(fit.residuals) * float(moments @ moments)
+        return {name: HypothesisTest.chi2(explained / fit.ssr, m - k) if fit.ssr else None}
+    # J is the score statistic in the directions that the estimate does not set to zero.
+    spare = np.linalg.qr(fit.first @ fit.root, mode="complete")[0][:, k:]
+    plain = Inference(inference.kind, False, inference.groups, inference.max_lag)
+    return {name: plain.test(moments @ spare, fit.instruments @ spare, fit.residuals, k)}
 
 
 def warn_of_many_instruments(estimator: Regression, sample: Sample, count: int) -> None:
@@ -79,38 +87,6 @@ def warn_of_many_instruments(estimator: Regression, sample: Sample, count: int) 
             f"{type(estimator).__name__}: {count} instruments for {entities} values of "
             f"'{estimator.entity}'. The estimate is drawn towards least squares, and the test "
             "of overidentification is unreliable."
-        )
-
-
-@lru_cache(maxsize=256)
-def unlisted_terms(formula: str, names: tuple[str, ...], listed: tuple[int, ...]) -> list[str]:
-    """Warnings of terms, such as a square, that are built on an endogenous column."""
-    terms = parse_formula(formula).regressors
-    suspects = {names[j] for j in listed}
-    doubts = []
-    for name, factors in zip(terms.names, terms.products, strict=True):
-        current = [factor for factor in factors if not re.search(r"\b(lag|lead)\(", factor.text)]
-        read = {column for factor in current for _, column in factor.variables} & suspects
-        if read and not set(term_columns((name,), names, "formula")) <= set(listed):
-            doubts.append(
-                f"'{name}' is treated as exogenous, though it is built on {quoted(sorted(read))}. "
-                "Add it to endogenous= unless that is meant."
-            )
-    return doubts
-
-
-def _check_instruments(sample: Sample, endogenous: Sequence[int]) -> None:
-    excluded = sample["excluded"].names
-    if both := [name for name in excluded if name in (*sample.names, sample.outcome)]:
-        raise SpecificationError(
-            f"{quoted(both)} is in both the formula and instruments=. List only the excluded "
-            "instruments; exogenous regressors instrument themselves."
-        )
-    if len(excluded) < len(endogenous):
-        raise SpecificationError(
-            f"Too few instruments: {quoted(sample.names[j] for j in endogenous)} "
-            f"need{'s' * (len(endogenous) == 1)} {len(endogenous)}, but instruments= gives "
-            f"{quoted(excluded) or 'none'}."
         )
 
 

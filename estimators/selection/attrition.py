@@ -13,6 +13,7 @@ from ..core.errors import (
     quoted,
 )
 from ..core.estimator import named
+from ..core.findings import findings
 from ..core.formula import INTERCEPT, parse_terms
 from ..core.least_squares import NEGLIGIBLE, beside, norms
 from ..core.result import Result
@@ -69,7 +70,7 @@ class AttritionCorrection(MaybeInstrumented):
         instruments = None
         if self.instruments:
             wanted = np.isin(np.arange(seen.nobs), later)
-            instrumented, later = self._within(seen, wanted, excluded=self.instruments)
+            instrumented, later = self._within(seen, wanted, instruments=self.instruments)
             instruments = self._instruments(seen.names, instrumented)
 
         controls, notes = [], []
@@ -93,7 +94,7 @@ class AttritionCorrection(MaybeInstrumented):
                 "so differencing removes it. Drop it."
             )
         second = Controlled.of(y, x, seen.names, seen.rows[later], controls, instruments)
-        test = {"absent_tests": {"attrition": "Nobody leaves."}}
+        test = second.test(self, seen) if controls else "Nobody leaves."
         entities = seen.panel.entities.take(np.union1d(at_risk, later)).count
         return self._result(
             seen,
@@ -104,7 +105,7 @@ class AttritionCorrection(MaybeInstrumented):
             dropped=seen.dropped + int(np.count_nonzero(stays)) - len(later),
             stats={"entities": entities, "exits": int(np.count_nonzero(~stays[at_risk]))},
             notes=tuple(notes),
-            **(second.test("attrition", self, seen) if controls else test),
+            **findings({"attrition": test}),
         )
 
     def _within(self, seen: Sample, wanted: Bools, **extra: Sequence[str]) -> tuple[Sample, Ints]:

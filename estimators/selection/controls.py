@@ -1,22 +1,20 @@
 """Least squares with control functions: regressors that an earlier step has estimated."""
 
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..binary.likelihood import binary_maximum
-from ..censored.wald import zero_test
 from ..core import normal
-from ..core.errors import DataError, IdentificationError, SpecificationError, quoted, warn
+from ..core.errors import DataError, IdentificationError
 from ..core.estimator import Estimator
+from ..core.findings import Finding, all_zero
+from ..core.instruments import Instrumented
 from ..core.least_squares import NEGLIGIBLE, LeastSquares, beside, ols, two_stage
 from ..core.sample import Sample
 from ..core.two_step import Step, corrected, generated_regressor
 from ..core.types import Floats, Ints
-from ..linear.regression import term_columns
-from ..linear.two_stage import unlisted_terms
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,7 +123,7 @@ class Controlled:
             raise DataError(f"Too few rows or clusters for the standard error of '{name}'.")
         return cov
 
-    def test(self, name: str, estimator: Estimator, sample: Sample) -> dict[str, Any]:
+    def test(self, estimator: Estimator, sample: Sample) -> Finding:
         """Test that the controls have no effect. If so, their estimation adds no noise."""
         if estimator.cov_kind == "classical":
             n, k = self.fit.design.shape
@@ -133,36 +131,20 @@ class Controlled:
         else:
             cov = self.alone.cov(sample.frame, sample.cluster, small_sample=estimator.small_sample)
         at = self.controls
-        return zero_test(name, self.values[at], cov[at, at])
+        return all_zero(self.values[at], cov[at, at], signed=True)
 
 
 @dataclass(frozen=True)
-class MaybeInstrumented(Estimator):
-    """`endogenous` names terms of the formula, and `instruments` the excluded instruments."""
+class MaybeInstrumented(Instrumented):
+    """With `endogenous` and `instruments`, the last step is two-stage least squares."""
 
-    _: KW_ONLY
-    endogenous: Sequence[str] = ()
-    instruments: Sequence[str] = ()
-
-    def _check(self) -> None:
-        super()._check()
-        if bool(self.endogenous) != bool(self.instruments):
-            raise SpecificationError("Give both endogenous= and instruments=, or neither.")
+    instruments_optional = True
 
     def _instruments(self, names: tuple[str, ...], sample: Sample) -> Instruments | None:
-        """`names` are the regressors', and `sample` holds the instruments as "excluded"."""
+        """`names` are the regressors', and `sample` holds the instruments."""
         if not self.endogenous:
             return None
-        endogenous, excluded = (
-            term_columns(self.endogenous, names, "endogenous"),
-            sample["excluded"],
+        excluded = sample["instruments"]
+        return Instruments(
+            self._instrumented_columns(names, sample), excluded.values, excluded.names
         )
-        if both := [name for name in excluded.names if name in (*names, sample.outcome)]:
-            raise SpecificationError(f"instruments= must leave out the formula's {quoted(both)}.")
-        if len(excluded.names) < len(endogenous):
-            raise SpecificationError(
-                f"Too few instruments: {len(excluded.names)} for {len(endogenous)} regressors."
-            )
-        for doubt in unlisted_terms(self.formula, names, endogenous):
-            warn(f"{type(self).__name__}: {doubt}")
-        return Instruments(endogenous, excluded.values, excluded.names)

@@ -7,6 +7,7 @@ import numpy as np
 from ..core.algebra import cholesky
 from ..core.errors import warn
 from ..core.estimator import named
+from ..core.findings import findings
 from ..core.result import Result
 from ..core.types import Data, Floats
 from .controls import Control, Controlled, MaybeInstrumented
@@ -59,7 +60,7 @@ class Heckman(MaybeInstrumented, SelectionModel):
             second.values,
             cov,
             **samples.details(*exclusion_notes(samples), sigma=sigma, rho=float(slope / sigma)),
-            **second.test("selection", self, everyone),
+            **findings({"selection": second.test(self, everyone)}),
         )
 
 

@@ -7,10 +7,10 @@ from scipy.linalg import block_diag
 
 from ..binary.likelihood import binary_likelihood
 from ..censored.equation import Equation
-from ..censored.wald import correlation_test
 from ..core import normal
 from ..core.errors import ConvergenceError, IdentificationError
 from ..core.estimator import named
+from ..core.findings import correlation_test
 from ..core.least_squares import ols
 from ..core.likelihood import Likelihood, Maximum, Point, maximise
 from ..core.result import Result

@@ -67,7 +67,7 @@ class SelectionModel(Estimator):
                 f"'{outcome.text}' is missing in every selected row. '{everyone.outcome}' must be "
                 "positive where the outcome is seen."
             )
-        extra = {"excluded": instruments} if instruments else None
+        extra = {"instruments": instruments} if instruments else None
         selected = self._sample(frame, where=chosen, extra=extra)
 
         # As in Stata and R, a selected row that lacks a term leaves both equations.

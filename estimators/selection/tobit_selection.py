@@ -7,9 +7,9 @@ import numpy as np
 from ..censored.equation import Equation
 from ..censored.limits import Limits
 from ..censored.pair import Pair
-from ..censored.wald import correlation_test
 from ..core.errors import DataError, IdentificationError
 from ..core.estimator import named
+from ..core.findings import correlation_test, findings
 from ..core.result import Result
 from ..core.sample import Sample
 from ..core.two_step import Step
@@ -64,7 +64,7 @@ class TobitSelection(CensoredSelection):
             tobit.params,
         )
         second = Controlled.of(selected.y, selected.x, selected.names, selected.rows, [residual])
-        details = samples.details() | second.test("selection", self, everyone)
+        details = samples.details() | findings({"selection": second.test(self, everyone)})
         cov = second.cov(self, everyone)
         return self._result(everyone, second.names, second.values, cov, **details)
 

@@ -13,8 +13,9 @@ from ..core.likelihood import Likelihood
 from ..core.normal import probit_density
 from ..core.random_effects import maximise_with_effect, random_effects_point
 from ..core.result import Result
+from ..core.separation import diagnosing, refuse_separation
 from ..core.types import Data, Floats, Ints
-from .histories import LONGEST_CODED, Histories
+from .histories import LONGEST_CODED, Histories, refuse_plateau
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,13 @@ class HeckmanDynamicProbit(Estimator):
 
         rows, units, repeats = _distinct(histories)
         likelihood = self._likelihood(sample.y[rows], x[rows], units, repeats)
-        maximum = maximise_with_effect(likelihood, start, (*names, "sigma"))
+        with diagnosing(partial(refuse_separation, x, sample.y, names, sample.outcome)):
+            maximum = maximise_with_effect(likelihood, start, (*names, "sigma"))
+            # Effects flatten the likelihood by about 1 + sigma^2, and it is level at sigma = 0.
+            variance = maximum.params[-1] ** 2
+            products = np.pad(x.T @ x, (0, 1))
+            products[-1, -1] = min(variance, 1)
+            refuse_plateau(-maximum.hessian * (1 + variance), products, maximum.names)
         stats = {"entities": sample.panel.entities.count}
         return self._likelihood_result(
             sample, maximum, sample.entity_clusters, stats=stats, notes=histories.notes

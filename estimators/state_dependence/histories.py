@@ -1,13 +1,23 @@
 """Each entity's unbroken run of binary outcomes, from its first period on."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from ..core.errors import DataError, IdentificationError, SpecificationError
+from ..core.errors import (
+    ConvergenceError,
+    DataError,
+    IdentificationError,
+    SpecificationError,
+    quoted,
+)
 from ..core.formula import parse_formula
 from ..core.frame import Frame
+from ..core.lagged_outcome import after_a_gap, first_lag, gap_notes, without
 from ..core.sample import Sample, select
+from ..core.separation import on_a_plateau
 from ..core.types import Floats, Ints
 
 LONGEST_CODED = 60  # a longer history does not fit in the bits of one integer
@@ -30,13 +40,12 @@ class Histories:
     @classmethod
     def read(cls, frame: Frame, formula: str, cluster: str | None, intercept: bool) -> "Histories":
         lag_name, static = _without_lag(formula)
-        sample = select(frame, static, cluster=cluster, intercept=intercept)
+        read = partial(select, formula=static, cluster=cluster, intercept=intercept)
+        sample = read(frame)
         notes: tuple[str, ...] = ()
-        if lag_name is not None and len(cut := _after_a_break(frame, sample)):
-            usable = np.ones(frame.size, dtype=bool)
-            usable[cut] = False
-            sample = select(frame, static, cluster=cluster, intercept=intercept, where=usable)
-            notes = (f"{len(cut)} rows that follow a gap or a missing value were left out.",)
+        if lag_name is not None:
+            late = after_a_gap(sample, since_entry=True)
+            sample, notes = without(sample, late, read), gap_notes(late)
         sample.require_binary()
         panel = sample.panel
         position = np.arange(sample.nobs) - panel.starts[panel.entities.codes]
@@ -61,22 +70,19 @@ class Histories:
         return np.asarray(np.add.reduceat(bits, panel.starts) + (1 << panel.entities.sizes))
 
 
+def refuse_plateau(information: Floats, products: Floats, names: Sequence[str]) -> None:
+    """Refuse a search that only seems to have converged, because the likelihood is level there."""
+    if on_a_plateau(information, products):
+        raise ConvergenceError(
+            f"The likelihood has no maximum: it levels off far out in {quoted(names)}.", names
+        )
+
+
 def _without_lag(formula: str) -> tuple[str | None, str]:
     parsed = parse_formula(formula)
     outcome = parsed.outcome.text
-    spellings = {
-        f"lag({name}{order})" for name in (outcome, f"`{outcome}`") for order in ("", ", 1")
-    }
-    lag_name = next((name for name in parsed.regressors.names if name in spellings), None)
+    lag_name = next(filter(first_lag(formula).fullmatch, parsed.regressors.names), None)
     static = formula if lag_name is None else f"{formula} - {lag_name}"
     if outcome in parse_formula(static).regressors.variables:
         raise SpecificationError(f"'{outcome}' can enter the right side only as lag({outcome}).")
     return lag_name, static
-
-
-def _after_a_break(frame: Frame, sample: Sample) -> Ints:
-    """Complete rows whose history since the entity's first period is not all known."""
-    panel = frame.panel
-    first = panel.starts[panel.entities.codes[sample.rows]]
-    known_before = np.arange(sample.nobs) - sample.panel.starts[sample.panel.entities.codes]
-    return sample.rows.compress(panel.period[sample.rows] - panel.period[first] != known_before)

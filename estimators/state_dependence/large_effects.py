@@ -1,6 +1,7 @@
 """The large-effects estimator of the dynamic panel probit model."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy import special
@@ -8,11 +9,13 @@ from scipy import special
 from ..core.algebra import require_full_rank
 from ..core.errors import DataError, SpecificationError
 from ..core.estimator import Estimator, named
-from ..core.likelihood import Likelihood, Point, maximise
+from ..core.groups import require_two_clusters
+from ..core.likelihood import Likelihood, Maximum, Point, maximise
 from ..core.normal import log_cdf_derivatives
 from ..core.result import Result
+from ..core.separation import diagnosing, refuse_separated_contrasts
 from ..core.types import Bools, Data, Floats, Ints
-from .histories import Histories
+from .histories import Histories, refuse_plateau
 
 LONGEST = 10  # every pattern of a history is enumerated
 ROOT_PI = float(np.sqrt(np.pi))
@@ -55,14 +58,16 @@ class LargeEffectsProbit(Estimator):
         ones = entities.sum(sample.y)
         switchers = (ones > 0) & (ones < entities.sizes)
         two_periods = entities.sizes.max() == 2
-        likelihood = (_pairs if two_periods else _runs)(histories, switchers, names)
-        maximum = maximise(likelihood, np.zeros(len(names)), names)
+        maximum = (_pairs if two_periods else _runs)(histories, switchers, names)
 
-        clusters = sample.entity_clusters
+        if (clusters := sample.entity_clusters) is not None:
+            clusters = clusters.take(switchers)
+            among = f"the entities whose '{sample.outcome}' changes"
+            require_two_clusters(clusters.count, sample.cluster, among)
         return self._likelihood_result(
             sample,
             maximum,
-            clusters and clusters.take(switchers),
+            clusters,
             stats={"entities": entities.count, "switchers": int(switchers.sum())},
             notes=histories.notes,
         )
@@ -79,7 +84,7 @@ def log_g(t: Floats) -> tuple[Floats, Floats, Floats]:
     return np.log(g) - factored, slope, bell / (2 * g) - slope**2
 
 
-def _pairs(histories: Histories, switchers: Bools, names: tuple[str, ...]) -> Likelihood:
+def _pairs(histories: Histories, switchers: Bools, names: tuple[str, ...]) -> Maximum:
     """Equation 13: the odds of (1, 0) against (0, 1) are G(gamma + dx'beta) / G(-dx'beta)."""
     sample = histories.sample
     first = sample.panel.starts[switchers]
@@ -101,10 +106,12 @@ def _pairs(histories: Histories, switchers: Bools, names: tuple[str, ...]) -> Li
         loglik = special.log_expit((2 * left - 1) * log_odds).sum()
         return Point(float(loglik), residual[:, None] * slopes, hessian)
 
-    return likelihood
+    # G falls, so the odds favour (1, 0) just where entering'theta exceeds leaving'theta.
+    contrasts = (entering - leaving) * (2 * left - 1)[:, None]
+    return _maximum(likelihood, contrasts, names, sample.outcome, "switchers")
 
 
-def _runs(histories: Histories, switchers: Bools, names: tuple[str, ...]) -> Likelihood:
+def _runs(histories: Histories, switchers: Bools, names: tuple[str, ...]) -> Maximum:
     """Section 4: a history's integral over the effect, against all with as many ones.
 
     The paper's K1 repeats the term of 100; it is the sum over 001, 010 and 100.
@@ -126,7 +133,20 @@ def _runs(histories: Histories, switchers: Bools, names: tuple[str, ...]) -> Lik
         loglik, score, curvature = terms[:, observed]
         return Point(float(loglik.sum()), score[:, None], np.array([[curvature.sum()]]))
 
-    return likelihood
+    # If no switcher stays at 1, the likelihood can rise for ever as gamma falls.
+    after_one = switchers[sample.panel.entities.codes] & (histories.lagged == 1)
+    contrasts = (2 * sample.y[after_one] - 1)[:, None]
+    return _maximum(likelihood, contrasts, names, sample.outcome, "switchers' rows after a 1")
+
+
+def _maximum(
+    likelihood: Likelihood, contrasts: Floats, names: tuple[str, ...], outcome: str, unit: str
+) -> Maximum:
+    """The maximum or, if there is none, an error that says whether `contrasts` are separated."""
+    with diagnosing(partial(refuse_separated_contrasts, contrasts, names, outcome, unit)):
+        maximum = maximise(likelihood, np.zeros(len(names)), names)
+        refuse_plateau(-maximum.hessian, contrasts.T @ contrasts, names)
+    return maximum
 
 
 def _conditional(patterns: Ints, length: int, gamma: float) -> Floats:

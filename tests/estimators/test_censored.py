@@ -299,7 +299,10 @@ def test_dynamic_tobit_is_random_effects_with_the_terms_built_by_hand():
     plain = RandomEffectsTobit("y ~ last + I(last == 0) + x + first + m", **PANEL).fit(built)
     np.testing.assert_allclose(fit.tidy(), plain.tidy(), rtol=1e-5, atol=1e-9)
     assert fit.names[4:6] == ("initial(y)", "mean(x)")
-    assert (fit.nobs, fit.notes) == (len(built), ("Left out 10 rows that come after a gap.",))
+    assert (fit.nobs, fit.notes) == (
+        len(built),
+        ("10 rows that follow a gap or a missing value were left out.",),
+    )
 
 
 @pytest.mark.parametrize(("lower", "upper"), LIMITS)

@@ -1,3 +1,4 @@
+import contextlib
 import itertools
 
 import numpy as np
@@ -9,6 +10,7 @@ from support.conformance import Case, Conformance, over
 from microcarlo.dgp import DynamicProbitPanel, HeckmanLabourSupply
 from microcarlo.estimators import (
     DataError,
+    EstimationError,
     HeckmanDynamicProbit,
     IdentificationError,
     LargeEffectsProbit,
@@ -161,6 +163,11 @@ class TestRefusals:
         with pytest.raises(SpecificationError, match=r"only as lag\(y\)"):
             estimator("y ~ lag(y, 2)", **PANEL).fit(panel_of({"101": 5, "011": 5}))
 
+    def test_a_regressor_that_gives_the_outcome_away(self, estimator):
+        data = WITH_X.draw(np.random.default_rng(0))
+        with pytest.raises(IdentificationError, match="'w' predicts 'y' perfectly"):
+            estimator("y ~ lag(y) + x + w", **PANEL).fit(data | {"w": data["y"] * 50})
+
     def test_rows_after_a_gap_are_left_out_and_noted(self, estimator):
         data = pd.DataFrame(DynamicProbitPanel(t=4).draw(np.random.default_rng(0)))
         model = estimator("y ~ lag(y)", **PANEL)
@@ -169,6 +176,27 @@ class TestRefusals:
             gap.values, model.fit(data[(data.t < 3) | (data.id > 300)]).values
         )
         assert gap.notes == ("300 rows that follow a gap or a missing value were left out.",)
+
+
+def test_switchers_who_never_stay_at_one_are_named():
+    with pytest.raises(IdentificationError, match=r"'lag\(y\)' predicts 'y' perfectly"):
+        LargeEffectsProbit("y ~ lag(y)", **PANEL).fit(panel_of({"101": 5, "010": 5, "111": 5}))
+
+
+@pytest.mark.parametrize(
+    ("estimator", "design"),
+    [
+        (LargeEffectsProbit, DynamicProbitPanel(n=40, beta=1.5, effects="N(0,2)")),
+        (HeckmanDynamicProbit, DynamicProbitPanel(n=15, beta=3, effects="N(0,1)")),
+    ],
+)
+def test_a_plateau_is_not_taken_for_a_maximum(estimator, design):
+    errors = []
+    for seed in range(50):
+        with contextlib.suppress(EstimationError):
+            fit = estimator("y ~ lag(y) + x", **PANEL).fit(design.draw(np.random.default_rng(seed)))
+            errors.append(fit.errors.max())
+    assert max(errors) < 1000
 
 
 def test_a_regressor_that_is_constant_over_time_is_named():

@@ -296,7 +296,7 @@ def test_mundlak_gives_the_within_slopes_and_hausmans_regression_test(design, co
     hausman = Hausman(formula, **PANEL, cov=cov, method="regression").fit(data).tests["hausman"]
     wald = mundlak.wald(*(name for name in mundlak.names if name.startswith("mean(")))
     assert hausman.df == wald.df == (2 if design is BALANCED else 6)
-    statistics = [hausman.statistic, mundlak.tests["uncorrelated_effects"].statistic]
+    statistics = [hausman.statistic, mundlak.tests["correlated_effects"].statistic]
     assert_allclose(statistics, wald.statistic)
 
 
@@ -350,7 +350,7 @@ def test_minimum_distance_follows_equations_2_108_to_2_123(cov):
     assert_allclose(fit.values, theta)
     assert_allclose(fit.covariance, np.linalg.inv(h.T @ weight @ h), atol=1e-15)
     assert_allclose(fit.tests["restrictions"].pvalue, stats.chi2.sf(distance, 7))
-    assert_allclose(fit.tests["uncorrelated_effects"].statistic, closest(h[:, :2])[1] - distance)
+    assert_allclose(fit.tests["correlated_effects"].statistic, closest(h[:, :2])[1] - distance)
 
 
 def test_chamberlains_regressions_are_within_and_general_fgls(balanced):
