@@ -141,8 +141,8 @@ def _least_squares(residuals: Residuals, start: Floats) -> Floats:
         np.zeros(len(start)),
         Dfun=lambda move: part(move, 1),
         full_output=True,
-        ftol=1e-15,
-        xtol=1e-12,
+        ftol=1e-13,
+        xtol=1e-10,
         maxfev=400,
         factor=10,
     )[0]

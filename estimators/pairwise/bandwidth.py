@@ -5,8 +5,11 @@ grows, so that criterion has its minimum at any upper bound. Bias and variance d
 the scale of the moments, so they can be compared across bandwidths.
 """
 
+from contextlib import suppress
+
 import numpy as np
 
+from ..core.algebra import inverse
 from ..core.errors import DataError, IdentificationError
 from ..core.gmm import Solution, bread
 from ..core.groups import Groups
@@ -19,31 +22,30 @@ CANDIDATES = tuple(2 ** (step / 2) for step in range(-2, 5))
 BIAS_PENALTY = 4.0
 
 
-def choose_bandwidth(problem: Problem, steps: int | str) -> float:
-    """The candidate with the least variance plus penalised squared bias, at a pilot estimate.
+def choose_bandwidths(problem: Problem) -> tuple[float, float]:
+    """For one step and for efficient weights: the least variance plus penalised squared bias.
 
     The bias is what the estimator makes of the selection term alone, a cubic in the index fitted
     to the pilot's residuals. The cubic's own uncertainty counts as bias too: otherwise a sample
     that understates selection by chance would get a wide kernel and too narrow an interval. Each
     parameter counts in units of its variance at the pilot.
     """
-    pilot = problem.solver(PILOT)[1](1)
+    pilot = problem.solve(PILOT, 1)[1]
     powers, square = _selection_term(problem, pilot)
-
-    def risk(bandwidth: float) -> float:
+    risks = np.full((2, len(CANDIDATES)), np.inf)
+    for column, bandwidth in enumerate(CANDIDATES):
         pairs = problem.pairs(bandwidth)
-        try:
+        with suppress(DataError, IdentificationError):  # too few pairs at this bandwidth
             moments = problem.moments(pairs, bandwidth)
-            weight = problem.first_weight if steps == 1 else moments.best_weight(pilot.params)
-            response = bread(moments.total(pilot.params)[1], weight, moments.names)
-        except (DataError, IdentificationError):  # too few pairs at this bandwidth
-            return np.inf
-        variance = ((moments.scores(pilot.params) @ response.T) ** 2).sum(axis=0)
-        leak = response @ pairs.loadings.T @ powers
-        squared_bias = (leak @ square * leak).sum(axis=1)
-        return float(((variance + BIAS_PENALTY * squared_bias) / pilot.cov.diagonal()).sum())
-
-    return min(CANDIDATES, key=risk)
+            slopes, scores = moments.total(pilot.params)[1], moments.scores(pilot.params)
+            variance, leak = scores.T @ scores, pairs.loadings.T @ powers
+            loss = variance + BIAS_PENALTY * leak @ square @ leak.T
+            for row in range(2):
+                weight = inverse(variance, problem.labels) if row else problem.first_weight
+                response = bread(slopes, weight, moments.names)
+                risks[row, column] = np.trace(response @ loss @ response.T / pilot.cov.diagonal())
+    first, efficient = risks.argmin(axis=1)
+    return CANDIDATES[first], CANDIDATES[efficient]
 
 
 def _selection_term(problem: Problem, pilot: Solution) -> tuple[Floats, Floats]:

@@ -12,7 +12,7 @@ from ..core.gmm import Solution
 from ..core.groups import Groups
 from ..core.sample import Sample, select
 from ..core.types import Data, Floats, Ints
-from .bandwidth import choose_bandwidth
+from .bandwidth import choose_bandwidths
 from .first_stage import (
     TITLES,
     excluded_terms,
@@ -47,12 +47,12 @@ class PairwiseEstimator(PairwiseSettings):
         problem, index = self.prepare(data)
         bandwidth = None if isinstance(self.bandwidth, str) else float(self.bandwidth)
         if self.bandwidth == "auto":
-            bandwidth = choose_bandwidth(problem, self.steps)
-        pairs, solve = problem.solver(bandwidth)
+            bandwidth = choose_bandwidths(problem)[self.steps != 1]
+        pairs, solution = problem.solve(bandwidth, self.steps)
         stats = {"selected": problem.sample.nobs, "pairs": pairs.count}
         if bandwidth is not None:
             stats |= {"bandwidth": bandwidth, "width": problem.width(bandwidth)}
-        return self._report(problem, index, solve(self.steps), stats)
+        return self._report(problem, index, solution, stats)
 
     def prepare(self, data: Data) -> tuple[Problem, Index | None]:
         """Read the data and fit the first stage: all that fits at several bandwidths share."""

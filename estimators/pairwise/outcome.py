@@ -79,8 +79,11 @@ class Outcome:
     def residual(self, params: Floats) -> tuple[Floats, Floats]:
         """tau = (y - mu) / phi, and its derivatives."""
         split = len(self.mu.names)
-        mu, mu_slopes = self.mu.at(params[:split])
         phi, phi_slopes = self.phi.at(params[split:])
+        if not split:
+            tau = self.y / phi
+            return tau, phi_slopes * (-tau / phi)[:, None]
+        mu, mu_slopes = self.mu.at(params[:split])
         tau = (self.y - mu) / phi
         return tau, np.hstack([mu_slopes, phi_slopes * tau[:, None]]) / -phi[:, None]
 

@@ -1,6 +1,5 @@
 """One data set's pairwise moment conditions, ready to be solved at any bandwidth."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -96,11 +95,10 @@ class Problem:
 
         return Moments(total, scores, self.outcome.names, self.labels)
 
-    def solver(self, bandwidth: float | None) -> tuple[Pairs, Callable[[int | str], Solution]]:
-        """The pairs at this bandwidth, and a function from the number of steps to the estimate."""
+    def solve(self, bandwidth: float | None, steps: int | str) -> tuple[Pairs, Solution]:
         pairs = self.pairs(bandwidth)
         moments = self.moments(pairs, bandwidth)
-        return pairs, lambda steps: solve_gmm(moments, self.outcome.start, self.first_weight, steps)
+        return pairs, solve_gmm(moments, self.outcome.start, self.first_weight, steps)
 
 
 def differences(values: Floats, within: tuple[Ints, Ints] | None) -> Floats:

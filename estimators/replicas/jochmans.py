@@ -5,17 +5,18 @@ A column is named for its steps and its printed heading, such as "two_step_h1.5"
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
 from ..core.algebra import inverse
 from ..core.errors import EstimationError
 from ..core.frame import Frame
+from ..core.gmm import Moments, Solution, solve_gmm
 from ..core.result import Result
 from ..core.types import Data, Floats
 from ..pairwise import PairwiseGMM, PanelPairwiseGMM
-from ..pairwise.bandwidth import choose_bandwidth
+from ..pairwise.bandwidth import choose_bandwidths
 from .jochmans_sums import CrossSectionSums, Departures, PanelSums, nelder_mead
 
 Columns = dict[str, Result | EstimationError]
@@ -47,11 +48,18 @@ class AsWritten:
     def fit(self, data: Data) -> Columns:
         problem, _ = self.estimator.prepare(data)
 
+        chosen = cache(partial(choose_bandwidths, problem))
+
+        @cache
+        def first_step(bandwidth: float | None) -> tuple[Moments, Solution]:
+            pairs, found = problem.solve(bandwidth, 1)
+            return problem.moments(pairs, bandwidth), found
+
         def column(heading: float | str, steps: int) -> Result:
             bandwidth = None if isinstance(heading, str) else heading
-            if heading == "auto":
-                bandwidth = choose_bandwidth(problem, steps)
-            found = problem.solver(bandwidth)[1](steps)
+            moments, found = first_step(chosen()[steps - 1] if heading == "auto" else bandwidth)
+            if steps == 2:
+                found = solve_gmm(moments, found.params, moments.best_weight(found.params), 1)
             return Result("AsWritten", ("x",), found.params, found.cov, nobs=problem.size)
 
         return _columns(self.headings, column)

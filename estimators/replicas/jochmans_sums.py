@@ -19,11 +19,25 @@ Apply = Callable[[Floats], Floats]  # a matrix of weights, as the function that 
 
 
 def nelder_mead(criterion: Callable[[float], float]) -> float:
-    """The programs' local search from zero."""
-    from scipy.optimize import fmin
+    """The programs' local search from zero: the steps of SciPy's `fmin`, without its overhead."""
+    best, worst = sorted((criterion(point), point) for point in (0.0, 0.00025))
 
-    with np.errstate(all="ignore"):
-        return float(fmin(lambda at: criterion(at[0]), [0.0], disp=False)[0])
+    def towards(share: float) -> tuple[float, float]:
+        point = best[1] + share * (worst[1] - best[1])
+        return criterion(point), point
+
+    for _ in range(100):
+        if abs(best[1] - worst[1]) <= 1e-4 and abs(best[0] - worst[0]) <= 1e-4:
+            break
+        new = towards(-1)
+        if new[0] < best[0]:
+            new = min(new, towards(-2))
+        elif not (new[0] < worst[0] and (outside := towards(-0.5))[0] <= new[0]):
+            new = towards(0.5)
+        else:
+            new = outside
+        best, worst = (new, best) if new[0] < best[0] else (best, new)
+    return best[1]
 
 
 @dataclass(frozen=True)
@@ -58,6 +72,7 @@ class CrossSectionSums:
         if departures.unselected_influence:
             self._psi = np.where(seen, 0, 2 * self._psi)
         index = z @ [1, gamma]
+        self._made: dict[tuple[float, int], KernelSums] = {}
         self._sd = index.std(ddof=1)
         self._right = index[seen] / self._sd
         self._left = index[seen] if departures.lopsided_kernel else self._right
@@ -104,7 +119,10 @@ class CrossSectionSums:
 
     def _sums(self, bandwidth: float, order: int) -> tuple[KernelSums, float]:
         width = bandwidth * self.n ** (-1 / 7)
-        return KernelSums(self._right / width, self._left / width, order), width
+        if (key := (bandwidth, order)) not in self._made:
+            self._made = {old: sums for old, sums in self._made.items() if old[0] == bandwidth}
+            self._made[key] = KernelSums(self._right / width, self._left / width, order)
+        return self._made[key], width
 
     def _gaps(self, apply: Apply, c: Floats) -> Floats:
         """The sum over j of K_ij c_j (w_i - w_j)."""
@@ -117,7 +135,10 @@ class CrossSectionSums:
 
     def _rows(self, apply: Apply, tau: Floats, c: Floats) -> Floats:
         """The mean over j of K_ij c_j (w_i - w_j) (tau_i - tau_j)."""
-        return (tau[:, None] * self._gaps(apply, c) - self._gaps(apply, c * tau)) / (self.n - 1)
+        columns = np.column_stack([c, self._w * c[:, None]])
+        sums = apply(np.hstack([columns, columns * tau[:, None]]))
+        sums = tau[:, None] * sums[:, :3] - sums[:, 3:]
+        return (self._w * sums[:, :1] - sums[:, 1:]) / (self.n - 1)
 
 
 class PanelSums:

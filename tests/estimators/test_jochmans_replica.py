@@ -9,7 +9,12 @@ from scipy import optimize, stats
 from microcarlo.dgp import MultiplicativeSelection, MultiplicativeSelectionPanel
 from microcarlo.estimators import Within
 from microcarlo.estimators.replicas.jochmans import AsProgrammed, AsWritten
-from microcarlo.estimators.replicas.jochmans_sums import CrossSectionSums, Departures, PanelSums
+from microcarlo.estimators.replicas.jochmans_sums import (
+    CrossSectionSums,
+    Departures,
+    PanelSums,
+    nelder_mead,
+)
 
 DESIGNS = {False: MultiplicativeSelection(n=150), True: MultiplicativeSelectionPanel(n=400)}
 both = pytest.mark.parametrize("panel", [False, True])
@@ -104,3 +109,11 @@ def test_without_its_departures_the_program_is_close_to_the_text(panel, heading)
     name, text = next(iter(AsWritten(panel, [heading]).fit(data).items()))
     tolerance = 1e-3 if heading == "naive" else 0.03  # the first stages differ
     assert mended[name].as_dict()["x"][:2] == pytest.approx(text.as_dict()["x"][:2], rel=tolerance)
+
+
+@pytest.mark.parametrize("centre", [-3, -0.2, 0.7, 5])
+def test_the_search_takes_the_steps_of_scipys_nelder_mead(centre):
+    def bumpy(b):
+        return (b - centre) ** 2 + np.sin(9 * b)
+
+    assert nelder_mead(bumpy) == pytest.approx(optimize.fmin(bumpy, 0, disp=False)[0], abs=1e-12)
