@@ -10,7 +10,6 @@ from ..core.errors import ConvergenceError, DataError, IdentificationError
 from ..core.kernels import kernel, kernel_cdf, kernel_slope
 from ..core.likelihood import Maximum, Point, maximise
 from ..core.sample import Sample
-from ..core.two_step import Step
 from ..core.types import Floats, Ints
 from .index import Index, IndexEstimator, perfect_prediction
 from .pairs import rows_of_pairs
@@ -140,13 +139,19 @@ def _anchored(z: Floats, direction: Floats, order: int) -> tuple[Floats, Floats]
         index, basis = z @ direction, tangents(direction)
         weighted = kernel(index) * index
         basis = basis - np.outer(direction, weighted @ z @ basis / (weighted @ index))
-        maximum = _best_move(index, z @ basis, order)
-        moved = direction + basis @ maximum.params
+        move = _best_move(index, z @ basis, order).params
+        moved = direction + basis @ move
         size = np.sqrt(moved @ moved)
         direction = moved / size
-        if np.abs(maximum.params).max() < 1e-4:
+        if np.abs(move).max() < 1e-4:
             break
-    return direction, Step.of_maximum(np.arange(len(z)), maximum).influence @ basis.T / size
+    # That regression is estimated too. Its part vanishes in the limit, but not at a wide kernel.
+    point, free, bell = _score(index, z @ basis, order), z @ basis, kernel(index)
+    gain = kernel(index, order) @ index / (weighted @ index)
+    assert point.hessian is not None
+    curvature = gain * (free.T * bell * (1 - index**2)) @ free - point.hessian
+    scores = point.scores - gain * weighted[:, None] * free
+    return direction, scores @ np.linalg.solve(curvature, basis.T) / size
 
 
 def _best_move(index: Floats, free: Floats, order: int) -> Maximum:

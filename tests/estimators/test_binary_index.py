@@ -81,12 +81,16 @@ def test_with_three_regressors_the_exact_search_improves_on_the_smoothed_one():
     assert exact.sum() > smooth.sum()
 
 
-def assert_is_the_maximum_with_its_sandwich(fit, terms):
+def assert_is_the_maximum(fit, terms):
     """`terms(b)` gives the criterion and each unit's part in it, written out in full."""
     found = optimize.minimize(
         lambda b: -terms(b)[0], fit.values + 0.1, method="Nelder-Mead", tol=1e-8
     )
     np.testing.assert_allclose(fit.values, found.x, atol=1e-4)
+
+
+def assert_is_the_maximum_with_its_sandwich(fit, terms):
+    assert_is_the_maximum(fit, terms)
     hessian = approx_hess3(fit.values, lambda b: terms(b)[0], 1e-3)
     scores = approx_fprime(fit.values, lambda b: terms(b)[1], centered=True)
     influence = -scores @ np.linalg.inv(hessian)
@@ -124,7 +128,21 @@ def assert_is_horowitzs(fit, contrasts, owners, rows, width, order, anchor):
         scores = step(contrasts @ b / scale, order)
         return scores.sum(), np.bincount(owners, scores)
 
-    assert_is_the_maximum_with_its_sandwich(fit, terms)
+    def equations(b):
+        """The first-order conditions, with each row's part in the estimate of c."""
+        b = np.insert(b, anchor, 1)
+        u = contrasts @ b / (width * spread(rows, estimate) * (c @ b) / (c @ estimate))
+        bell, slope = stats.norm.pdf(u), (step(u + 1e-5, order) - step(u - 1e-5, order)) / 2e-5
+        local = (bell * u) @ contrasts / (bell @ u**2)
+        net = np.delete(contrasts - np.outer(u, local), anchor, axis=1)
+        return net * (slope - slope @ u / (bell @ u**2) * bell * u)[:, None]
+
+    assert_is_the_maximum(fit, terms)
+    slopes = approx_fprime(fit.values, lambda b: equations(b).sum(axis=0), centered=True)
+    scores = pd.DataFrame(equations(fit.values)).groupby(owners).sum().to_numpy()
+    influence = -scores @ np.linalg.inv(slopes).T
+    np.testing.assert_allclose(fit.influence, influence, atol=2e-3 * np.abs(influence).max())
+    np.testing.assert_allclose(fit.errors, np.linalg.norm(influence, axis=0), rtol=2e-3)
 
 
 @pytest.mark.parametrize(("order", "rate"), [(2, 1 / 4), (4, 1 / 7)])

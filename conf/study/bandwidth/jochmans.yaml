@@ -12,7 +12,7 @@ estimators:
   gmm: {phi: exponential, first_stage: probit}
 sweep:
   estimators.gmm.bandwidth: [0.25, 0.5, 1, 1.5, 2.5, 4, auto, naive]
-reps: 1000
+reps: 500
 measure: rmse
 parameter: x
 table:
