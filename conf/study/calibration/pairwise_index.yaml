@@ -8,3 +8,7 @@ dgp: {n: 1500}
 estimators:
   smoothed: {smoothed: true}
 targets: {a: a}
+notes:
+  - >-
+    The estimate is a ratio of two coefficients, which is skewed in finite samples. That gives all
+    three estimators a like bias, near a tenth of the sd.
