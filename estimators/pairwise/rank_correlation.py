@@ -28,7 +28,7 @@ class MaximumRankCorrelation(IndexEstimator):
     Sherman's (1993) influence function, whose derivatives are those of the smoothed criterion.
 
     >>> from microcarlo.dgp import MultiplicativeSelection
-    >>> data = MultiplicativeSelection(n=20_000).draw(np.random.default_rng(1))
+    >>> data = MultiplicativeSelection(n=100_000).draw(np.random.default_rng(1))
     >>> print(f"{MaximumRankCorrelation('s ~ x + a', smoothed=True).fit(data).params['a']:.1f}")
     -1.0
     """
