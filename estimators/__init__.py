@@ -1,20 +1,44 @@
 """Estimators: frozen settings with `fit(data)`, for simulated and real data alike."""
 
-from . import (
-    binary,
-    censored,
-    choice,
-    dynamic,
-    linear,
-    pairwise,
-    panel_selection,
-    selection,
-    special_regressor,
-    state_dependence,
+from .binary import (
+    ConditionalLogit,
+    DynamicRandomEffectsProbit,
+    EndogenousProbit,
+    FixedEffectsLogit,
+    FixedEffectsProbit,
+    GroupedLogit,
+    GroupedProbit,
+    LinearProbability,
+    Logit,
+    MinimumChiSquare,
+    PooledLogit,
+    PooledProbit,
+    Probit,
+    RandomEffectsProbit,
+    RiversVuong,
+    likelihood_ratio_test,
 )
-from .binary import *  # noqa: F403
-from .censored import *  # noqa: F403
-from .choice import *  # noqa: F403
+from .censored import (
+    DynamicRandomEffectsTobit,
+    EndogenousTobit,
+    PooledTobit,
+    RandomEffectsTobit,
+    SmithBlundell,
+    Tobit,
+    TobitTwoStep,
+    TruncatedRegression,
+)
+from .choice import (
+    KleinSpady,
+    MaximumScore,
+    McFaddenLogit,
+    MultinomialLogit,
+    MultinomialProbit,
+    NestedLogit,
+    OrderedLogit,
+    OrderedProbit,
+    Poisson,
+)
 from .core.errors import (
     ConvergenceError,
     DataError,
@@ -25,31 +49,148 @@ from .core.errors import (
 )
 from .core.hypothesis import HypothesisTest
 from .core.result import Result
-from .dynamic import *  # noqa: F403
-from .linear import *  # noqa: F403
-from .pairwise import *  # noqa: F403
-from .panel_selection import *  # noqa: F403
-from .selection import *  # noqa: F403
-from .special_regressor import *  # noqa: F403
-from .state_dependence import *  # noqa: F403
+from .dynamic import (
+    AndersonHsiao,
+    ArellanoBond,
+    DynamicPanelML,
+    HoltzEakin,
+    SystemGMM,
+    nickell_bias,
+)
+from .linear import (
+    OLS,
+    SUR,
+    Between,
+    Chamberlain,
+    DifferenceInDifferences,
+    FirstDifference,
+    GeneralFGLS,
+    Hausman,
+    HausmanTaylor,
+    Mundlak,
+    OrthogonalDeviations,
+    RandomEffects,
+    RandomEffectsML,
+    SystemOLS,
+    TwoStageLeastSquares,
+    Within,
+)
+from .pairwise import (
+    MaximumRankCorrelation,
+    PairwiseGMM,
+    PanelPairwiseGMM,
+    PanelSmoothedMaximumScore,
+    SmoothedMaximumScore,
+)
+from .panel_selection import (
+    BivariateProbit,
+    CensoredLAD,
+    CensoredSelectionProbit,
+    CorrelatedEffectsProbit,
+    FlexibleSelectionProbit,
+    SelectionProbit,
+    SemiparametricBinarySelection,
+    SymmetricallyTrimmedLS,
+    TwoStepSelectionProbit,
+)
+from .selection import (
+    AttritionCorrection,
+    Heckman,
+    HeckmanML,
+    SelectionIndicatorTest,
+    TobitSelection,
+    TobitSelectionML,
+)
+from .special_regressor import Bootstrap, SpecialRegressorBinary, SpecialRegressorSelection
+from .state_dependence import HeckmanDynamicProbit, LargeEffectsProbit
 
 __all__ = [
+    "OLS",
+    "SUR",
+    "AndersonHsiao",
+    "ArellanoBond",
+    "AttritionCorrection",
+    "Between",
+    "BivariateProbit",
+    "Bootstrap",
+    "CensoredLAD",
+    "CensoredSelectionProbit",
+    "Chamberlain",
+    "ConditionalLogit",
     "ConvergenceError",
+    "CorrelatedEffectsProbit",
     "DataError",
+    "DifferenceInDifferences",
+    "DynamicPanelML",
+    "DynamicRandomEffectsProbit",
+    "DynamicRandomEffectsTobit",
+    "EndogenousProbit",
+    "EndogenousTobit",
     "EstimationError",
     "EstimationWarning",
+    "FirstDifference",
+    "FixedEffectsLogit",
+    "FixedEffectsProbit",
+    "FlexibleSelectionProbit",
+    "GeneralFGLS",
+    "GroupedLogit",
+    "GroupedProbit",
+    "Hausman",
+    "HausmanTaylor",
+    "Heckman",
+    "HeckmanDynamicProbit",
+    "HeckmanML",
+    "HoltzEakin",
     "HypothesisTest",
     "IdentificationError",
+    "KleinSpady",
+    "LargeEffectsProbit",
+    "LinearProbability",
+    "Logit",
+    "MaximumRankCorrelation",
+    "MaximumScore",
+    "McFaddenLogit",
+    "MinimumChiSquare",
+    "MultinomialLogit",
+    "MultinomialProbit",
+    "Mundlak",
+    "NestedLogit",
+    "OrderedLogit",
+    "OrderedProbit",
+    "OrthogonalDeviations",
+    "PairwiseGMM",
+    "PanelPairwiseGMM",
+    "PanelSmoothedMaximumScore",
+    "Poisson",
+    "PooledLogit",
+    "PooledProbit",
+    "PooledTobit",
+    "Probit",
+    "RandomEffects",
+    "RandomEffectsML",
+    "RandomEffectsProbit",
+    "RandomEffectsTobit",
     "Result",
+    "RiversVuong",
+    "SelectionIndicatorTest",
+    "SelectionProbit",
+    "SemiparametricBinarySelection",
+    "SmithBlundell",
+    "SmoothedMaximumScore",
+    "SpecialRegressorBinary",
+    "SpecialRegressorSelection",
     "SpecificationError",
+    "SymmetricallyTrimmedLS",
+    "SystemGMM",
+    "SystemOLS",
+    "Tobit",
+    "TobitSelection",
+    "TobitSelectionML",
+    "TobitTwoStep",
+    "TruncatedRegression",
+    "TwoStageLeastSquares",
+    "TwoStepSelectionProbit",
+    "Within",
+    "likelihood_ratio_test",
+    "nickell_bias",
 ]
-__all__ += binary.__all__
-__all__ += censored.__all__
-__all__ += choice.__all__
-__all__ += dynamic.__all__
-__all__ += linear.__all__
-__all__ += pairwise.__all__
-__all__ += panel_selection.__all__
-__all__ += selection.__all__
-__all__ += special_regressor.__all__
-__all__ += state_dependence.__all__

@@ -206,7 +206,7 @@ def test_shares_that_sum_to_one_are_refused(data):
 
 
 def test_a_warning_points_at_the_line_that_called_fit():
-    data = StaticPanel().draw(np.random.default_rng(0))
+    data = StaticPanel(strength=1).draw(np.random.default_rng(0))
     model = TwoStageLeastSquares("y ~ x + I(x**2)", endogenous=["x"], instruments=["z1", "z2"])
     with pytest.warns(EstimationWarning, match="treated as exogenous") as caught:
         model.fit(data)
