@@ -31,7 +31,9 @@ def main() -> None:
     for heading, lines in tables.items():
         body = "\n".join(lines) + "\n"
         table = rf"(^## {heading}\n.*?^\| --[^\n]*\n)(?:\|[^\n]*\n)*"
-        page = re.sub(table, lambda found, body=body: found[1] + body, page, count=1, flags=re.M | re.S)
+        page = re.sub(
+            table, lambda found, body=body: found[1] + body, page, count=1, flags=re.M | re.S
+        )
     libraries = ("numpy", "numba", "statsmodels", "linearmodels", "pyfixest")
     versions = ", ".join(f"{name} {metadata.version(name)}" for name in libraries)
     machine = f"{os.cpu_count()} {platform.machine()} cores, Python {platform.python_version()}"

@@ -20,7 +20,9 @@ CASES = [
         dgp.MultiplicativeSelection(n=2000),
     ),
     (
-        estimators.SemiparametricBinarySelection("y ~ x1 + x2", selection="s ~ x1 + x2 + x3", **PANEL),
+        estimators.SemiparametricBinarySelection(
+            "y ~ x1 + x2", selection="s ~ x1 + x2 + x3", **PANEL
+        ),
         dgp.SelectionProbitPanel(n=500),
     ),
 ]
@@ -30,7 +32,9 @@ def rows() -> list[str]:
     lines = []
     for estimator, design in CASES:
         sizes = {"small": design, "large": replace(design, n=10 * design.n)}
-        fits = {k: partial(estimator.fit, d.draw(np.random.default_rng(1))) for k, d in sizes.items()}
+        fits = {
+            k: partial(estimator.fit, d.draw(np.random.default_rng(1))) for k, d in sizes.items()
+        }
         small, large = seconds(fits, rounds=2).values()
         name = type(estimator).__name__
         lines.append(f"| `{name}` | {design.n:,} | {1e3 * small:.3g} | {large / small:.1f} |")

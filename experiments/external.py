@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+import warnings
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,6 +12,8 @@ from typing import Any
 
 import numpy as np
 
+from . import summary
+from .errors import StudyWarning
 from .measures import Array
 from .plan import AS_WRITTEN, Plan, Scenario, Settings, StudyPlan
 from .reader import Sheet
@@ -21,6 +24,9 @@ from .runner.targets import Targets
 from .runner.work import Fit
 from .store import Manifest
 from .study.build import Work
+
+_OUR_COLUMNS = {*summary.COLUMNS, "study", "reading", "rep", "estimate", "se", "df", "truth"}
+_OUR_COLUMNS |= {"pvalue", "failure", "kind", "message", "count", "first_rep"}
 
 
 @dataclass(frozen=True)
@@ -41,9 +47,10 @@ def store_external(
     sheet: Sheet, layout: Layout, settings: Settings, command: str, folder: Path, *, named: bool
 ) -> Run:
     table = _Table(sheet, layout)
+    headings = [f"by.{name}" if name in _OUR_COLUMNS else name for name in layout.by]
     work, scenarios, contents = Work(seed=0), [], {}
     for values, estimators in table.cells().items():
-        swept = dict(zip(layout.by, map(_typed, values), strict=True))
+        swept = dict(zip(headings, map(_typed, values), strict=True))
         reps = table.replications(estimators)
         total = 1 + max(rep for rows in reps.values() for rep in rows.values())
         design = {"_target_": sheet.path.name}
@@ -83,7 +90,7 @@ class _Table:
 
     def cells(self) -> dict[tuple[str, ...], dict[str, list[int]]]:
         """Row positions, by scenario and estimator. A scenario may lack a setting."""
-        by = [self.sheet.labels(self.sheet.find(name)) for name in self.layout.by]
+        by = [self.sheet.identifiers(self.sheet.find(name)) for name in self.layout.by]
         cells: dict[tuple[str, ...], dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
         for row, (estimator, *values) in enumerate(
             zip(self._labels(self.layout.estimator, "estimate"), *by, strict=True)
@@ -97,6 +104,11 @@ class _Table:
         sets = [{ids[row] for row in rows} for rows in estimators.values()]
         # Identifiers that no two estimators share are running numbers, and pair nothing.
         paired = sum(map(len, sets)) > len(everyone := set().union(*sets))
+        if all(text.isascii() and text.isdigit() for text in everyone):
+            span = max(map(int, everyone)) - min(map(int, everyone)) + 1
+            if len(everyone) < span <= 2 * len(everyone):
+                text = f"'{self.layout.rep}' skips numbers. If those replications failed, add rows"
+                warnings.warn(f"{text} with missing estimates to count them.", StudyWarning, 1)
         numbered = {}
         for (name, rows), own in zip(estimators.items(), sets, strict=True):
             order = sorted(everyone if paired else own, key=lambda text: (len(text), text))
@@ -164,13 +176,15 @@ class _Table:
     def _labels(self, name: str | None, default: str) -> list[str]:
         if name is None:
             return [default] * len(self.sheet)
-        labels = self.sheet.labels(self.sheet.find(name))
+        labels = self.sheet.identifiers(self.sheet.find(name))
         if "" in labels:
             raise self.sheet.error(name, labels.index(""), "the cell is empty.")
         return labels
 
 
 def _typed(text: str) -> Any:
+    if text.isascii() and text.isdigit():
+        return int(text)
     try:
         number = float(text)
     except ValueError:

@@ -7,7 +7,7 @@ import numpy as np
 
 from .measures import Array, Draws
 from .plan import Scenario, StudyPlan
-from .records import ESTIMATE, FAILURE, TEST
+from .records import ESTIMATE, FAILURE, TEST, WARNING
 from .store import Store
 
 
@@ -67,6 +67,9 @@ def _sort(table: Any, study: StudyPlan, scenario: Scenario) -> dict[str, Outcome
                 level=study.settings.get("level", 0.95),
                 is_test=kind == TEST,
             )
+            if (lacking := np.isnan(se[rows])).any() and not lacking.all():
+                text = f"'{name}' has no standard error, and is left out of measures that need one."
+                outcome.messages += [(rep, WARNING, text) for rep in reps[rows][lacking].tolist()]
         else:
             outcome.messages += [(rep, kind, name) for rep in reps[rows].tolist()]
 

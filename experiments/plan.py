@@ -111,6 +111,8 @@ def label(value: object) -> str:
     """A setting's value as tables show it."""
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
         return str(int(value))
+    if isinstance(value, dict) and list(value) == ["_target_"]:
+        return str(value["_target_"])
     if isinstance(value, dict | list):
         return json.dumps(value, ensure_ascii=False)
     return "" if value is None else str(value)

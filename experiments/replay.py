@@ -11,11 +11,10 @@ from .errors import StoreError, StudyError, StudyWarning, unknown
 from .plan import Scenario, Settings, scenario_label
 from .records import FAILURE
 from .run import Run
-from .runner.replicate import fitter, stream
+from .runner.replicate import drawer, fitter, globals_restored, seeding
 from .runner.work import Fit
 from .study.catalogue import find_study
 from .study.load import prepare_file
-from .study.objects import private_copy
 from .study.overrides import Override
 
 
@@ -54,12 +53,12 @@ def replay(
 
     fits = _fits(run, number, scenario, study)
     outputs = {}
-    with threadpool_limits(1):
-        first_fit = fits[names[0]]
-        data = private_copy(first_fit.design).draw(stream(first_fit.design_stream)(rep))
+    with threadpool_limits(1), globals_restored():
+        data = seeding(drawer(fits[names[0]]), fits[names[0]].design_stream)(rep)
         for name in names:
             try:
-                outputs[name] = fitter(fits[name])(copy.deepcopy(data), rep)
+                estimate = seeding(fitter(fits[name]), fits[name].estimator_stream)
+                outputs[name] = estimate(copy.deepcopy(data), rep)
             except Exception as error:
                 outputs[name] = error
     labels = run._labels(plan, scenario)

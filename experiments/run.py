@@ -185,7 +185,8 @@ class Run:
 
     def _table(self, part: str, columns: list[str]) -> pd.DataFrame:
         rows = [
-            self._labels(findings.study, findings.study.scenarios[row["scenario"]]) | row
+            self._labels(findings.study, findings.study.scenarios[row["scenario"]])
+            | {name: row[name] for name in columns}
             for findings in self._findings
             for row in getattr(findings, part)
         ]

@@ -134,6 +134,14 @@ class Store:
             chunk.path.replace(chunk.path.with_suffix(".damaged"))
         return [chunk.path for _, chunk in damaged]
 
+    def discard_failures(self, fit: str, opening: str) -> None:
+        """Remove the chunks in which a failure's message has this opening."""
+        for chunk in list(self.chunks[fit]):
+            names = records.from_parquet(chunk.path.read_bytes())["name"].unique().to_pylist()
+            if any(name.startswith(opening) for name in names):
+                self.chunks[fit].remove(chunk)
+                chunk.path.unlink()
+
     def missing(
         self, fit: str, reps: int, held: Iterable[tuple[int, int]] = ()
     ) -> list[tuple[int, int]]:

@@ -14,7 +14,7 @@ from ..runner.outputs import read_output
 from ..runner.targets import Targets
 from ..study import objects
 from ..study.files import group_option
-from .options import as_value, split_options
+from .options import split_options
 
 
 def fit(estimator: str, file: str, formula: str, words: list[str], json: bool) -> None:
@@ -25,7 +25,7 @@ def fit(estimator: str, file: str, formula: str, words: list[str], json: bool) -
         "formula": [*map(str.strip, formula.split(";"))] if ";" in formula else formula
     }
     for override in overrides:
-        given = objects.assign(given, override.key, as_value(override), Path())
+        given = objects.assign(given, override.key, override.value, Path())
 
     with objects.plugins_from(Path.cwd()):
         entry = (
@@ -33,9 +33,11 @@ def fit(estimator: str, file: str, formula: str, words: list[str], json: bool) -
             if "." in estimator
             else group_option("estimator", estimator, Path())
         )
-        # In an entry, the formula and what follows it name the columns of the built-in designs.
-        method = dict(itertools.takewhile(lambda item: item[0] != "formula", entry.items()))
-        model = objects.instantiate(method | given, estimator)
+        # In a built-in entry, the formula and what follows it name a design's columns.
+        if not Path("estimator", f"{estimator}.yaml").is_file():
+            entry = dict(itertools.takewhile(lambda item: item[0] != "formula", entry.items()))
+        given = entry | given
+        model = objects.instantiate(given, estimator)
     sheet = read_sheet(
         Path(file).expanduser(), decimal=options.get("decimal"), sheet=options.get("sheet")
     )

@@ -20,15 +20,10 @@ def split_options(
             continue
         (override,) = parse_overrides([word])
         if override.key in values:
-            options[override.key] = as_value(override)
+            options[override.key] = override.value
         else:
             others.append(override)
     return options, others
-
-
-def as_value(override: Override) -> Any:
-    """Where nothing can be swept, commas make a list."""
-    return override.values[0] if len(override.values) == 1 else list(override.values)
 
 
 def refuse_others(others: Sequence[Override], known: Iterable[str]) -> None:

@@ -85,7 +85,7 @@ def power(study: str, words: list[str]) -> None:
     answers, grids, whole = [], [], False
     for point, scenario in starts.values():
         design = given.work.fits[next(iter(scenario.fits.values()))].design
-        start, whole = _start(design, vary)
+        start, whole = _start(design, vary, scenario.truth)
         test, estimators = _test(
             search.rows(point, [start], True), plan.settings, options.get("estimator")
         )
@@ -116,7 +116,7 @@ def power(study: str, words: list[str]) -> None:
     show(finished)
 
 
-def _start(design: object, vary: str) -> tuple[float, bool]:
+def _start(design: object, vary: str, truth: dict[str, float]) -> tuple[float, bool]:
     """The setting's value in the study, and whether only whole numbers will do."""
     name = vary.removeprefix("dgp.")
     if not hasattr(design, name):
@@ -132,6 +132,8 @@ def _start(design: object, vary: str) -> tuple[float, bool]:
         ),
         None,
     )
+    if declared is None and value in truth.values():  # an effect, written without a decimal point
+        return value, False
     return value, isinstance(value, int) and value > 0 and "float" not in str(declared)
 
 

@@ -12,12 +12,12 @@ from ..replay import replay as replay_one
 from ..report.spreadsheet import as_csv
 from ..run import Run
 from ..store import write_whole
-from .options import as_value, split_options
+from .options import split_options
 
 
 def replay(folder: str, words: list[str]) -> None:
     options, others = split_options(words, text=("estimator", "file", "data"), values=("rep",))
-    where = {override.key: as_value(override) for override in others}
+    where = {override.key: override.value for override in others}
     run = Run(folder)
     try:
         again = replay_one(

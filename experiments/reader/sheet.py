@@ -70,6 +70,17 @@ class Sheet:
             return [tidy[text] for text in texts]
         return ["" if text is None else _shortest(text) for text in self._plain(name)]
 
+    def identifiers(self, name: str) -> list[str]:
+        """Labels, none of which stands for two spellings: 1.1 and 1.10 may be meant to differ."""
+        labels, texts, first = self.labels(name), self._texts(name), dict[str, str]()
+        for position, (tidy, text) in enumerate(zip(labels, texts, strict=True)):
+            if tidy and first.setdefault(tidy, text) != text:
+                problem = (
+                    f"'{text}' and '{first[tidy]}' are one number. Write them alike, or rename one."
+                )
+                raise self.error(name, position, problem)
+        return labels
+
     def values(self, name: str) -> NDArray[Any]:
         """Numbers if the column is mostly numbers, and otherwise text, with None for missing."""
         kind = getattr(getattr(self.cells[name], "dtype", None), "kind", "O")
@@ -83,7 +94,12 @@ class Sheet:
             return np.array(
                 [np.nan if is_missing(t) else float(t.casefold() == "true") for t in texts]
             )
-        if 2 * sum(map(looks_numeric, seen)) >= len(seen):
+        too_long = all(map(str.isdigit, seen)) and any(
+            int(text) > 2**53 for text in seen if text.isascii()
+        )
+        if (
+            2 * sum(map(looks_numeric, seen)) >= len(seen) and not too_long
+        ):  # floats would merge ids
             return self.numbers(name)
         return np.array([None if is_missing(text) else text for text in texts], dtype=object)
 

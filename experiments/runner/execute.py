@@ -7,16 +7,17 @@ import weakref
 from contextlib import ExitStack, closing
 from pathlib import Path
 
-from ..errors import StudyError, StudyWarning
+from ..errors import StudyError, StudyWarning, unknown
 from ..measures import measure
 from ..outcomes import read_outcomes
-from ..plan import Plan, Scenario, StudyPlan
+from ..plan import Plan, Scenario, Settings, StudyPlan
 from ..run import Run
 from ..store import Manifest, Store
 from ..study.build import Work
 from ..study.code import Fingerprint
 from ..study.load import Prepared
 from .folders import claim
+from .guard import TIMED_OUT
 from .pools import open_pool
 from .progress import Progress
 from .schedule import Scheduler
@@ -51,6 +52,7 @@ def execute(
             warnings.warn(
                 f"'{path}' is damaged, and is computed again.", StudyWarning, stacklevel=2
             )
+        _retry_timeouts(store, {key: origins[key] for key in work.fits}, how.get("timeout"))
         guard = bool(work.code.modules) and (pool.is_shared or (isolate and not pool.is_remote))
         if work.code.modules and not (pool.is_remote or guard):
             stack.callback(_remember_states, work)
@@ -65,6 +67,7 @@ def execute(
         store.save(Manifest(plan, origins))
         run = Run(store.folder)
         run._work = work
+        _warn_of_unused_names(run)
         if scratch is not None:
             weakref.finalize(run, scratch.cleanup)
         elif report:
@@ -72,6 +75,28 @@ def execute(
 
             write_report(run, figures=how.get("figures", True))
     return run
+
+
+def _retry_timeouts(store: Store, origins: dict[str, Settings], limit: float | None) -> None:
+    """What ran out of time under a shorter limit is computed again."""
+    for key, origin in origins.items():
+        if (origin.get("timeout") or math.inf) < (limit or math.inf):
+            store.discard_failures(key, TIMED_OUT)
+        origin["timeout"] = limit
+
+
+def _warn_of_unused_names(run: Run) -> None:
+    """Only a fit can say which parameters there are, so these misspellings show only now."""
+    for findings in run._findings:
+        settings = findings.study.settings
+        names = [
+            ("parameter", name)
+            for name in (*settings.get("targets", ()), settings.get("parameter"))
+        ]
+        for column, name in [*names, ("estimator", settings.get("reference"))]:
+            known = dict.fromkeys(row[column] for row in findings.rows if row[column])
+            if name is not None and name not in known:
+                warnings.warn(str(unknown(column, name, known)), StudyWarning, stacklevel=4)
 
 
 def _remember_states(work: Work) -> None:

@@ -50,7 +50,7 @@ def _merge(store: Store, work: Work) -> dict[str, Settings]:
             for old in [] if role in roles else by_role[role]:
                 if change := _change(old, fit.origin, name):
                     raise _refusal(store, change)
-        stored[key] = fit.origin | {"roles": sorted({*roles, *fit.roles})}
+        stored[key] = stored.get(key, {}) | fit.origin | {"roles": sorted({*roles, *fit.roles})}
     return stored
 
 

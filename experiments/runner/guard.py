@@ -11,8 +11,10 @@ from collections.abc import Generator, Sequence
 from multiprocessing.connection import Connection
 from typing import Any
 
-from .replicate import Fault, Step, replicate
+from .replicate import Fault, NeedsSeeding, Step, global_state, replicate
 from .work import Fit, Parcel
+
+TIMED_OUT = "The fit did not end within the time limit"
 
 
 def follow_parent(parent: int) -> None:
@@ -28,23 +30,24 @@ def follow_parent(parent: int) -> None:
 
 
 def guarded(
-    fits: Sequence[Fit], start: int, stop: int, timeout: float | None
+    fits: Sequence[Fit], start: int, stop: int, seed_globals: bool, timeout: float | None
 ) -> Generator[Step, None, None]:
     """As `replicate`. A child that dies gets a second try, since the cause may lie elsewhere."""
     done, died_at = 0, -1
     while done < (stop - start) * len(fits):
-        child, pipe = _spawn(fits, start + done // len(fits), stop, done % len(fits))
+        child, pipe = _spawn(fits, start + done // len(fits), stop, seed_globals, done % len(fits))
         try:
             pipe.recv()  # the time limit does not cover starting up
             while done < (stop - start) * len(fits):
                 if not pipe.poll(timeout):
                     raise TimeoutError
-                step = pipe.recv()
+                if (step := pipe.recv()) is None:
+                    raise NeedsSeeding
                 done += 1
                 yield step
             return
         except TimeoutError:
-            fault = Fault(f"The fit did not end within the time limit of {timeout:g} s.")
+            fault = Fault(f"{TIMED_OUT} of {timeout:g} s.")
         except (EOFError, OSError):
             child.join(5)
             fault = Fault(f"The fit killed its worker (exit status {child.exitcode}).")
@@ -59,13 +62,13 @@ def guarded(
         done += 1
 
 
-def _spawn(fits: Sequence[Fit], start: int, stop: int, skip: int) -> tuple[Any, Any]:
+def _spawn(fits: Sequence[Fit], *span: Any) -> tuple[Any, Any]:
     # Forking spares the child its imports, but is safe on Linux only.
     forks = sys.platform == "linux"
     context: Any = multiprocessing.get_context("fork" if forks else "spawn")
     ours, theirs = context.Pipe(duplex=False)
     load = fits if forks else Parcel.of(fits, (), sys.path)
-    child = context.Process(target=_serve, args=(theirs, os.getpid(), load, start, stop, skip))
+    child = context.Process(target=_serve, args=(theirs, os.getpid(), load, *span))
     here = multiprocessing.current_process()
     daemon, here.daemon = here.daemon, False  # Dask's workers are daemons, which may not fork
     try:
@@ -79,7 +82,13 @@ def _spawn(fits: Sequence[Fit], start: int, stop: int, skip: int) -> tuple[Any, 
 
 
 def _serve(
-    pipe: "Connection", parent: int, load: Sequence[Fit] | Parcel, start: int, stop: int, skip: int
+    pipe: "Connection",
+    parent: int,
+    load: Sequence[Fit] | Parcel,
+    start: int,
+    stop: int,
+    seed_globals: bool,
+    skip: int,
 ) -> None:
     from threadpoolctl import threadpool_limits
 
@@ -88,5 +97,6 @@ def _serve(
     if isinstance(load, Parcel):
         threadpool_limits(1)
     pipe.send(None)
-    for step in replicate(fits, start, stop, skip):
-        pipe.send(step)
+    state = global_state()
+    for step in replicate(fits, start, stop, seed_globals, skip):
+        pipe.send(step if seed_globals or global_state() == state else None)

@@ -2,6 +2,7 @@
 
 import copy
 import inspect
+import random
 import traceback
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -16,6 +17,10 @@ from .outputs import read_output, reason
 from .work import Fit
 
 DESIGN_FAILED = "The design failed. "
+
+
+class NeedsSeeding(Exception):
+    """A plug-in drew from a global generator. Seeding those is slow, so it waits for this."""
 
 
 class Fault(NamedTuple):
@@ -53,6 +58,37 @@ def stream(key: str) -> Callable[[int], Generator]:
     return generator
 
 
+def global_state() -> tuple[Any, ...]:
+    state: Any = np.random.get_state()  # noqa: NPY002
+    return state[0], state[1].tobytes(), *state[2:], random.getstate()
+
+
+@contextmanager
+def globals_restored() -> Iterator[None]:
+    numpys, pythons = np.random.get_state(), random.getstate()  # noqa: NPY002
+    try:
+        yield
+    finally:
+        np.random.set_state(numpys)  # noqa: NPY002
+        random.setstate(pythons)
+
+
+def seeding(function: Callable[..., Any], key: str) -> Callable[..., Any]:
+    """Seed the global generators before each call, whose last argument is the replication."""
+
+    def seeded(*arguments: Any) -> Any:
+        np.random.seed([int(key[:8], 16), int(key[8:16], 16), arguments[-1]])  # noqa: NPY002
+        random.seed(f"{key} {arguments[-1]}")
+        return function(*arguments)
+
+    return seeded
+
+
+def drawer(fit: Fit) -> Callable[[int], Any]:
+    draw, generator = fit.design.draw, stream(fit.design_stream)
+    return lambda rep: draw(generator(rep))
+
+
 def fitter(fit: Fit) -> Callable[[Any, int], Any]:
     """The estimator as a function of data and replication. One that takes `rng` gets its own."""
     function = getattr(fit.estimator, "fit", fit.estimator)
@@ -66,15 +102,18 @@ def fitter(fit: Fit) -> Callable[[Any, int], Any]:
     return lambda data, rep: function(data, rng=generator(rep))
 
 
-def replicate(fits: Sequence[Fit], start: int, stop: int, skip: int = 0) -> Iterator[Step]:
+def replicate(
+    fits: Sequence[Fit], start: int, stop: int, seed_globals: bool, skip: int = 0
+) -> Iterator[Step]:
     """Yield each fit's records in turn for each replication, after the first `skip` fits."""
-    draw, generator = fits[0].design.draw, stream(fits[0].design_stream)
-    estimators = [(fitter(fit), fit.targets) for fit in fits]
+    prepare = seeding if seed_globals else lambda function, key: function
+    draw = prepare(drawer(fits[0]), fits[0].design_stream)
+    estimators = [(prepare(fitter(fit), fit.estimator_stream), fit.targets) for fit in fits]
     with _warnings() as warned:
         for rep in range(start, stop):
             due = estimators[skip:] if skip and rep == start else estimators
             try:
-                data = draw(generator(rep))
+                data = draw(rep)
             except (Exception, SystemExit) as error:
                 failed = Fault.of(error, DESIGN_FAILED)
                 warned.clear()

@@ -1,13 +1,12 @@
 """Fill a store: find what is missing, cut it into chunks of about a second, and collect them."""
 
 import math
-import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from ..errors import StudyError, StudyWarning
+from ..errors import StudyError
 from ..store import Store
 from ..study.build import Work
 from ..study.objects import private_copy
@@ -40,7 +39,7 @@ class Scheduler:
         self.paces: dict[Job, float] = {}
         self.loads: dict[Job, Sequence[Fit] | Parcel] = {}
         self.held: list[Finished] = []
-        self.warned = False
+        self.seed_globals = False
 
     def fill(self, reps: Mapping[str, int]) -> None:
         """Compute until the store holds so many replications of each fit."""
@@ -90,7 +89,17 @@ class Scheduler:
                 spans = [range(s.start, min(s.stop, EARLY)) for s in spans if s.start < EARLY]
             for span, limit in self._cut(job, spans, seconds):
                 load = self._load(job)
-                tasks.append(Task(load, span.start, span.stop, limit, self.guard, self.timeout))
+                tasks.append(
+                    Task(
+                        load,
+                        span.start,
+                        span.stop,
+                        limit,
+                        self.guard,
+                        self.timeout,
+                        self.seed_globals,
+                    )
+                )
         return tasks
 
     def _cut(self, job: Job, spans: list[range], seconds: float) -> Iterator[tuple[range, float]]:
@@ -126,11 +135,4 @@ class Scheduler:
             done = self.held.pop()
             for part in done.parts:
                 self.store.add(part.key, done.start, done.stop, part.content)
-        if finished.used_global_rng and not self.warned:
-            self.warned = True
-            warnings.warn(
-                "A plug-in draws from a global random generator, so this run cannot be repeated. "
-                "Use the rng given to draw(rng), or add an argument rng to the estimator.",
-                StudyWarning,
-                stacklevel=2,
-            )
+        self.seed_globals |= finished.seeded_globals

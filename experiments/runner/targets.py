@@ -73,7 +73,7 @@ def _compile(expression: str, names: tuple[str, ...]) -> tuple[CodeType, tuple[s
     known = "|".join(re.escape(name) for name in sorted(names, key=len, reverse=True)) or "(?!)"
     source = re.sub(rf"`?(?<![\w.:])({known})(?![\w(:\[])`?", number, expression)
     try:
-        code = compile(source, "<target>", "eval")
+        code = compile(source.replace("^", "**"), expression, "eval")
     except SyntaxError:
         return None
     known_words = {*_FUNCTIONS, *(f"_{i}" for i in range(len(used)))}
@@ -81,8 +81,11 @@ def _compile(expression: str, names: tuple[str, ...]) -> tuple[CodeType, tuple[s
 
 
 def _value(code: CodeType, values: Any) -> float:
-    with np.errstate(all="ignore"):
-        return float(eval(code, _FUNCTIONS, {f"_{i}": value for i, value in enumerate(values)}))
+    try:
+        with np.errstate(all="ignore"):
+            return float(eval(code, _FUNCTIONS, {f"_{i}": value for i, value in enumerate(values)}))
+    except (TypeError, IndexError, ArithmeticError) as error:
+        raise TargetError(f"Cannot work out the target '{code.co_filename}': {error}") from None
 
 
 def _delta_method(

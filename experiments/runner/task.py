@@ -1,18 +1,16 @@
 """What a worker is given, and what it sends back."""
 
-import random
 import time
 from collections.abc import Sequence
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ..records import ESTIMATE, FAILURE, TEST, Record, to_parquet
 from .guard import guarded
-from .replicate import Fault, replicate
+from .replicate import Fault, NeedsSeeding, global_state, globals_restored, replicate
 from .work import Fit, Parcel
 
 
@@ -26,6 +24,7 @@ class Task:
     seconds: float
     guard: bool = False
     timeout: float | None = None
+    seed_globals: bool = False
 
 
 @dataclass
@@ -46,18 +45,26 @@ class Finished:
     start: int
     stop: int
     pace: float
-    used_global_rng: bool
+    seeded_globals: bool
     parts: list[Part] = field(default_factory=list)
 
 
 def perform(task: Task) -> Finished:
+    try:
+        with globals_restored():
+            return _perform(task)
+    except NeedsSeeding:
+        return perform(replace(task, seed_globals=True))
+
+
+def _perform(task: Task) -> Finished:
     fits = task.fits.open() if isinstance(task.fits, Parcel) else task.fits
     records: list[list[Record]] = [[] for _ in fits]
     faults: dict[int, Fault] = {}
-    state = _global_state()
-    steps: Any = replicate(fits, task.start, task.stop)
+    state = global_state()
+    steps: Any = replicate(fits, task.start, task.stop, task.seed_globals)
     if task.guard:
-        steps = guarded(fits, task.start, task.stop, task.timeout)
+        steps = guarded(fits, task.start, task.stop, task.seed_globals, task.timeout)
 
     # With more BLAS threads, sums would round differently from one `jobs` to another.
     with threadpool_limits(1), closing(steps):
@@ -74,7 +81,9 @@ def perform(task: Task) -> Finished:
                 warm = clock()
         pace = (clock() - warm) / (done - 1) if done > 1 else warm - began
 
-    finished = Finished(task.start, task.start + done, pace, _global_state() != state)
+    if not task.seed_globals and global_state() != state:
+        raise NeedsSeeding
+    finished = Finished(task.start, task.start + done, pace, task.seed_globals)
     for position, (fit, mine) in enumerate(zip(fits, records, strict=True)):
         failures = [record for record in mine if record[2] == FAILURE]
         success = next((record[0] for record in mine if record[2] in (ESTIMATE, TEST)), None)
@@ -82,8 +91,3 @@ def perform(task: Task) -> Finished:
         failed = len({record[0] for record in failures})
         finished.parts.append(Part(fit.key, to_parquet(mine), failed, success, fault))
     return finished
-
-
-def _global_state() -> Any:
-    state: Any = np.random.get_state()  # noqa: NPY002
-    return state[1].tobytes(), state[2], random.getstate()

@@ -35,15 +35,38 @@ def apply_overrides(tree: Settings, overrides: Sequence[Override], folder: Path)
     grids = sweep.grids(tree.get("sweep"))
     for override in overrides:
         key, values = override.key, list(override.values)
+        _check_exists(tree, override)
+        is_swept = any(f"{key}.".startswith(f"{swept}.") for grid in grids for swept in grid)
         if key == "sweep":
-            grids = sweep.grids(values[0])
-        elif key.startswith("sweep.") or len(values) > 1 or any(key in grid for grid in grids):
+            grids = sweep.grids(override.value)
+        elif not values:
+            grids = [
+                {k: v for k, v in grid.items() if k != key.removeprefix("sweep.")} for grid in grids
+            ]
+            tree = (
+                tree
+                if key.startswith("sweep.")
+                else objects.assign(tree, key, objects.REMOVE, folder)
+            )
+        elif key.startswith("sweep.") or len(values) > 1 or is_swept:
             if key.startswith("sweep.") and isinstance(values[0], list):
                 values = values[0]
             grids = [grid | {key.removeprefix("sweep."): values} for grid in grids]
         else:
             tree = objects.assign(tree, key, values[0], folder)
     return tree | {"sweep": grids}
+
+
+def _check_exists(tree: Settings, override: Override) -> None:
+    """A variable that nothing reads is a misspelling, as is dropping an absent estimator."""
+    top, _, name = override.key.partition(".")
+    known = tree.get(top)
+    known = known if isinstance(known, Mapping) else {}
+    if name and "." not in name and name not in known:
+        if top == "vars" and f"vars.{name}" not in str(tree):
+            raise unknown("setting", name, known, prefix="vars.")
+        if top == "estimators" and override.value is None:
+            raise unknown("estimator", name, known)
 
 
 def build_study(name: str, tree: Settings, folder: Path, work: Work, role: str = "") -> StudyPlan:

@@ -53,7 +53,7 @@ def published_cells(study: StudyPlan, flat: Sequence[Settings], folder: Path) ->
                     reading,
                     value,
                     unit,
-                    int(float(labels.get("reps") or spec.get("reps", own_reps))),
+                    int(labels.get("reps") or spec.get("reps", own_reps)),
                     None if scenario is None else offset * len(flat) + scenario,
                     locator.estimator(labels),
                     labels.get("parameter", ""),
@@ -72,7 +72,9 @@ def _printed(
     names = {column: locator.rename(column) for column in sheet.columns}
     holders = [c for c, name in names.items() if name in _VALUE][:1]
     holders = holders or [
-        c for c, name in names.items() if name in MEASURES and not locator.setting(name)
+        c
+        for c, name in names.items()
+        if name in MEASURES and locator.setting(name) not in locator.study.swept
     ]
     if not holders:
         raise StudyError(
@@ -81,8 +83,6 @@ def _printed(
         )
     others = {names[c]: sheet.labels(c) for c in sheet.columns if c not in holders}
     locator.check_columns(others)
-    if "reps" in others:
-        sheet.require(next(c for c in names if names[c] == "reps"), lambda v: v >= 1, "at least 1")
     numbers = {column: sheet.decimals(column) for column in holders}
     for position in range(len(sheet)):
         row = {name: values[position] for name, values in others.items()}
@@ -107,6 +107,8 @@ def _check_cell(labels: Mapping[str, str], value: float, path: Path) -> str:
     measure = labels["measure"].lower()
     if measure not in MEASURES:
         raise StudyError(f"In '{path}': {unknown('measure', measure, MEASURES)}")
+    if not re.fullmatch(r"([1-9]\d*)?", labels.get("reps", "")):
+        raise StudyError(f"In '{path}', 'reps' must be a whole number, not '{labels['reps']}'.")
     if MEASURES[measure].is_rate and not 0 <= value <= 1:
         raise StudyError(
             f"In '{path}', a {measure} is {value:g}. Give rates as shares, such as 0.95."

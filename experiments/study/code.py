@@ -10,6 +10,7 @@ import functools
 import hashlib
 import importlib.util
 import inspect
+import random
 import re
 import sys
 import sysconfig
@@ -18,6 +19,9 @@ from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
 
+import numpy as np
+
+from ..errors import StudyError
 from .identity import describe, digest, parts
 
 _PLAIN = (str, bytes, int, float, complex, type(None))
@@ -39,6 +43,7 @@ class Fingerprint:
     def _facts(self, value: Any, seen: set[int], top: bool = False) -> frozenset[str]:
         if isinstance(value, _PLAIN) or id(value) in seen:
             return frozenset()
+        _refuse_generator(value)
         is_code = isinstance(value, type | ModuleType) or inspect.isfunction(value)
         if is_code and top:  # a sweep asks about the same class for every scenario
             if id(value) not in self._known:
@@ -67,8 +72,24 @@ class Fingerprint:
             ]
             return facts, [*members.values(), *value.__bases__]
         named = dict(_named(value))
-        facts = [f"{value.__qualname__}: {digest([_logic(value.__code__), describe(named)])}"]
+        contents = [_logic(value.__code__), describe([named, parts(value)])]
+        facts = [f"{value.__qualname__}: {digest(contents)}"]
         return facts, [*named.values(), *parts(value).values()]
+
+
+def _refuse_generator(value: Any) -> None:
+    is_global = any(
+        value is getattr(f, "__self__", None)
+        for f in (np.random.seed, np.random.normal, random.seed)
+    )
+    if (
+        isinstance(value, np.random.Generator | np.random.RandomState | random.Random)
+        and not is_global
+    ):
+        raise StudyError(
+            "A plug-in holds a random generator of its own, so every worker would repeat the same "
+            "numbers. Use the one given to draw(rng), or to an estimator with an argument rng."
+        )
 
 
 def is_users(module: str) -> bool:
@@ -137,6 +158,8 @@ def _named(function: Any) -> Iterator[tuple[str, Any]]:
     for step in steps:
         if step.opname == "IMPORT_NAME" and (module := _users_import(step.argval)):
             found[step.argval] = module
+    if "globals" in words:  # anything may then be reached by a computed name
+        found |= {k: v for k, v in function.__globals__.items() if inspect.isfunction(v)}
     pending, visited = list(found.items()), set()
     while pending:
         name, value = pending.pop()
@@ -145,7 +168,8 @@ def _named(function: Any) -> Iterator[tuple[str, Any]]:
         yield name, value
         if isinstance(value, ModuleType) and value not in visited and is_users(value.__name__):
             visited.add(value)
-            pending += [(f"{name}.{word}", vars(value)[word]) for word in words & set(vars(value))]
+            taken = set(vars(value)) if words & {"getattr", "vars"} else words & set(vars(value))
+            pending += [(f"{name}.{word}", vars(value)[word]) for word in taken]
 
 
 def _users_import(name: str) -> ModuleType | None:

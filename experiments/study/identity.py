@@ -7,6 +7,7 @@ import hashlib
 import inspect
 import json
 import math
+import random
 import re
 from collections.abc import Mapping
 from numbers import Integral, Real
@@ -62,13 +63,15 @@ def parts(value: Any) -> dict[str, Any]:
         defaults = inspect.signature(value, follow_wrapped=False).parameters.values()
         held = {p.name: p.default for p in defaults if p.default is not p.empty}
         return held | dict(inspect.getclosurevars(value).nonlocals)
-    if isinstance(value, type | np.random.RandomState | np.ufunc) or inspect.ismodule(value):
+    if isinstance(
+        value, type | np.random.RandomState | random.Random | np.ufunc
+    ) or inspect.ismodule(value):
         return {}
     if hasattr(value, "py_func"):  # compiled by numba
         return parts(value.py_func)
-    if dataclasses.is_dataclass(value):
-        return {field.name: getattr(value, field.name, None) for field in dataclasses.fields(value)}
     slots = [name for cls in type(value).__mro__ for name in getattr(cls, "__slots__", ())]
+    if dataclasses.is_dataclass(value):  # a subclass or an instance may hold more than the fields
+        slots = [field.name for field in dataclasses.fields(value)]
     if not hasattr(value, "__dict__") and not slots:
         shown = re.sub(r" at 0x[0-9a-fA-F]+", "", repr(value))
         return {} if shown.endswith(" object>") else {"value": shown}
@@ -82,6 +85,8 @@ def parts(value: Any) -> dict[str, Any]:
 
 def _describe_array(value: Any) -> Any:
     array = np.asarray(value)
+    if hasattr(value, "reset_index") and value.index.tolist() != list(range(len(value))):
+        return [_describe_array(value.index), _describe_array(value.reset_index(drop=True))]
     if array.size <= 100 and not hasattr(value, "columns"):
         return describe(array.tolist())
     content = repr(array.tolist()).encode() if array.dtype.kind == "O" else array.tobytes()

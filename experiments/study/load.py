@@ -34,12 +34,12 @@ def prepare_file(
             raise StudyError(f"'{override.key}' takes one value, and cannot be swept.")
     tree, folder = read_study(path), path.parent.resolve()
     builtin = catalogue.name_of(path)
-    with objects.plugins_from(folder):
-        if "studies" in tree:
-            prepared = _prepare_suite(builtin or path.stem, tree, folder, overrides, only, quick)
-        else:
+    if "studies" in tree:
+        prepared = _prepare_suite(builtin or path.stem, tree, folder, overrides, only, quick)
+    else:
+        with objects.plugins_from(folder):
             prepared = prepare(builtin or path.stem, _pace(tree, quick), folder, overrides)
-    prepared.work.folders.append(str(folder))
+        prepared.work.folders.append(str(folder))
     prepared.plan.source = {
         "study": builtin or str(path.resolve()),
         "overrides": [[o.key, describe(o.values)] for o in overrides if o.key not in EXECUTION],
@@ -65,9 +65,12 @@ def _prepare_suite(
     only: Sequence[str],
     quick: bool,
 ) -> Prepared:
-    given = {o.key: o.values[0] for o in overrides if o.key in SUITE_WIDE}
+    given = {o.key: o.value for o in overrides if o.key in SUITE_WIDE}
     suite = check_suite("", _pace(tree, quick) | given)
-    members = {path.stem: path for entry in suite["studies"] for path in _members(entry, folder)}
+    members: dict[str, Path] = {}
+    for path in (path.resolve() for entry in suite["studies"] for path in _members(entry, folder)):
+        if members.setdefault(path.stem, path) != path:
+            raise StudyError(f"Two studies of '{name}' are called '{path.stem}'. Rename one.")
     for member in only:
         if member not in members:
             raise unknown("table", member, members, prefix=f"{name}/")
@@ -80,7 +83,13 @@ def _prepare_suite(
     for member, path in members.items():
         if member in only or not only:
             settings = apply_overrides(_pace(shared | read_study(path), quick), own, path.parent)
-            plan.studies.append(build_study(member, settings, path.parent, work, role=member))
+            if settings.get("seed", work.seed) != work.seed:
+                raise StudyError(
+                    f"A suite has one seed, {work.seed}. Remove the seed from '{path}'."
+                )
+            with objects.plugins_from(path.parent):
+                plan.studies.append(build_study(member, settings, path.parent, work, role=member))
+            work.folders.append(str(path.parent))
     return Prepared(plan, work, _execution(suite))
 
 

@@ -14,7 +14,9 @@ from typing import Any
 from ..errors import StudyError, unknown
 from ..plan import Settings
 from .files import group_option
+from .identity import describe
 
+REMOVE = object()  # as a value for `assign`
 _IMPORTED: set[str] = set()  # modules that came from a study's folder
 
 
@@ -24,21 +26,30 @@ def plugins_from(folder: Path) -> Iterator[None]:
     for name in _IMPORTED:
         sys.modules.pop(name, None)
     _IMPORTED.clear()
+    # What a notebook imported earlier may be out of date. It is set aside, and put back after.
+    earlier = {name: sys.modules.pop(name) for name in _modules_in(folder) if "." not in name}
     before, writes = set(sys.modules), sys.dont_write_bytecode
-    # A cached .pyc would hide an edit made within the same second.
     sys.path.insert(0, str(folder))
     importlib.invalidate_caches()
-    sys.dont_write_bytecode = True
+    sys.dont_write_bytecode = True  # a cached .pyc would hide an edit made within the same second
     try:
         yield
     finally:
         sys.dont_write_bytecode = writes
         sys.path.remove(str(folder))
-        for name in set(sys.modules) - before:
-            home = folder / name.partition(".")[0]
-            file = Path(getattr(sys.modules[name], "__file__", None) or "/")
-            if file == home.with_suffix(".py") or file.is_relative_to(home):
-                _IMPORTED.add(name)
+        _IMPORTED.update(set(_modules_in(folder)) - before - set(earlier))
+        sys.modules.update(earlier)
+
+
+def _modules_in(folder: Path) -> list[str]:
+    stems = {path.stem for path in folder.iterdir()} - {"__main__"}
+    return [
+        name
+        for name, module in list(sys.modules.items())
+        if (top := name.partition(".")[0]) in stems
+        if (file := Path(getattr(module, "__file__", None) or "/")) == folder / f"{top}.py"
+        or file.is_relative_to(folder / top)
+    ]
 
 
 def assign(tree: Settings, key: str, value: Any, folder: Path) -> Settings:
@@ -53,6 +64,8 @@ def assign(tree: Settings, key: str, value: Any, folder: Path) -> Settings:
             return node | dict(value)
         if path == "estimators" and words[0] not in node and len(words) > 1:
             raise unknown("estimator", words[0], node)
+        if value is REMOVE and len(words) == 1:
+            return {name: one for name, one in node.items() if name != words[0]}
         inner = change(node.get(words[0]), words[1:], f"{path}.{words[0]}".lstrip("."))
         return node | {words[0]: inner}
 
@@ -88,7 +101,13 @@ def _as_settings(node: Any, path: str) -> Settings:
             f"Cannot vary '{path}': {type(node).__name__} does not keep its argument "
             f"'{lost[0]}' as an attribute. Make it a dataclass."
         )
-    return {"_target_": type(node), **{name: getattr(node, name) for name in names}}
+    settings = {name: getattr(node, name) for name in names}
+    if describe(type(node)(**settings)) != describe(node):
+        raise StudyError(
+            f"Cannot vary '{path}': {type(node).__name__} made again from its attributes is not "
+            "the same. Make it a dataclass whose fields hold all its settings."
+        )
+    return {"_target_": type(node), **settings}
 
 
 def instantiate(node: Any, path: str) -> Any:
@@ -96,7 +115,7 @@ def instantiate(node: Any, path: str) -> Any:
     if isinstance(node, list):
         return [instantiate(item, path) for item in node]
     if not isinstance(node, Mapping):
-        return node
+        return private_copy(node)
     settings = {k: instantiate(v, f"{path}.{k}") for k, v in node.items() if k != "_target_"}
     if "_target_" not in node:
         return settings
@@ -147,6 +166,12 @@ def _check_settings(target: Any, settings: Settings, path: str) -> list[str]:
         whole = kind == "int" or (kind is None and type(named[name].default) is int)
         if whole and isinstance(value, float) and value.is_integer():
             settings[name] = int(value)  # YAML reads 1e3 as a float
+        elif (
+            isinstance(value, str)
+            and (kind == "bool" or type(named[name].default) is bool)
+            and kind in ("bool", None)
+        ):
+            raise StudyError(f"'{path}.{name}' must be true or false, not {value!r}.")
         elif kind in ("int", "float") and isinstance(value, str | list):
             raise StudyError(f"'{path}.{name}' must be a number, not {value!r}.")
     return [name for name, p in named.items() if p.default is p.empty and name not in settings]

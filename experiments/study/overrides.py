@@ -16,10 +16,15 @@ _LITERAL = {"out", "published", "published.file", "published.decimal", "address"
 
 @dataclass(frozen=True)
 class Override:
-    """More than one value is a sweep. The value None removes a setting."""
+    """More than one value is a sweep. None at all removes the setting."""
 
     key: str
     values: tuple[Any, ...]
+
+    @property
+    def value(self) -> Any:
+        """Where nothing can be swept, commas make a list."""
+        return list(self.values) if len(self.values) > 1 else next(iter(self.values), None)
 
 
 def parse_overrides(words: Iterable[str]) -> list[Override]:
@@ -29,7 +34,7 @@ def parse_overrides(words: Iterable[str]) -> list[Override]:
 def _parse(word: str) -> Override:
     key, equals, text = word.partition("=")
     if key.startswith("~"):
-        return Override(key[1:], (None,))
+        return Override(key[1:], ())
     key = re.sub(r"^\+*(/?estimator@)?", "", key.strip())
     if not equals or not key:
         raise StudyError(f"Cannot read '{word}'. A setting is written key=value, as in reps=500.")

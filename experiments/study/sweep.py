@@ -1,5 +1,6 @@
 """Expand a sweep into scenarios."""
 
+import inspect
 import itertools
 import math
 from collections.abc import Iterable, Mapping
@@ -7,6 +8,7 @@ from typing import Any
 
 from ..errors import StudyError
 from ..plan import Settings
+from .identity import describe, digest
 
 MAX_SCENARIOS = 10_000
 Grid = dict[str, list[Any]]
@@ -47,10 +49,13 @@ def _axes(grid: Mapping[str, Any], prefix: str = "") -> Iterable[tuple[str, list
                 f"The sweep gives '{prefix}{key}' {len(values):,} values. "
                 f"It needs from 1 to {MAX_SCENARIOS:,}."
             )
+        functions = {value for value in values if inspect.isfunction(value)}
+        if len({_identity({"": function}) for function in functions}) < len(functions):
+            raise StudyError(
+                f"The functions swept in '{prefix}{key}' need different names: use def."
+            )
         yield f"{prefix}{key}", list(values)
 
 
 def _identity(scenario: Settings) -> str:
-    from .identity import describe, digest
-
     return digest(describe(scenario))

@@ -134,3 +134,17 @@ def test_summarize_takes_a_grid_that_is_not_factorial_and_no_errors(cli, refused
     assert summary.query("measure == 'bias'").value.tolist() == [1, 1, 3]
     assert "coverage" not in set(summary.measure)
     assert "Did you mean 'b'" in refused(*SUMMARIZE, "by=n", "se=bb")
+
+
+def test_identifiers_and_column_names_are_never_confused(cli, refused):
+    rows = [(s, "a", r, s + r) for s in (1, 2) for r in (1, 2)]
+    pd.DataFrame(rows, columns=["scenario", "method", "dataset", "b"]).to_csv(
+        "sim.csv", index=False
+    )
+    cli(*SUMMARIZE, "by=scenario", "out=run")
+    means = load("run").summary().query("measure == 'mean'")
+    assert dict(zip(means.scenario, means.value, strict=True)) == {1: 2.5, 2: 3.5}
+    Path("sim.csv").write_text("spec,method,dataset,b\n1.1,a,1,0\n1.10,a,2,0\n")
+    assert "'1.10' and '1.1' are one number" in refused(*SUMMARIZE, "by=spec")
+    DATA.assign(big=10**17 + np.arange(30) // 2).to_csv("data.csv")
+    assert "15 clusters" in cli("fit", "ols", "data.csv", "y ~ 1", "cluster=big").out

@@ -100,6 +100,14 @@ def test_a_crash_or_a_hang_costs_only_its_replications(cli, how, settings, reaso
     assert load("run").summary().failed.max() > 0
 
 
+def test_a_longer_time_limit_tries_again(cli):
+    edit = Path("mine.py").read_text().replace("sleep(600)", "sleep(0.4)")
+    Path("mine.py").write_text(edit)
+    study = (*RUN, "reps=30", "estimators.f={_target_:mine.fragile,how:hang}", "out=run")
+    assert "time limit" in cli(*study, "timeout=0.2").out
+    assert "time limit" not in cli(*study).out
+
+
 @pytest.mark.parametrize("damage", [lambda b: b[: len(b) // 2], lambda b: b[:90] + b"?" + b[91:]])
 def test_a_damaged_chunk_is_named_and_computed_again(cli, refused, whole, damage):
     chunk = chunks("whole")[0]

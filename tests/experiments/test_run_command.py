@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from support.plugins import PLUGIN, STUDY
 
-from microcarlo.experiments import load
+from microcarlo.experiments import load, simulate
 from microcarlo.experiments.cli.usage import COMMANDS
 
 RUN = ("run", "study.yaml")
@@ -165,6 +165,9 @@ def test_shell_quoting_is_enough_for_a_formula_a_distribution_and_a_path(cli):
         ([*RUN, "jobs=0"], "'jobs'"),
         ([*RUN, "level=95"], "'level' must be a number above 0 and below 1"),
         ([*RUN, "reps"], "key=value"),
+        ([*RUN, "vars.N=5"], "Unknown setting 'vars.N'"),
+        ([*RUN, "estimators.maen=null"], "Did you mean 'mean'?"),
+        ([*RUN, "estimators.o=ols", "estimators.o.small_sample=no"], "must be true or false"),
         ([*RUN, "dgp.mu=${nothing}"], "nothing"),
         ([*RUN, "dgp.n=range(1,200)", "dgp.mu=range(1,200)"], "39,601 scenarios"),
         ([*RUN, "dgp.n=range(1,1e12)"], "10,000"),
@@ -256,3 +259,50 @@ def test_help_and_list_load_no_numerical_library():
         [sys.executable, "-c", program], capture_output=True, text=True, check=True
     )
     assert "gao_bergsma_yao" in done.stdout
+
+
+def test_the_global_generators_give_fresh_and_repeatable_draws(cli):
+    edit("rng.normal(self.mu, 1, self.n)", "np.random.normal(self.mu, 1, self.n)")
+    cli(*RUN, "out=run", "reps=60")
+    cli(*RUN, "out=run", "reps=150")
+    estimates = load("run").estimates()
+    assert estimates.estimate.nunique() == 300
+    pd.testing.assert_frame_equal(simulate("study.yaml", reps=150).estimates(), estimates)
+    assert load("run").replay(3, where={"dgp.n": 10}).data["y"].mean() == estimates.estimate[3]
+
+
+@pytest.mark.parametrize(
+    "call", ["getattr(helper, 'st' + 'ep')()", "helper.Steps.step()", "helper.Steps().step()"]
+)
+def test_an_edited_default_is_noticed_however_it_is_reached(cli, refused, call):
+    helper = "def step(k=1):\n    pass\nclass Steps:\n    step = staticmethod(step)\n"
+    edit("time.sleep(self.pause)", f"import helper; {call}")
+    Path("helper.py").write_text(helper)
+    cli(*RUN, "out=run")
+    Path("helper.py").write_text(helper.replace("k=1", "k=5"))
+    assert "code of the estimator" in refused(*RUN, "out=run")
+
+
+def test_an_override_reaches_swept_designs_and_a_setting_can_be_removed(cli):
+    cli(*RUN, "out=run", "~dgp.n", "dgp={_target_:mine.Normal,mu:1},{_target_:mine.Normal,mu:2}")
+    assert set(load("run").estimates().df) == {19}
+    cli(
+        *RUN,
+        "out=run",
+        "~dgp.n",
+        "dgp={_target_:mine.Normal},{_target_:mine.Normal,mu:2}",
+        "dgp.n=7",
+    )
+    assert set(load("run").estimates().df) == {6}
+
+
+def test_each_study_of_a_suite_has_the_plug_in_beside_it(cli, refused, folder):
+    (folder / "more").mkdir()
+    (folder / "more/mine.py").write_text(PLUGIN.replace("shift: float = 0.0", "shift: float = 9.0"))
+    (folder / "more/other.yaml").write_text(STUDY)
+    (folder / "suite.yaml").write_text("studies: [study.yaml, more/*]\njobs: 1\nfigures: false")
+    cli("run", "suite.yaml", "out=run")
+    means = load("run").summary().query("measure == 'mean'").groupby("study").value.mean()
+    assert means["other"] - means["study"] == pytest.approx(9)
+    (folder / "more/study.yaml").write_text(STUDY)
+    assert "Two studies" in refused("run", "suite.yaml")

@@ -187,9 +187,50 @@ def test_a_design_that_fails_in_one_scenario_stops_the_run():
         simulate(Line(), {"first": first}, sweep={"dgp.n": [5, -1]})
 
 
-def test_the_global_generator_is_noticed():
-    with pytest.warns(StudyWarning, match="global random generator"):
-        simulate(Line(), {"careless": lambda data: {"x": np.random.normal()}})  # noqa: NPY002
+def test_a_generator_of_its_own_is_refused():
+    own = np.random.default_rng(0)
+    with pytest.raises(StudyError, match="generator of its own"):
+        simulate(Line(), {"careless": lambda data: {"x": own.normal()}})
+
+
+def test_what_a_subclass_adds_to_a_dataclass_tells_estimators_apart():
+    @dataclass
+    class Base:
+        def fit(self, data):
+            return {"x": self.k}
+
+    class Constant(Base):
+        def __init__(self, k):
+            self.k = k
+
+    assert values(simulate(Line(), {"a": Constant(1), "b": Constant(5)}), "mean") == [1, 5]
+
+
+def test_a_sweep_that_would_lose_settings_or_scenarios_is_refused():
+    class Percent:
+        def __init__(self, share, other=0):
+            self.share, self.other = share / 100, other
+
+        def fit(self, data):
+            return {"x": self.share}
+
+    with pytest.raises(StudyError, match="is not the same"):
+        simulate(Line(), {"p": Percent(50)}, sweep={"estimators.p.other": [1, 2]})
+    with pytest.raises(StudyError, match="need different names"):
+        simulate(
+            Line(), [first], sweep={"estimators.first": [lambda d: {"x": 1}, lambda d: {"x": 2}]}
+        )
+
+
+def test_missing_standard_errors_and_unused_names_are_reported():
+    def patchy(data):
+        return {"x": (0.0, 1.0 if data["x"][0] > 0 else np.nan)}
+
+    with pytest.warns(StudyWarning) as caught:
+        run = simulate(Line(), [patchy], targets={"square": "x^2", "other": "xx"})
+    assert "Unknown parameter 'other'" in str(caught[0].message)
+    lacking = run.estimates().se.isna().sum()
+    assert f"{lacking} warnings: 'square' has no standard error" in str(run)
 
 
 def test_a_target_has_the_delta_method_error_and_its_truth():

@@ -3,7 +3,7 @@ defaults:
   - /estimator@estimators.large_effects: large_effects_probit
   - _self_
 
-targets: {gamma: lag(y), beta: x, sigma: sigma}
+targets: {gamma: lag(y)}
 departures: []
 published:
   file: gao_bergsma_yao.csv

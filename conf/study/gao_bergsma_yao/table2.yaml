@@ -6,6 +6,7 @@ description: n = 1000, and the effects are N(0,2).
 dgp: {n: 1000, effects: "N(0,2)"}
 estimators:
   large_effects: {formula: y ~ lag(y) + x}
+targets: {beta: x}
 sweep:
   - {dgp.gamma: [-1, -0.5, 0, 0.5, 1], dgp.beta: 0}
   - {dgp.gamma: 0, dgp.beta: [-1, -0.5, 0.5, 1]}

@@ -6,6 +6,7 @@ title: "Table 3: the new estimator and Heckman's, with normal effects"
 description: n = 1000.
 
 dgp: {n: 1000}
+targets: {sigma: sigma}
 sweep:
   dgp.effects: ["N(0,1)", "N(0,4)"]
   dgp.gamma: [-1, -0.5, 0, 0.5, 1]

@@ -6,6 +6,7 @@ title: "Table 4: the new estimator and Heckman's, with mixed effects"
 description: n = 3000, and the effects are 0.5N(-6,9) + 0.5N(6,9), so the true sigma is sqrt(45).
 
 dgp: {n: 3000, effects: "0.5N(-6,9)+0.5N(6,9)"}
+targets: {sigma: sigma}
 sweep:
   dgp.gamma: [-1, -0.5, 0, 0.5, 1]
 
