@@ -176,7 +176,7 @@ class BinaryPanel:
     @property
     def truth(self) -> dict[str, float]:
         b, xi = self.beta, self.xi
-        truth = {"Intercept": self.intercept, "x": b, "mean(x)": xi, "sigma": self.sigma}
+        truth = {"Intercept": self.intercept, "x": b, "mean(x)": xi, "sigma_u": self.sigma}
         if self.errors == "normal":
             variance = b**2 + (2 * b * xi + xi**2) / self.t + self.sigma**2 + 1
             truth["ape"] = _average_effect(b, self.intercept, variance)
@@ -219,7 +219,7 @@ class DynamicBinaryPanel:
 
     @property
     def truth(self) -> dict[str, float]:
-        effect = {"initial(y)": self.initial, "mean(x)": self.xi, "sigma": self.sigma}
+        effect = {"initial(y)": self.initial, "mean(x)": self.xi, "sigma_u": self.sigma}
         return {"Intercept": self.intercept, "lag(y)": self.gamma, "x": self.beta, **effect}
 
     def draw(self, rng: Generator) -> Columns:

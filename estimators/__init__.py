@@ -39,6 +39,7 @@ from .choice import (
     OrderedProbit,
     Poisson,
 )
+from .core.bootstrapped import Bootstrap
 from .core.errors import (
     ConvergenceError,
     DataError,
@@ -101,7 +102,7 @@ from .selection import (
     TobitSelection,
     TobitSelectionML,
 )
-from .special_regressor import Bootstrap, SpecialRegressorBinary, SpecialRegressorSelection
+from .special_regressor import SpecialRegressorBinary, SpecialRegressorSelection
 from .state_dependence import HeckmanDynamicProbit, LargeEffectsProbit
 
 __all__ = [

@@ -6,25 +6,25 @@ from functools import partial
 import numpy as np
 
 from ..core import normal
-from ..core.algebra import inverse
 from ..core.covariance import likelihood_cov
 from ..core.effects import Covariates, EffectsResult
 from ..core.errors import SpecificationError
 from ..core.estimator import named
+from ..core.findings import all_zero, findings
+from ..core.first_stage import ControlFunction, FirstStage
 from ..core.hypothesis import HypothesisTest
 from ..core.likelihood import Likelihood, Maximum, Point, maximise
 from ..core.result import Result
 from ..core.sample import Sample
 from ..core.two_step import Step, corrected, generated_regressor
 from ..core.types import Data, Floats
-from .first_stage import FirstStage, Instrumented
 from .likelihood import binary_maximum
 from .links import PROBIT
 from .maximising import Maximising
 
 
 @dataclass(frozen=True)
-class RiversVuong(Instrumented):
+class RiversVuong(ControlFunction):
     """y = 1[x'b + u > 0], where some of x are w = z'p + v, and u given v is normal and linear in v.
 
     Rivers and Vuong (1988; Sun, equation 4.62): a probit with the first stage's residuals as
@@ -46,7 +46,7 @@ class RiversVuong(Instrumented):
 
     @named
     def fit(self, data: Data) -> EffectsResult:
-        sample, first = self._first_stage(data)
+        sample, first = self._first_stage(data, binary=True)
         probit = _second_step(sample, first)
         own, k = len(sample.names), len(probit.names)
 
@@ -58,14 +58,15 @@ class RiversVuong(Instrumented):
         # Under exogeneity the first stage adds no noise, so the test uses the probit's own errors.
         kind = "hessian" if sample.clusters is None else "cluster"
         plain = likelihood_cov(probit, kind, sample.clusters, small_sample=self.small_sample)
+        exogeneity = all_zero(probit.params[own:], plain[own:, own:], signed=True)
         unscaled = self._result(
             sample,
             names,
             values,
             cov[:-1, :-1].copy(),
             stats={"loglik": probit.loglik, **first.stats},
-            tests={"exogeneity": _exogeneity(probit.params[own:], plain[own:, own:], first)},
             history=probit.history,
+            **findings({"exogeneity": exogeneity}),
         )
         if not self.rescale:
             return _with_effects(unscaled, unscaled, self.formula, sample, first)
@@ -83,7 +84,7 @@ class RiversVuong(Instrumented):
 
 
 @dataclass(frozen=True)
-class EndogenousProbit(Instrumented, Maximising):
+class EndogenousProbit(ControlFunction, Maximising):
     """y = 1[x'b + u > 0], where one of x is w = z'p + v, and (u, v) is normal with Var(u) = 1.
 
     Conditional maximum likelihood of y and w given z (Sun, equation 4.71). `rho` is the
@@ -103,7 +104,7 @@ class EndogenousProbit(Instrumented, Maximising):
 
     @named
     def fit(self, data: Data) -> EffectsResult:
-        sample, first = self._first_stage(data)
+        sample, first = self._first_stage(data, binary=True)
         probit, k = _second_step(sample, first), len(sample.names)
 
         # The search uses the parameters of the two steps, which are free of bounds.
@@ -170,12 +171,6 @@ def _stacked(sample: Sample, first: FirstStage, probit: Maximum) -> Step:
     steps.append(Step(sample.rows, squares - squares.mean(), np.eye(1) / sample.nobs))
     cross.append(np.zeros((x.shape[1], 1)))
     return corrected(Step.of_maximum(sample.rows, probit), steps, np.hstack(cross))
-
-
-def _exogeneity(theta: Floats, cov: Floats, first: FirstStage) -> HypothesisTest:
-    if len(theta) == 1:
-        return HypothesisTest.t(theta[0] / np.sqrt(cov[0, 0]))
-    return HypothesisTest.chi2(float(theta @ inverse(cov, first.control_names) @ theta), len(theta))
 
 
 def _with_effects(

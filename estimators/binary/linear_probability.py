@@ -7,7 +7,8 @@ import numpy as np
 from ..core.effects import Covariates, EffectsResult
 from ..core.errors import SpecificationError
 from ..core.estimator import Estimator, named
-from ..core.least_squares import Inference, ols
+from ..core.inference import Inference
+from ..core.least_squares import ols
 from ..core.types import Data
 from .probit import shares_correct
 
@@ -58,7 +59,7 @@ class LinearProbability(Estimator):
         fitted = x @ fit.params
         likely = fitted > 0.5
         stats = {
-            "r2": 1 - float(np.mean((y - fitted) ** 2) / y.var()),
+            "r_squared": 1 - float(np.mean((y - fitted) ** 2) / y.var()),
             "outside": float(np.mean(np.abs(fitted - 0.5) > 0.5 + 1e-10)),
             **shares_correct(len(y), int(y.sum()), int(likely.sum()), int(y @ likely)),
         }

@@ -18,4 +18,5 @@ class Maximising(Estimator):
     method: str = "newton"
 
     def _check(self) -> None:
+        super()._check()
         check_choice("method", self.method, METHODS)

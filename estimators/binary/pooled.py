@@ -5,16 +5,18 @@ from functools import partial
 
 import numpy as np
 
+from ..core.correlated import WithEntityTerms, correlated_effects
 from ..core.covariance import likelihood_cov
 from ..core.effects import EffectsResult
 from ..core.errors import DataError, EstimationError
 from ..core.estimator import named
+from ..core.findings import findings
 from ..core.formula import INTERCEPT
+from ..core.groups import require_two_clusters
 from ..core.hypothesis import HypothesisTest
-from ..core.mundlak import independent_columns, with_entity_terms
+from ..core.mundlak import independent_columns, joined
 from ..core.sample import Sample
 from ..core.types import Data, Floats
-from .correlated import WithEntityTerms, correlated_effects_test
 from .likelihood import binary_maximum
 from .links import LOGIT, PROBIT
 from .probit import BinaryModel
@@ -36,20 +38,17 @@ class PooledBinaryModel(BinaryModel, WithEntityTerms):
 
     @named
     def fit(self, data: Data) -> EffectsResult:
-        sample = self._sample(data)
-        own = len(sample.names)
-        notes: tuple[str, ...] = ()
-        if self.effects is not None:
-            sample, notes = with_entity_terms(sample, self.effects)
+        sample, terms, notes = self._terms(data)
+        if terms.names:
+            sample = replace(sample, regressors=joined(sample.regressors, terms))
         result = self._fit(sample)
-        tests, absent = correlated_effects_test(result, sample.names[own:])
-        tests, absent = {**result.tests, **tests}, {**result.absent_tests, **absent}
+        found = correlated_effects(result, terms, sample)
         try:
-            tests["dynamic_completeness"] = self._completeness(sample, result.values)
+            found["dynamic_completeness"] = self._completeness(sample, result.values)
         except EstimationError as error:
-            absent["dynamic_completeness"] = str(error)
-        response = partial(self.link.probability, held=sample.x[:, own:])
-        return replace(result, tests=tests, absent_tests=absent, notes=notes, response=response)
+            found["dynamic_completeness"] = str(error)
+        response = partial(self.link.probability, held=terms.values)
+        return replace(result, notes=notes, response=response, **findings(found, beside=result))
 
     def _completeness(self, sample: Sample, params: Floats) -> HypothesisTest:
         lagged = sample.panel.lag(sample.y - self.link.cdf(sample.x @ params))
@@ -63,8 +62,9 @@ class PooledBinaryModel(BinaryModel, WithEntityTerms):
         maximum = binary_maximum(x, sample.y[rows], names, sample.outcome, self.link)
         # The null makes an entity's periods as good as independent, but not a wider cluster's.
         clusters = sample.clusters if sample.cluster != self.entity else None
-        if clusters is not None and (clusters := clusters.take(rows)).count < 2:
-            raise DataError(f"Only one cluster of '{sample.cluster}' has consecutive periods.")
+        if clusters is not None:
+            clusters = clusters.take(rows)
+            require_two_clusters(clusters.count, sample.cluster, "rows that follow another period")
         kind = "hessian" if clusters is None else "cluster"
         cov = likelihood_cov(maximum, kind, clusters, small_sample=self.small_sample)
         return HypothesisTest.t(maximum.params[-1] / np.sqrt(cov[-1, -1]))

@@ -136,8 +136,8 @@ def _goodness_of_fit(sample: Sample, found: Found) -> dict[str, float]:
     return {
         "loglik": loglik,
         "null_loglik": null,
-        "pseudo_r2": 1 - loglik / null,
-        "efron_r2": 1 - squares * n / (ones * (n - ones)),
+        "pseudo_r_squared": 1 - loglik / null,
+        "efron_r_squared": 1 - squares * n / (ones * (n - ones)),
         **shares_correct(n, ones, predicted, hits),
     }
 

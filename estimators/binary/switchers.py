@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core.algebra import require_full_rank
-from ..core.errors import DataError, IdentificationError
-from ..core.groups import Groups
+from ..core.errors import IdentificationError
+from ..core.groups import Groups, require_two_clusters
 from ..core.likelihood import Likelihood, Maximum, maximise
 from ..core.sample import Sample
 from ..core.separation import diagnosing, on_a_plateau, refuse_separated_contrasts
@@ -41,10 +41,10 @@ class Switchers:
         x = entities.demean(x)
         require_full_rank(x, sample.names)
         clusters = sample.entity_clusters
-        if clusters is not None and (clusters := clusters.take(switches)).count < 2:
-            raise DataError(
-                f"'{sample.outcome}' changes in only one cluster of '{sample.cluster}'."
-            )
+        if clusters is not None:
+            clusters = clusters.take(switches)
+            among = f"the entities whose '{sample.outcome}' changes"
+            require_two_clusters(clusters.count, sample.cluster, among)
         return cls(sample, rows, x, sample.y[rows], entities, clusters)
 
     @property

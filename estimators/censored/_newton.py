@@ -10,8 +10,8 @@ import math
 import numpy as np
 from numba import njit
 
-from ..binary._newton import _index, _rows, _solve, _sums
 from ..core.likelihood import TOLERANCE
+from ..core.newton import derivative_sums, log_cdf_rows, newton_step, update_index
 from ..core.normal import LOG_ROOT_TWO_PI
 from ..core.types import Floats
 
@@ -32,9 +32,9 @@ def climb(columns: Floats, sides: Floats, taylor: Floats) -> tuple[Floats, Float
         curvature[i], rows[m] = abs(sides[i]) - 1, i
         m += sides[i] != 0
         squares += columns[k - 1, i] ** 2
-    _sums(columns, slope, curvature, gradient, plain)
+    derivative_sums(columns, slope, curvature, gradient, plain)
     history, scores, hessian = np.zeros((_MOST_STEPS, k + 2)), np.empty((k, n)), np.empty((k, k))
-    if math.isnan(_solve(plain, gradient)[0]):
+    if math.isnan(newton_step(plain, gradient)[0]):
         return history[:0], scores, hessian
 
     censored, above = np.empty((k, m)), np.empty(m)
@@ -47,11 +47,11 @@ def climb(columns: Floats, sides: Floats, taylor: Floats) -> tuple[Floats, Float
     params[k - 1] = math.sqrt(n / squares)
     for count in range(_MOST_STEPS):
         precision = params[k - 1]
-        _index(censored, params, index)
-        loglik = _rows(index, above, taylor, log_cdf, mills, curvature)
+        update_index(censored, params, index)
+        loglik = log_cdf_rows(index, above, taylor, log_cdf, mills, curvature)
         if not (precision > 0 and math.isfinite(loglik)):
             break
-        _sums(censored, mills, curvature, gradient, hessian)
+        derivative_sums(censored, mills, curvature, gradient, hessian)
         loglik += (n - m) * (math.log(precision) - LOG_ROOT_TWO_PI)
         gradient[k - 1] += (n - m) / precision
         hessian[k - 1, k - 1] -= (n - m) / precision**2
@@ -60,7 +60,7 @@ def climb(columns: Floats, sides: Floats, taylor: Floats) -> tuple[Floats, Float
                 loglik += params[a] * plain[a, b] * params[b] / 2
                 gradient[a] += plain[a, b] * params[b]
                 hessian[a, b] += plain[a, b]
-        step, decrement = _solve(hessian, gradient), 0.0
+        step, decrement = newton_step(hessian, gradient), 0.0
         for j in range(k):
             decrement += gradient[j] * step[j]
             history[count, 2 + j] = params[j]
@@ -68,7 +68,7 @@ def climb(columns: Floats, sides: Floats, taylor: Floats) -> tuple[Floats, Float
         if not math.isfinite(decrement) or loglik < history[max(count - 1, 0), 0] - 1e-6:
             break
         if decrement < TOLERANCE:
-            _index(columns, -params, slope)
+            update_index(columns, -params, slope)
             for i in range(m):
                 slope[rows[i]] = mills[i]
             for j in range(k):

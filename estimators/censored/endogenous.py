@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..binary.first_stage import FirstStage, Instrumented
 from ..core.covariance import likelihood_cov
 from ..core.errors import SpecificationError
 from ..core.estimator import named
 from ..core.findings import all_zero, correlation_test, findings
+from ..core.first_stage import ControlFunction, FirstStage
 from ..core.likelihood import Maximum
 from ..core.sample import Sample
 from ..core.two_step import Step, corrected, generated_regressor
@@ -20,12 +20,12 @@ from .pair import Pair
 
 
 @dataclass(frozen=True)
-class InstrumentedTobit(Instrumented, LimitedOutcome):
+class InstrumentedTobit(ControlFunction, LimitedOutcome):
     """The settings of both estimators."""
 
     def _stages(self, data: Data) -> tuple[Sample, FirstStage, Equation]:
-        sample = self._sample(data, extra={"instruments": self.instruments})
-        return sample, FirstStage.of(sample, self._endogenous), self._equation(sample)
+        sample, first = self._first_stage(data)
+        return sample, first, self._equation(sample)
 
 
 @dataclass(frozen=True)

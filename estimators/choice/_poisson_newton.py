@@ -9,8 +9,8 @@ import math
 import numpy as np
 from numba import njit
 
-from ..binary._newton import _index, _solve, _sums
 from ..core.likelihood import TOLERANCE
+from ..core.newton import derivative_sums, newton_step, update_index
 from ..core.types import Floats
 
 _MOST_STEPS = 12
@@ -27,9 +27,9 @@ def climb(columns: Floats, y: Floats, offset: Floats) -> tuple[Floats, Floats, F
     lines, gradient, hessian = np.zeros((_MOST_STEPS, k + 2)), np.empty(k), np.empty((k, k))
     # Start with weighted least squares about means halfway between y and its average.
     mean, index = (y + y.mean()) / 2, np.zeros(n)
-    _sums(columns, mean * (np.log(mean) - offset - 1) + y, -mean, gradient, hessian)
-    params = _solve(hessian, gradient)
-    _index(columns, params, index)
+    derivative_sums(columns, mean * (np.log(mean) - offset - 1) + y, -mean, gradient, hessian)
+    params = newton_step(hessian, gradient)
+    update_index(columns, params, index)
     constant = _log_factorials(y)
     for count in range(_MOST_STEPS):
         loglik = -constant
@@ -37,14 +37,14 @@ def climb(columns: Floats, y: Floats, offset: Floats) -> tuple[Floats, Floats, F
             mean[i] = math.exp(index[i] + offset[i])
             loglik += y[i] * (index[i] + offset[i]) - mean[i]
         residuals = y - mean
-        _sums(columns, residuals, -mean, gradient, hessian)
-        step = _solve(hessian, gradient)
+        derivative_sums(columns, residuals, -mean, gradient, hessian)
+        step = newton_step(hessian, gradient)
         decrement = (gradient * step).sum()
         lines[count, 0], lines[count, 1], lines[count, 2:] = loglik, decrement, params
         if not math.isfinite(loglik + decrement):
             break
         params += step
-        moved = _index(columns, params, index)
+        moved = update_index(columns, params, index)
         # Under separation the gradient vanishes too, but some row's index keeps moving.
         if decrement < TOLERANCE and moved < 1e-8:
             scores = np.empty((k, n))
@@ -60,10 +60,10 @@ def dispersion(columns: Floats, y: Floats, mean: Floats, hessian: Floats) -> flo
     """The score statistic, with the leverages added back that fitting takes from the residuals."""
     k = len(columns)
     squares = np.empty((k, k))
-    _sums(columns, mean, mean * mean, np.empty(k), squares)
+    derivative_sums(columns, mean, mean * mean, np.empty(k), squares)
     excess, variance = 0.0, 0.0
     for j in range(k):
-        excess += _solve(hessian, squares[j])[j]
+        excess += newton_step(hessian, squares[j])[j]
     for i in range(len(y)):
         excess += (y[i] - mean[i]) ** 2 - y[i]
         variance += 2 * mean[i] ** 2

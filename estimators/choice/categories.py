@@ -82,4 +82,4 @@ class Categories:
     def goodness_of_fit(self, loglik: float) -> dict[str, float]:
         """McFadden's measure, against the model that gives every row the sample's shares."""
         null = float(self.counts @ np.log(self.counts / len(self.codes)))
-        return {"null_loglik": null, "pseudo_r2": 1 - loglik / null}
+        return {"null_loglik": null, "pseudo_r_squared": 1 - loglik / null}

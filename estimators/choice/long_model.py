@@ -110,7 +110,7 @@ class LongModel(Estimator):
             maximum,
             sample.entity_clusters,
             nobs=sets.choosers.count,
-            stats={"null_loglik": null, "pseudo_r2": 1 - maximum.loglik / null},
+            stats={"null_loglik": null, "pseudo_r_squared": 1 - maximum.loglik / null},
             **details,
         )
         return ChoiceResult.extending(result, sets=sets, probabilities=probabilities)

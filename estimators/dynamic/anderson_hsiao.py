@@ -7,7 +7,8 @@ import numpy as np
 
 from ..core.errors import DataError, check_choice
 from ..core.estimator import Estimator, named
-from ..core.least_squares import Inference, two_stage
+from ..core.inference import Inference
+from ..core.least_squares import two_stage
 from ..core.result import Result
 from ..core.types import Data, Floats
 from .equations import count_units, require_variation, too_short

@@ -8,8 +8,9 @@ from ..core.errors import DataError, SpecificationError, warn
 from ..core.estimator import named
 from ..core.findings import Finding, findings
 from ..core.groups import Groups
+from ..core.inference import Inference
 from ..core.instruments import term_columns
-from ..core.least_squares import Inference, beside, independent, norms, ols
+from ..core.least_squares import beside, independent, norms, ols
 from ..core.periods import calendar
 from ..core.result import Result
 from ..core.sample import Sample

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from ..core.estimator import named
 from ..core.findings import Finding, findings
-from ..core.least_squares import Inference, LeastSquares, ols
+from ..core.inference import Inference
+from ..core.least_squares import LeastSquares, ols
 from ..core.mundlak import with_entity_terms
 from ..core.result import Result
 from ..core.sample import Sample

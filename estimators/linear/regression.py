@@ -11,7 +11,8 @@ from ..core.errors import DataError, SpecificationError
 from ..core.estimator import Estimator
 from ..core.formula import INTERCEPT, parse_terms
 from ..core.groups import Groups, require_two_clusters
-from ..core.least_squares import REGRESSION_COVARIANCES, Inference, LeastSquares
+from ..core.inference import REGRESSION_COVARIANCES, Inference
+from ..core.least_squares import LeastSquares
 from ..core.result import Result
 from ..core.sample import Sample
 from ..core.types import Data, Floats, Ints

@@ -8,8 +8,9 @@ from ..core.errors import EstimationError, warn
 from ..core.estimator import named
 from ..core.findings import EXACTLY_IDENTIFIED, Finding, findings
 from ..core.hypothesis import HypothesisTest
+from ..core.inference import Inference
 from ..core.instruments import Instrumented
-from ..core.least_squares import Inference, TwoStage, beside, independent, norms, ols, two_stage
+from ..core.least_squares import TwoStage, beside, independent, norms, ols, two_stage
 from ..core.result import Result
 from ..core.sample import Sample
 from ..core.types import Data, Floats

@@ -11,6 +11,7 @@ from numpy.random import Generator
 from ..core.bootstrap import bootstrap_counts, check_draws, generator
 from ..core.errors import IdentificationError, SpecificationError, check_choice
 from ..core.estimator import Estimator
+from ..core.findings import EXACTLY_IDENTIFIED
 from ..core.formula import parse_terms
 from ..core.hypothesis import HypothesisTest
 from ..core.kernels import check_bandwidth
@@ -167,7 +168,7 @@ class SpecialRegressor(Estimator):
         if j is not None:
             details["tests"] = {"hansen": j}
         elif self.method == "gmm":
-            details["absent_tests"] = {"hansen": "The model is exactly identified."}
+            details["absent_tests"] = {"hansen": EXACTLY_IDENTIFIED}
         f = system.first_stage_f(self.method, int(reading.roles.exogenous.sum()))
         return beta, covariance, f, details | {"stats": stats, "notes": notes}
 

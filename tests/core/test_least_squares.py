@@ -7,7 +7,8 @@ import statsmodels.api as sm
 from microcarlo.estimators import IdentificationError
 from microcarlo.estimators.core.frame import Frame
 from microcarlo.estimators.core.groups import Groups
-from microcarlo.estimators.core.least_squares import Inference, independent, ols, two_stage
+from microcarlo.estimators.core.inference import Inference
+from microcarlo.estimators.core.least_squares import independent, ols, two_stage
 from microcarlo.estimators.core.transforms import absorb, first_differences, forward_deviations
 
 

@@ -28,8 +28,9 @@ from microcarlo.estimators import (
 from microcarlo.estimators.binary.endogenous import joint_likelihood
 from microcarlo.estimators.binary.grouped import binomial_likelihood
 from microcarlo.estimators.binary.likelihood import binary_likelihood
-from microcarlo.estimators.binary.links import LOGIT, PROBIT, REACH, taylor_table
+from microcarlo.estimators.binary.links import LOGIT, PROBIT, taylor_table
 from microcarlo.estimators.core.likelihood import maximise
+from microcarlo.estimators.core.series import REACH
 
 BIG = 100_000
 IV = {"endogenous": ["x"], "instruments": ["z1", "z2"]}
@@ -86,8 +87,8 @@ class TestProbitAndLogit:
     def test_measures_of_fit(self, data, ours, theirs):
         found, fit = ours("y ~ x + z").fit(data).stats, theirs("y ~ x + z", data).fit(disp=0)
         table = fit.pred_table()
-        close([found["pseudo_r2"], found["null_loglik"]], [fit.prsquared, fit.llnull])
-        close(found["efron_r2"], 1 - np.mean(fit.resid_response**2) / data.y.var(ddof=0))
+        close([found["pseudo_r_squared"], found["null_loglik"]], [fit.prsquared, fit.llnull])
+        close(found["efron_r_squared"], 1 - np.mean(fit.resid_response**2) / data.y.var(ddof=0))
         close(found["correct"], table.trace() / len(data))
         close([found["correct_zeros"], found["correct_ones"]], table.diagonal() / table.sum(axis=1))
 
@@ -116,7 +117,7 @@ class TestProbitAndLogit:
 
     @LINKS
     def test_the_series_give_log_f_and_its_derivatives(self, link):
-        from microcarlo.estimators.binary._newton import _rows
+        from microcarlo.estimators.core.newton import _rows
 
         z = np.linspace(-REACH + 1e-9, REACH, 20_011)
         found = np.empty((3, len(z)))
@@ -154,7 +155,7 @@ class TestLinearProbability:
             smf.ols("y ~ x", data).fit("pinv", "HC1"),
         )
         close([fit.values, fit.errors], [theirs.params, theirs.bse])
-        close(fit.stats["r2"], theirs.rsquared)
+        close(fit.stats["r_squared"], theirs.rsquared)
         close(fit.stats["correct"], ((theirs.fittedvalues > 0.5) == data.y).mean())
         assert fit.stats["outside"] == (~theirs.fittedvalues.between(0, 1)).mean() > 0
         close(fit.marginal_effects().values, fit.values[1:])
@@ -284,8 +285,11 @@ class TestEndogenous:
         [
             ({}, "endogenous= and instruments= are required"),
             (IV | {"endogenous": ["X"]}, "Did you mean 'x'"),
-            (IV | {"instruments": ["w", "z1"]}, "'w' is in the formula"),
-            ({"endogenous": ["x", "w"], "instruments": ["z1"]}, "at least as many instruments"),
+            (IV | {"instruments": ["w", "z1"]}, "'w' is in both the formula"),
+            (
+                {"endogenous": ["x", "w"], "instruments": ["z1"]},
+                "Too few instruments: 'x' and 'w' need 2",
+            ),
         ],
     )
     def test_wrong_settings_are_named(self, data, settings, message):

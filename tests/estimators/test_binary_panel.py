@@ -26,9 +26,9 @@ from microcarlo.estimators import (
 from microcarlo.estimators.binary.conditional_logit import conditional_likelihood
 from microcarlo.estimators.binary.fixed_effects import profile_likelihood
 from microcarlo.estimators.binary.links import LOGIT, PROBIT
-from microcarlo.estimators.binary.random_effects import _without_leaps
 from microcarlo.estimators.core.groups import Groups
 from microcarlo.estimators.core.likelihood import Point
+from microcarlo.estimators.core.random_effects import _without_leaps
 
 PANEL = {"entity": "id", "time": "t"}
 STATIC = BinaryPanel(n=150, xi=0.5)
@@ -187,29 +187,29 @@ class TestRandomEffects:
         by_hand = by_hand.assign(m=by_hand.groupby("id").x.transform("mean"))
         static = RandomEffectsProbit("y ~ past + x + first + m", **PANEL).fit(by_hand)
         fit = DynamicRandomEffectsProbit("y ~ lag(y) + x", **PANEL).fit(gapped)
-        assert fit.names == ("Intercept", "lag(y)", "x", "initial(y)", "mean(x)", "sigma")
+        assert fit.names == ("Intercept", "lag(y)", "x", "initial(y)", "mean(x)", "sigma_u")
         assert_same(fit, static.values, static.errors)
-        assert fit.notes == ("30 rows that follow a gap were left out.",)
+        assert fit.notes == ("30 rows that follow a gap or a missing value were left out.",)
         effects = static.marginal_effects("past", "x")
         assert_same(fit.marginal_effects(), effects.values, effects.errors)
 
     def test_a_leap_in_sigma_is_turned_back_and_a_large_sigma_is_still_reached(self):
-        guarded = _without_leaps(lambda params: Point(0.0, params[None]))
+        guarded = _without_leaps(lambda params: Point(0.0, params[None]), 1.0)
         assert [guarded(np.array([s])).loglik for s in (-500, 3, 10)] == [-np.inf, 0, 0]
         fit = RandomEffectsProbit("y ~ x", **PANEL).fit(draw(BinaryPanel(n=200, sigma=6)))
-        assert fit.params["sigma"] > 4
+        assert fit.params["sigma_u"] > 4
 
     def test_a_common_first_outcome_needs_no_term_and_a_miscoded_one_is_named(self):
         data = draw(DynamicBinaryPanel(n=150))
         estimator = DynamicRandomEffectsProbit("y ~ lag(y)", **PANEL)
         fit = estimator.fit(data.assign(y=data.y * (data.t > 1)))
-        assert fit.names == ("Intercept", "lag(y)", "sigma")
+        assert fit.names == ("Intercept", "lag(y)", "sigma_u")
         with pytest.raises(DataError, match="takes the value 9"):
             estimator.fit(data.assign(y=data.y.mask(data.index == 0, 9)))
 
     @pytest.mark.parametrize("formula", ["y ~ x", "y ~ lag(y) + lag(y, 2)", "y ~ lag(x)"])
     def test_the_dynamic_model_takes_the_first_lag_alone(self, formula):
-        with pytest.raises(SpecificationError, match=r"must include lag\(y\)"):
+        with pytest.raises(SpecificationError, match=r"needs lag\(y\)"):
             DynamicRandomEffectsProbit(formula, **PANEL)
 
     def test_unusable_data_are_named(self, data):

@@ -219,7 +219,7 @@ ADAPTERS = {
     "probit": partial(plain, ours.Probit),
     "logit": partial(plain, ours.Logit),
     "binomial": binomial,
-    "re_probit": partial(plain, ours.RandomEffectsProbit, rename={"sigma": "sigma_u"}),
+    "re_probit": partial(plain, ours.RandomEffectsProbit),
     "fe_logit": partial(plain, ours.ConditionalLogit),
     "rivers_vuong": rivers_vuong,
     "ordered": partial(by_link, ours.OrderedProbit, ours.OrderedLogit),

@@ -2,16 +2,16 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.algebra import cholesky, require_full_rank
-from ..core.errors import IdentificationError, SpecificationError, quoted, suggestion
-from ..core.estimator import Estimator
-from ..core.formula import INTERCEPT, parse_formula, parse_terms
-from ..core.sample import Sample
-from ..core.types import Data, Floats
+from .algebra import cholesky, require_full_rank
+from .errors import IdentificationError, SpecificationError, quoted
+from .formula import INTERCEPT, parse_formula, parse_terms
+from .instruments import Instrumented, require_enough, require_excluded, term_columns
+from .sample import Sample
+from .types import Data, Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,10 +42,7 @@ class FirstStage:
         w = sample.x[:, [sample.names.index(name) for name in endogenous]]
         own = [j for j, name in enumerate(sample.names) if not _involves(name, endogenous)]
         instruments = sample["instruments"]
-        if len(instruments.names) < len(endogenous):
-            raise SpecificationError(
-                f"Give at least as many instruments as endogenous regressors ({len(endogenous)})."
-            )
+        require_enough(instruments.names, endogenous)
         z = np.column_stack([sample.x[:, own], instruments.values])
         terms = (*(sample.names[j] for j in own), *instruments.names)
         bread = require_full_rank(z, terms, "instruments")
@@ -77,39 +74,28 @@ class FirstStage:
 
 
 @dataclass(frozen=True)
-class Instrumented(Estimator):
-    """`endogenous` names terms of the formula, and `instruments` the excluded instruments.
-
-    Other terms that hold an endogenous one, such as its square, stay out of the first stage.
-    """
-
-    _: KW_ONLY
-    endogenous: str | Sequence[str] = ()
-    instruments: str | Sequence[str] = ()
+class ControlFunction(Instrumented):
+    """Other terms that hold an endogenous one, such as its square, stay out of the first stage."""
 
     def _check(self) -> None:
         super()._check()
-        terms = parse_formula(self.formula).regressors.names
         instruments = _names(self.instruments)
         if not self._endogenous or not instruments:
             raise SpecificationError("The settings endogenous= and instruments= are required.")
-        for name in self._endogenous:
-            if name not in terms:
-                raise SpecificationError(
-                    f"The endogenous '{name}' is not in the formula. {suggestion(name, terms)}"
-                )
-        if included := [name for name in instruments if name in terms]:
-            raise SpecificationError(
-                f"{quoted(included)} is in the formula. List only the excluded instruments."
-            )
+        require_excluded(instruments, parse_formula(self.formula).regressors.names)
 
     @property
     def _endogenous(self) -> tuple[str, ...]:
-        return _names(self.endogenous)
+        """As the formula spells them, in the order listed."""
+        terms, listed = parse_formula(self.formula).regressors.names, _names(self.endogenous)
+        return tuple(
+            terms[j] for name in listed for j in term_columns((name,), terms, "endogenous")
+        )
 
-    def _first_stage(self, data: Data) -> tuple[Sample, FirstStage]:
+    def _first_stage(self, data: Data, *, binary: bool = False) -> tuple[Sample, FirstStage]:
         sample = self._sample(data, extra={"instruments": self.instruments})
-        sample.require_binary()
+        if binary:
+            sample.require_binary()
         return sample, FirstStage.of(sample, self._endogenous)
 
 

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.random import Generator
 
-from ..core.bootstrap import bootstrap_rows, check_draws, generator
-from ..core.errors import DataError, IdentificationError, SpecificationError, quoted
-from ..core.estimator import named
-from ..core.formula import parse_formula
-from ..core.frame import Frame, missing
-from ..core.groups import Groups
-from ..core.result import Result
-from ..core.types import Data, Floats, Ints
+from .bootstrap import bootstrap_rows, check_draws, generator
+from .errors import DataError, IdentificationError, SpecificationError, quoted
+from .estimator import named
+from .formula import parse_formula
+from .frame import Frame, missing
+from .groups import Groups
+from .result import Result
+from .types import Data, Floats, Ints
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -1,0 +1,92 @@
+"""Compiled loops for Newton's method in an index model. Importing this module imports numba.
+
+`columns` holds the regressors, a row for each. Results are written into the arrays passed in.
+"""
+
+import math
+
+import numpy as np
+from numba import njit
+
+from .series import NODES_PER_UNIT, ORDER, REACH
+from .types import Floats
+
+
+@njit(cache=True, fastmath={"contract"})  # type: ignore[untyped-decorator]
+def log_cdf_rows(
+    index: Floats, y: Floats, taylor: Floats, log_cdf: Floats, slope: Floats, curvature: Floats
+) -> float:
+    """Fill in log F and its derivatives from the series at the nearest node, and sum the first."""
+    total = 0.0
+    for i in range(len(y)):
+        sign = 2 * y[i] - 1
+        z = min(sign * index[i], REACH)
+        if not z > -REACH:
+            return -math.inf
+        node = np.uint32(np.int32((z + REACH) * NODES_PER_UNIT + 0.5))
+        h = z - (node / NODES_PER_UNIT - REACH)
+        value, first, second = taylor[node, ORDER], 0.0, 0.0
+        for power in range(ORDER - 1, -1, -1):
+            second = second * h + first
+            first = first * h + value
+            value = value * h + taylor[node, power]
+        log_cdf[i], slope[i], curvature[i] = value, sign * first, 2 * second
+        total += value
+    return total
+
+
+@njit(cache=True, fastmath={"reassoc", "contract"})  # type: ignore[untyped-decorator]
+def derivative_sums(
+    columns: Floats, slope: Floats, curvature: Floats, gradient: Floats, hessian: Floats
+) -> None:
+    """Fill in the gradient and Hessian from each row's two derivatives in its index."""
+    k, n = columns.shape
+    for a in range(k):
+        column, total, square = columns[a], 0.0, 0.0
+        for i in range(n):
+            total += column[i] * slope[i]
+            square += column[i] * curvature[i] * column[i]
+        gradient[a], hessian[a, a] = total, square
+        # Two products a pass halve the reading of memory, which is what the time goes on.
+        for b in range(0, a, 2):
+            one, other, first, second = columns[b], columns[b + 1], 0.0, 0.0
+            for i in range(n):
+                weighted = column[i] * curvature[i]
+                first += weighted * one[i]
+                second += weighted * other[i]
+            hessian[a, b] = hessian[b, a] = first
+            hessian[a, b + 1] = hessian[b + 1, a] = second
+
+
+@njit(cache=True, fastmath={"reassoc", "contract"})  # type: ignore[untyped-decorator]
+def update_index(columns: Floats, params: Floats, index: Floats) -> float:
+    """Update the index, and return the sum of its squared changes."""
+    k, n = columns.shape
+    new = np.zeros(n)
+    for j in range(k):
+        for i in range(n):
+            new[i] += params[j] * columns[j, i]
+    moved = 0.0
+    for i in range(n):
+        moved += (new[i] - index[i]) ** 2
+        index[i] = new[i]
+    return moved
+
+
+@njit(cache=True)  # type: ignore[untyped-decorator]
+def newton_step(hessian: Floats, gradient: Floats) -> Floats:
+    """Newton's step by elimination, or NaN if the Hessian is anywhere near singular."""
+    k, matrix, step = len(gradient), hessian.copy(), gradient.copy()
+    for a in range(k):
+        if not matrix[a, a] < 1e-10 * hessian[a, a]:
+            step[0] = math.nan
+            return step
+        for b in range(k):
+            if b != a:
+                factor = matrix[b, a] / matrix[a, a]
+                step[b] -= factor * step[a]
+                for c in range(a, k):
+                    matrix[b, c] -= factor * matrix[a, c]
+    for a in range(k):
+        step[a] /= -matrix[a, a]
+    return step
