@@ -68,7 +68,7 @@ class LargeEffectsProbit(Estimator):
             sample,
             maximum,
             clusters,
-            stats={"entities": entities.count, "switchers": int(switchers.sum())},
+            stats={"entities": entities.count, "informative_entities": int(switchers.sum())},
             notes=histories.notes,
         )
 

@@ -117,11 +117,11 @@ class TestProbitAndLogit:
 
     @LINKS
     def test_the_series_give_log_f_and_its_derivatives(self, link):
-        from microcarlo.estimators.core.newton import _rows
+        from microcarlo.estimators.core.newton import log_cdf_rows
 
         z = np.linspace(-REACH + 1e-9, REACH, 20_011)
         found = np.empty((3, len(z)))
-        _rows(z, np.ones(len(z)), taylor_table(link), *found)
+        log_cdf_rows(z, np.ones(len(z)), taylor_table(link), *found)
         np.testing.assert_allclose(found, link.log_cdf_derivatives(z), rtol=1e-10, atol=1e-12)
 
     @LINKS
