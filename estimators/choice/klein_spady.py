@@ -11,9 +11,9 @@ from ..core.errors import SpecificationError
 from ..core.formula import INTERCEPT
 from ..core.kernel_sums import KernelSums
 from ..core.sample import Sample
+from ..core.single_index import Index, IndexEstimator
+from ..core.sphere import Height, climb, influence, unit, whitening
 from ..core.types import Floats
-from ..pairwise.index import Index, IndexEstimator
-from ..pairwise.sphere import Height, climb, influence, unit, whitening
 
 _AT_ZERO = np.array([1, 0, -1]) / np.sqrt(2 * np.pi)  # the kernel and its first two derivatives
 # The weight given to the mean of y in every estimate of F: a tenth of that of an observation at

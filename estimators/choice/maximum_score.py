@@ -12,9 +12,9 @@ from ..core.formula import INTERCEPT
 from ..core.likelihood import Point, maximise
 from ..core.result import Result
 from ..core.sample import Sample
+from ..core.single_index import perfect_prediction
+from ..core.sphere import tangents, unit, whitening
 from ..core.types import Data, Floats
-from ..pairwise.index import perfect_prediction
-from ..pairwise.sphere import tangents, unit, whitening
 
 NO_ERRORS = (
     "Maximum score converges at the rate n^(1/3) to a limit that is not normal, and the ordinary "

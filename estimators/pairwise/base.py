@@ -11,6 +11,8 @@ from ..core.formula import parse_terms
 from ..core.gmm import Solution
 from ..core.groups import Groups
 from ..core.sample import Sample, select
+from ..core.single_index import Index
+from ..core.sphere import tangents, unit, whitening
 from ..core.types import Data, Floats, Ints
 from .bandwidth import choose_bandwidths
 from .first_stage import (
@@ -21,11 +23,9 @@ from .first_stage import (
     require_selection,
     warn_if_weak,
 )
-from .index import Index
 from .problem import Problem, Weighting, differences
 from .result import PairwiseResult
 from .settings import PairwiseSettings
-from .sphere import tangents, unit, whitening
 
 SPANNED = 0.99  # the share of the index's variance at which the instruments count as spanning it
 

@@ -9,9 +9,9 @@ from ..binary.switchers import Switchers
 from ..core.errors import DataError, IdentificationError, quoted, warn
 from ..core.formula import INTERCEPT
 from ..core.sample import Sample
+from ..core.single_index import Index
 from ..core.two_step import Step
 from ..core.types import Floats
-from .index import Index
 from .maximum_score import PanelSmoothedMaximumScore, first_rows
 from .rank_correlation import MaximumRankCorrelation
 

@@ -10,10 +10,10 @@ from ..core.errors import ConvergenceError, DataError, IdentificationError
 from ..core.kernels import kernel, kernel_cdf, kernel_slope
 from ..core.likelihood import Maximum, Point, maximise
 from ..core.sample import Sample
+from ..core.single_index import Index, IndexEstimator, perfect_prediction
+from ..core.sphere import Height, climb, tangents, unit, whitening
 from ..core.types import Floats, Ints
-from .index import Index, IndexEstimator, perfect_prediction
 from .pairs import rows_of_pairs
-from .sphere import Height, climb, tangents, unit, whitening
 from .spread import damped
 
 RATES = {2: 1 / 4, 4: 1 / 7}  # faster than Horowitz's 1/5 and 1/9, so no bias is left in the limit

@@ -5,9 +5,9 @@ from typing import ClassVar
 
 from ..core.errors import DataError
 from ..core.sample import Sample
+from ..core.single_index import Index
 from ..core.types import Floats, Ints
 from .base import PairwiseEstimator
-from .index import Index
 from .pairs import rows_of_pairs
 from .problem import Weighting, differences
 from .spread import damped

@@ -6,9 +6,9 @@ import numpy as np
 
 from ..core.kernel_sums import KernelSums
 from ..core.sample import Sample
+from ..core.single_index import Index, IndexEstimator, perfect_prediction
+from ..core.sphere import Height, Surface, climb, influence, tangents, unit, whitening
 from ..core.types import Bools, Floats
-from .index import Index, IndexEstimator, perfect_prediction
-from .sphere import Height, Surface, climb, influence, tangents, unit, whitening
 from .spread import damped
 
 RATES = {2: 1 / 3, 4: 1 / 6}  # so that the bias of smoothing is of order n^(-2/3)

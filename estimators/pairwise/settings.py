@@ -6,10 +6,11 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..core.errors import DataError, SpecificationError, check_choice, quoted, suggestion
+from ..core.errors import DataError, SpecificationError, check_choice
 from ..core.estimator import Estimator
 from ..core.formula import INTERCEPT, Matrix, parse_formula, parse_terms
 from ..core.gmm import STEPS
+from ..core.instruments import require_excluded, term_columns
 from ..core.kernels import check_bandwidth
 from ..core.sample import Sample
 from .outcome import LINKS, Form, Outcome, Part
@@ -108,21 +109,9 @@ class PairwiseSettings(Estimator):
     def _instruments(self, sample: Sample) -> Matrix:
         """The exogenous regressors of both parts, and then the excluded instruments."""
         regressors = self._regressors(sample)
-        endogenous = [name for name in parse_terms(self.endogenous).names if name != INTERCEPT]
         exogenous = np.ones(len(regressors.names), dtype=bool)
-        for term in endogenous:
-            found = np.array([term in (name, name.partition("[")[0]) for name in regressors.names])
-            if not found.any():
-                raise SpecificationError(
-                    f"'{term}' is listed as endogenous, but is not a regressor. "
-                    f"{suggestion(term, regressors.names)}"
-                )
-            exogenous &= ~found
-        if repeated := set(regressors.names) & set(sample["instruments"].names):
-            raise SpecificationError(
-                f"{quoted(sorted(repeated))} is a regressor, and so its own instrument unless "
-                "endogenous. List only the excluded instruments in instruments=."
-            )
+        exogenous[list(term_columns(self.endogenous, regressors.names, "endogenous"))] = False
+        require_excluded(sample["instruments"].names, regressors.names)
         names = tuple(name for name, kept in zip(regressors.names, exogenous, strict=True) if kept)
         own = replace(regressors, values=regressors.values[:, exogenous], names=names)
         return _joined(own, sample["instruments"])

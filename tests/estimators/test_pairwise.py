@@ -384,7 +384,7 @@ def test_a_panel_needs_changes():
         ({"phi_start": {"x": 1}}, "needs phi="),
         ({"mu_start": {"xx": 1}}, "Did you mean 'x'"),
         ({"mu": "exponential"}, "1 instruments for 2 parameters"),
-        ({"endogenous": "a"}, "not a regressor"),
+        ({"endogenous": "a"}, "is in endogenous= but not in the formula"),
         ({"instruments": "x"}, "only the excluded instruments"),
         ({"mu": lambda x, alpha: x * alpha}, "one value a row"),
     ],

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.algebra import require_full_rank
-from ..core.errors import ConvergenceError, IdentificationError
-from ..core.types import Floats
+from .algebra import require_full_rank
+from .errors import ConvergenceError, IdentificationError
+from .types import Floats
 
 
 class Height(NamedTuple):

@@ -5,15 +5,15 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..core.errors import IdentificationError, SpecificationError, check_choice, warn
-from ..core.estimator import Estimator, named
-from ..core.formula import INTERCEPT
-from ..core.frame import Frame
-from ..core.kernels import check_bandwidth
-from ..core.result import Result
-from ..core.sample import Sample
-from ..core.two_step import Step
-from ..core.types import Data, Floats, Ints
+from .errors import IdentificationError, SpecificationError, check_choice, warn
+from .estimator import Estimator, named
+from .formula import INTERCEPT
+from .frame import Frame
+from .kernels import check_bandwidth
+from .result import Result
+from .sample import Sample
+from .two_step import Step
+from .types import Data, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
