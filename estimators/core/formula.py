@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from .errors import EstimationError, SpecificationError
-from .frame import Frame
+from .frame import Frame, missing
 from .materialise import materialise
 from .types import Bools, Floats, Ints
 
@@ -49,6 +49,7 @@ class Factor:
     code: CodeType | None
     variables: tuple[tuple[str, str], ...]  # each column's name in `code`, and in the data
     elementwise: bool
+    compared: tuple["Factor", ...] = ()  # the sides of the comparisons in it
 
     @classmethod
     def of(cls, factor: Any) -> "Factor":
@@ -58,6 +59,11 @@ class Factor:
         aliases = {f"_{i}": name for i, name in enumerate(re.findall(r"`([^`]*)`", text))}
         unused = iter(aliases)
         tree = ast.parse(re.sub(r"`[^`]*`", lambda _: next(unused), text), mode="eval")
+        return cls._of_tree(text, tree.body, aliases)
+
+    @classmethod
+    def _of_tree(cls, text: str, body: ast.expr, aliases: dict[str, str]) -> "Factor":
+        tree = ast.Expression(body)
         nodes = list(ast.walk(tree))
         callees = [node.func for node in nodes if isinstance(node, ast.Call)]
         callees += [node.value for node in nodes if isinstance(node, ast.Attribute)]
@@ -67,7 +73,20 @@ class Factor:
             node.id: aliases.get(node.id, node.id) for node in names if node not in callees
         }
         elementwise = functions <= {*_ELEMENTWISE, *_SHIFTS}
-        return cls(text, compile(tree, "<formula>", "eval"), tuple(variables.items()), elementwise)
+        comparisons = [node for node in nodes if isinstance(node, ast.Compare)]
+        sides = [side for node in comparisons for side in (node.left, *node.comparators)]
+        compared = tuple(cls._of_tree(text, side, aliases) for side in sides)
+        code = compile(tree, "<formula>", "eval")
+        return cls(text, code, tuple(variables.items()), elementwise, compared)
+
+    def absent(self, frame: Frame) -> Bools:
+        """The rows in which this has no value."""
+        names = [name for _, name in self.variables if name in frame]
+        if names and self.elementwise and all(_is_numeric(frame, name) for name in names):
+            return np.isnan(self.evaluate(frame))
+        return np.logical_or.reduce(
+            [np.zeros(frame.size, dtype=bool), *(missing(frame[name]) for name in names)]
+        )
 
     def evaluate(self, frame: Frame) -> Floats:
         if self.code is None:
@@ -108,9 +127,18 @@ class Terms:
 
     def evaluate(self, frame: Frame) -> "Evaluated":
         """Work out the terms for every row, before any is dropped, since lags need them all."""
-        if self._elementwise and all(_is_numeric(frame, name) for name in self.variables):
-            return self._with_numpy(frame)
-        return self._with_formulaic(frame)
+        plain = self._elementwise and all(_is_numeric(frame, name) for name in self.variables)
+        found = self._with_numpy(frame) if plain else self._with_formulaic(frame)
+        # NaN > 0 is False, which would keep a row whose value is not known.
+        for side in self._compared:
+            if (absent := side.absent(frame)).any():
+                absent = absent if found.absent is None else absent | found.absent
+                found = Evaluated(absent, found.matrix)
+        return found
+
+    @cached_property
+    def _compared(self) -> tuple[Factor, ...]:
+        return tuple(side for product in self.products for f in product for side in f.compared)
 
     @cached_property
     def _elementwise(self) -> bool:

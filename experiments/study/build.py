@@ -105,6 +105,7 @@ def build_study(name: str, tree: Settings, folder: Path, work: Work, role: str =
             add(RECONCILED, point, varied)
 
     _check_names(study)
+    _check_plain(shown)
     if "published" in settings:
         study.cells += cells.published_cells(study, flat, folder)
     if "theory" in settings:
@@ -187,6 +188,13 @@ def _truth(design: Any) -> dict[str, float]:
             f"{type(design).__name__}.truth must map parameter names to numbers ({error})."
         ) from error
     return {name: value for name, value in values.items() if math.isfinite(value)}
+
+
+def _check_plain(settings: Settings) -> None:
+    """Only the design, the estimators and `vars` are resolved, scenario by scenario."""
+    for key in ("published", "theory", "targets", "nulls", "reference", "table"):
+        if "${" in str(settings.get(key)):
+            raise StudyError(f"${{...}} cannot be used in '{key}'. Write the value itself.")
 
 
 def _check_names(study: StudyPlan) -> None:

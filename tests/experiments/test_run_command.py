@@ -306,3 +306,8 @@ def test_each_study_of_a_suite_has_the_plug_in_beside_it(cli, refused, folder):
     assert means["other"] - means["study"] == pytest.approx(9)
     (folder / "more/study.yaml").write_text(STUDY)
     assert "Two studies" in refused("run", "suite.yaml")
+
+
+def test_a_reference_is_refused_where_it_would_not_be_resolved(refused):
+    Path("study.yaml").write_text(STUDY + "nulls: {mu: '${dgp.mu}'}")
+    assert "'nulls'" in refused(*RUN)
