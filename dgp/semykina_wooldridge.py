@@ -59,7 +59,7 @@ class SelectionProbitPanel:
     @property
     def truth(self) -> dict[str, float]:
         slopes = {"x1": float(_BETA[0]), "x2": float(_BETA[1])}
-        truth = {"Intercept": 0.0, **slopes, "selection:Intercept": _ETA2, "sigma": 1.0}
+        truth = {"Intercept": 0.0, **slopes, "selection:Intercept": _ETA2, "selection:sigma": 1.0}
         for name, delta in zip(_NAMES, _DELTA.tolist(), strict=True):
             truth[f"mean({name})"] = self.xi1
             truth[f"selection:{name}"] = delta

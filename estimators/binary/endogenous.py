@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from ..core import normal
+from ..core.binary_likelihood import binary_maximum
 from ..core.covariance import likelihood_cov
 from ..core.effects import Covariates, EffectsResult
 from ..core.errors import SpecificationError
@@ -14,12 +15,11 @@ from ..core.findings import all_zero, findings
 from ..core.first_stage import ControlFunction, FirstStage
 from ..core.hypothesis import HypothesisTest
 from ..core.likelihood import Likelihood, Maximum, Point, maximise
+from ..core.links import PROBIT
 from ..core.result import Result
 from ..core.sample import Sample
 from ..core.two_step import Step, corrected, generated_regressor
 from ..core.types import Data, Floats
-from .likelihood import binary_maximum
-from .links import PROBIT
 from .maximising import Maximising
 
 

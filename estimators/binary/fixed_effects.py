@@ -8,9 +8,9 @@ import numpy as np
 from ..core.estimator import named
 from ..core.groups import Groups
 from ..core.likelihood import Likelihood, Point
+from ..core.links import LOGIT, PROBIT, Link
 from ..core.result import Result
 from ..core.types import Data, Floats
-from .links import LOGIT, PROBIT, Link
 from .maximising import Maximising
 from .switchers import Switchers
 

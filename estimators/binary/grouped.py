@@ -14,11 +14,11 @@ from ..core.errors import DataError, IdentificationError, check_choice
 from ..core.estimator import Estimator, named
 from ..core.hypothesis import HypothesisTest
 from ..core.likelihood import Likelihood, Point, maximise
+from ..core.links import LINKS, LOGIT, PROBIT, Link
 from ..core.result import Result
 from ..core.sample import Sample
 from ..core.separation import diagnosing, on_a_plateau, refuse_separated_contrasts
 from ..core.types import Data, Floats
-from .links import LINKS, LOGIT, PROBIT, Link
 from .maximising import Maximising
 from .probit import binary_cov
 

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from ..core.binary_likelihood import binary_maximum
 from ..core.correlated import WithEntityTerms, correlated_effects
 from ..core.covariance import likelihood_cov
 from ..core.effects import EffectsResult
@@ -14,11 +15,10 @@ from ..core.findings import findings
 from ..core.formula import INTERCEPT
 from ..core.groups import require_two_clusters
 from ..core.hypothesis import HypothesisTest
+from ..core.links import LOGIT, PROBIT
 from ..core.mundlak import independent_columns, joined
 from ..core.sample import Sample
 from ..core.types import Data, Floats
-from .likelihood import binary_maximum
-from .links import LOGIT, PROBIT
 from .probit import BinaryModel
 
 

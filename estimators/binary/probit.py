@@ -8,17 +8,17 @@ from typing import ClassVar
 import numpy as np
 
 from ..core.algebra import inverse
+from ..core.binary_likelihood import Found, binary_likelihood, search
 from ..core.covariance import LIKELIHOOD_COVARIANCES, likelihood_cov
 from ..core.effects import Covariates, EffectsResult
 from ..core.estimator import Estimator, named
 from ..core.hypothesis import HypothesisTest
 from ..core.likelihood import Maximum
 from ..core.likelihood_tests import NEEDS_TRUE_LIKELIHOOD, restriction_tests
+from ..core.links import LOGIT, PROBIT, Link
 from ..core.result import Result
 from ..core.sample import Sample
 from ..core.types import Data, Floats
-from .likelihood import Found, binary_likelihood, search
-from .links import LOGIT, PROBIT, Link
 from .maximising import Maximising
 
 

@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ..binary.links import PROBIT, taylor_table
 from ..core.algebra import cholesky, require_full_rank
 from ..core.errors import IdentificationError, quoted
 from ..core.formula import INTERCEPT
 from ..core.likelihood import Iteration, Maximum, Point, maximise
+from ..core.links import PROBIT, taylor_table
 from ..core.normal import log_cdf_derivatives, log_pdf
 from ..core.separation import find_separation
 from ..core.types import Floats, Ints

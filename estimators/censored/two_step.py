@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from ..binary.likelihood import binary_maximum
 from ..core import normal
 from ..core.algebra import cholesky, require_full_rank
+from ..core.binary_likelihood import binary_maximum
 from ..core.errors import IdentificationError, SpecificationError
 from ..core.estimator import named
 from ..core.formula import INTERCEPT

@@ -5,11 +5,11 @@ from functools import partial
 
 import numpy as np
 
-from ..binary.likelihood import binary_maximum
-from ..binary.links import LOGIT
+from ..core.binary_likelihood import binary_maximum
 from ..core.errors import SpecificationError
 from ..core.formula import INTERCEPT
 from ..core.kernel_sums import KernelSums
+from ..core.links import LOGIT
 from ..core.sample import Sample
 from ..core.single_index import Index, IndexEstimator
 from ..core.sphere import Height, climb, influence, unit, whitening

@@ -5,7 +5,6 @@ from typing import ClassVar
 
 import numpy as np
 
-from .errors import check_choice
 from .estimator import Estimator
 from .findings import Finding, all_zero
 from .formula import Matrix
@@ -17,7 +16,7 @@ from .lagged_outcome import (
     require_first_lag,
     without,
 )
-from .mundlak import EFFECTS, entity_terms, held, joined
+from .mundlak import EFFECTS, check_effects, entity_terms, held, joined
 from .result import Result
 from .sample import Sample
 from .types import Data
@@ -37,8 +36,7 @@ class WithEntityTerms(Estimator):
 
     def _check(self) -> None:
         super()._check()
-        if self.effects is not None:
-            check_choice("effects", self.effects, (*EFFECTS, "none"))
+        check_effects(self.effects)
 
     def _terms(self, data: Data) -> tuple[Sample, Matrix, tuple[str, ...]]:
         """The sample, the columns that stand for each entity's effect, and notes on them."""

@@ -69,9 +69,11 @@ def silverman(values: Floats, name: str = "values") -> float:
     return float(0.9 * spread * len(values) ** -0.2)
 
 
-def check_bandwidth(value: object, words: Sequence[str | None] = ()) -> None:
+def check_bandwidth(
+    value: object, words: Sequence[str | None] = (), name: str = "bandwidth"
+) -> None:
     """Refuse a bandwidth that is neither a positive number nor one of these words."""
     number = isinstance(value, Real) and not isinstance(value, bool) and 0 < float(value) < np.inf
     if not number and value not in words:
         others = "".join(f" or {word!r}" for word in words)
-        raise SpecificationError(f"bandwidth must be a positive number{others}, not {value!r}.")
+        raise SpecificationError(f"{name} must be a positive number{others}, not {value!r}.")

@@ -7,7 +7,7 @@ from itertools import compress
 import numpy as np
 
 from .algebra import cholesky
-from .errors import quoted
+from .errors import check_choice, quoted
 from .formula import INTERCEPT, Matrix
 from .panel import Panel
 from .sample import Sample
@@ -16,6 +16,12 @@ from .types import Bools, Floats
 EFFECTS = ("mundlak", "chamberlain")
 _ROUNDING = 1e-12  # a spread this small beside a column's size is rounding error
 _OWN_SHARE = 1e-10
+
+
+def check_effects(effects: str | None) -> None:
+    """Refuse a wrong `effects=`. None and "none" both ask for no entity terms."""
+    if effects is not None:
+        check_choice("effects", effects, (*EFFECTS, "none"))
 
 
 def with_entity_terms(sample: Sample, kind: str = "mundlak") -> tuple[Sample, tuple[str, ...]]:

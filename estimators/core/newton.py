@@ -8,7 +8,7 @@ import math
 import numpy as np
 from numba import njit
 
-from .series import NODES_PER_UNIT, ORDER, REACH
+from .links import NODES_PER_UNIT, ORDER, REACH
 from .types import Floats
 
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..binary.likelihood import binary_maximum
 from ..core import bivariate_normal
+from ..core.binary_likelihood import binary_maximum
 from ..core.errors import SpecificationError
 from ..core.estimator import named
 from ..core.formula import parse_formula

@@ -4,14 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..binary.likelihood import binary_maximum
+from ..core.binary_likelihood import binary_maximum
 from ..core.errors import IdentificationError, SpecificationError
 from ..core.estimator import named
+from ..core.findings import all_zero, findings
 from ..core.likelihood import Likelihood, Point, maximise
 from ..core.two_step import Step, corrected
 from ..core.types import Data, Floats
 from .jets import Indices, Jet
-from .results import RatioResult, all_zero, slopes_of
+from .results import RatioResult, slopes_of
 from .system import System
 from .two_step import RESIDUAL, TwoStepModel, control_function, tobit_step
 
@@ -39,7 +40,7 @@ class FlexibleSelectionProbit(TwoStepModel):
 
     def _check(self) -> None:
         super()._check()
-        if self.effects == "none":
+        if self.effects in (None, "none"):
             raise SpecificationError("This model is made from entity terms, so it needs effects.")
 
     @named
@@ -64,13 +65,13 @@ class FlexibleSelectionProbit(TwoStepModel):
         second = Step.of_maximum(observed.rows, probit)
         both = corrected(second, [Step.of_maximum(system.sample.rows, tobit)], cross)
         # Without selection the first step adds nothing to the variance.
-        test = all_zero("control_function", probit.params[-3:], self._cov(system, second)[-3:, -3:])
+        test = all_zero(probit.params[-3:], self._cov(system, second)[-3:, -3:])
         result = self._result(
             system.sample,
-            (*names, *system.selection_names, "sigma"),
+            (*names, *system.selection_names, "selection:sigma"),
             np.append(probit.params, tobit.params),
             self._cov(system, both),
-            **test,
+            **findings({"control_function": test}),
             **self._details(system),
         )
         return RatioResult.extending(result, slopes=slopes_of(system))

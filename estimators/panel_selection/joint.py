@@ -3,20 +3,23 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from ..core.algebra import require_full_rank
-from ..core.errors import ConvergenceError, IdentificationError, SpecificationError, suggestion
+from ..core.boundary import maximise_inside
+from ..core.errors import ConvergenceError, SpecificationError, suggestion
+from ..core.findings import all_zero, findings
 from ..core.formula import INTERCEPT, Matrix, parse_terms
-from ..core.likelihood import Likelihood, Maximum, Point, maximise
+from ..core.likelihood import Likelihood, Maximum, Point
 from ..core.mundlak import held, joined
 from ..core.result import Result
 from ..core.types import Data, Floats
 from .jets import Indices, Jet
 from .model import SelectionModel
-from .results import all_zero, structural_fields
+from .results import structural_fields
 from .system import System
 
 _SPREADS = ("scale", "selection_scale", "correlation")
@@ -39,7 +42,7 @@ class JointModel(SelectionModel, ABC):
 
     `scale` and `selection_scale` list terms of the logarithms of the two errors' standard
     deviations, and `correlation` those of atanh rho. They may name entity terms such as
-    "mean(x)". `rho` and `sigma` are then the values where those terms are zero.
+    "mean(x)". `rho` and `selection:sigma` are then the values where those terms are zero.
     """
 
     scale: Sequence[str] = ()
@@ -72,7 +75,7 @@ class JointModel(SelectionModel, ABC):
         """The system, and the matrix of each index in the order of the parameters."""
         extra = {name: terms for name in _SPREADS if (terms := self._terms(name))}
         system = self._system(data, extra, always_observed=self.always_observed)
-        one = held(np.ones((system.sample.nobs, 1)), ["sigma"])
+        one = held(np.ones((system.sample.nobs, 1)), ["selection:sigma"])
         scale, selection_scale, correlation = (self._spread(system, name) for name in _SPREADS)
         return system, [
             system.x,
@@ -156,7 +159,7 @@ class JointModel(SelectionModel, ABC):
         assert result.covariance is not None
         # On the scale of atanh rho, where the estimate is nearer to normal.
         cov = result.covariance[rho:, rho:] / np.outer(slopes[rho:], slopes[rho:])
-        test = all_zero("independence", maximum.params[rho:], cov)
+        test = findings({"independence": all_zero(maximum.params[rho:], cov)})
         terms = self._terms("scale")
         moving = len(system.sample["scale"].names) if terms else 0
         fields = structural_fields(system, self.formula, terms, matrices[1].values[:, moving:])
@@ -180,16 +183,8 @@ def _maximise(
     likelihood: Likelihood, start: Floats, names: Sequence[str], correlation: Floats
 ) -> Maximum:
     """The maximum, or an error that says so if the search ends at a correlation of 1 or -1."""
-    best, reached = -np.inf, start
 
-    def watched(params: Floats) -> Point:
-        nonlocal best, reached
-        point = likelihood(params)
-        if point.loglik > best:
-            best, reached = point.loglik, params
-        return point
-
-    def refuse_beyond(limit: float) -> None:
+    def refuse_beyond(limit: float, reached: Floats) -> None:
         index = correlation @ reached[-correlation.shape[1] :]
         if abs(worst := index[np.abs(index).argmax()]) > limit:
             raise ConvergenceError(
@@ -199,10 +194,7 @@ def _maximise(
                 ["rho"],
             ) from None
 
-    try:
-        maximum = maximise(watched, start, names)
-    except (ConvergenceError, IdentificationError):
-        refuse_beyond(_SUSPECT)
-        raise
-    refuse_beyond(_BOUNDARY)
-    return maximum
+    boundary, suspect = partial(refuse_beyond, _BOUNDARY), partial(refuse_beyond, _SUSPECT)
+    return maximise_inside(
+        likelihood, start, names, boundary, after_failure=suspect, patience=np.inf
+    )

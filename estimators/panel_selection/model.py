@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from ..core.errors import SpecificationError, check_choice
+from ..core.errors import SpecificationError
 from ..core.estimator import Estimator
 from ..core.formula import parse_formula, parse_terms
-from ..core.mundlak import EFFECTS
+from ..core.mundlak import EFFECTS, check_effects
 from ..core.types import Data
 from .system import System, read_system
 
@@ -17,24 +17,24 @@ class SelectionModel(Estimator):
     """`selection` is a second formula, `s ~ z`. The outcome is used where s is positive.
 
     With `entity`, both equations gain terms for the unobserved effect (equation 4): the
-    entity's means for `effects="mundlak"`, its every period for "chamberlain", or "none". They
+    entity's means for `effects="mundlak"`, its every period for "chamberlain", or None. They
     are those of all regressors of both equations, or of the terms in `correlated`, over selected
     and unselected rows alike. Errors are then clustered by entity unless `cov` says otherwise.
     """
 
     selection: str | None = None
-    effects: str = "mundlak"
+    effects: str | None = "mundlak"
     correlated: Sequence[str] | None = None
     period_dummies: bool = False
 
     requires: ClassVar[tuple[str, ...]] = ("selection",)
 
     def _check(self) -> None:
-        check_choice("effects", self.effects, (*EFFECTS, "none"))
+        check_effects(self.effects)
         if self.selection is not None:
             parse_formula(self.selection)
         if self.correlated is not None:
-            if self.entity is None or self.effects == "none" or not self.correlated:
+            if self.entity is None or self.effects not in EFFECTS or not self.correlated:
                 raise SpecificationError(
                     "correlated= lists the terms that get entity terms, so it needs at least one, "
                     "with entity= and effects='mundlak' or 'chamberlain'."
@@ -63,7 +63,7 @@ class SelectionModel(Estimator):
             self._frame(data),
             self.formula,
             self.selection,
-            effects=self.effects,
+            effects=self.effects or "none",
             correlated=self.correlated,
             period_dummies=self.period_dummies,
             cluster=self.cluster or self.cluster_column,

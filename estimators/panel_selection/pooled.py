@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..binary.likelihood import binary_maximum
-from ..binary.links import PROBIT
 from ..core.algebra import inverse
+from ..core.binary_likelihood import binary_maximum
 from ..core.covariance import likelihood_cov, sandwich
 from ..core.errors import EstimationError
 from ..core.estimator import named
 from ..core.hypothesis import HypothesisTest
 from ..core.likelihood import Maximum
+from ..core.links import PROBIT
 from ..core.normal import log_cdf_derivatives
 from ..core.types import Data, Floats
 from .model import SelectionModel

@@ -7,13 +7,11 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from ..core.algebra import solve
 from ..core.covariates import Covariates, Regressors
 from ..core.effects import EffectsResult, check_value
 from ..core.errors import SpecificationError
 from ..core.formula import INTERCEPT
 from ..core.groups import Groups
-from ..core.hypothesis import HypothesisTest
 from ..core.result import Result
 from ..core.types import Floats
 from .system import System
@@ -113,13 +111,6 @@ class TreatmentResult(StructuralResult):
         labels = [] if periods is None else list(periods.labels)
         effects = self.transform(averages, ["ate", *(f"ate[{label}]" for label in labels)])
         return replace(effects, notes=(f"Average effects of '{self.treatment}'.",))
-
-
-def all_zero(name: str, values: Floats, cov: Floats) -> dict[str, Any]:
-    """The Wald test that these estimates are all zero, as a field of the result."""
-    if (weighted := solve(cov, values)) is None:
-        return {"absent_tests": {name: "There are too few clusters."}}
-    return {"tests": {name: HypothesisTest.chi2(float(values @ weighted), len(values))}}
 
 
 def slopes_of(system: System) -> tuple[str, ...]:

@@ -21,6 +21,8 @@ from .results import RatioResult, slopes_of
 from .system import System, by_period
 from .two_step import TwoStepModel
 
+_AUTO = ("cv", "auto")
+
 
 class _Wave(NamedTuple):
     """A period's first step, and its selected rows: their place in the sample, w, z, s and y."""
@@ -64,9 +66,10 @@ class SemiparametricBinarySelection(TwoStepModel):
     `first_step` is "trimmed", "clad" or "tobit". It is fitted period by period with the entity
     terms `first_step_effects`: Chamberlain's by default (equation 52), or Mundlak's in an
     unbalanced panel. `bandwidth` is the kernel regression's and `matching_bandwidth` the pairs',
-    each "cv" or a number of standard deviations. `order` is the kernels', and `trim` the share of
-    rows with the lowest density that are not matched. Errors are by the infinitesimal jackknife,
-    or with `cov="bootstrap"` from `draws` samples of entities; both hold the bandwidths fixed.
+    each "cv" (or "auto", the same) or a number of standard deviations. `kernel_order` is 2, 4 or
+    6, and `trim` is the share of rows with the lowest density that are not matched. Errors are by
+    the infinitesimal jackknife, or with `cov="bootstrap"` from `draws` samples of entities; both
+    hold the bandwidths fixed.
 
     >>> from microcarlo.dgp import SelectionProbitPanel
     >>> data = SelectionProbitPanel(n=4000).draw(np.random.default_rng(1))
@@ -81,7 +84,7 @@ class SemiparametricBinarySelection(TwoStepModel):
     first_step_effects: str | None = None
     bandwidth: float | str = "cv"
     matching_bandwidth: float | str = "cv"
-    order: int = 2
+    kernel_order: int = 2
     trim: float = 0.0
     draws: int = 200
     seed: int = 0
@@ -92,12 +95,9 @@ class SemiparametricBinarySelection(TwoStepModel):
         super()._check()
         check_choice("first_step", self.first_step, tuple(METHODS))
         check_choice("first_step_effects", self.first_step_effects, (None, *EFFECTS))
-        check_choice("order", self.order, ORDERS)
-        check_bandwidth(self.bandwidth, ["cv"])
-        try:
-            check_bandwidth(self.matching_bandwidth, ["cv"])
-        except SpecificationError as error:
-            raise SpecificationError(f"matching_{error}") from None
+        check_choice("kernel_order", self.kernel_order, ORDERS)
+        check_bandwidth(self.bandwidth, _AUTO)
+        check_bandwidth(self.matching_bandwidth, _AUTO, "matching_bandwidth")
         check_draws(self.draws)
         if not isinstance(self.trim, int | float) or not 0 <= self.trim < 1:
             raise SpecificationError(f"trim must be a share from 0 to below 1, not {self.trim!r}.")
@@ -120,7 +120,9 @@ class SemiparametricBinarySelection(TwoStepModel):
         if len(names) < 2 or not slopes_of(system):
             raise SpecificationError("Only ratios are identified, so two regressors are needed.")
         waves, notes = self._waves(system)
-        given = [None if h == "cv" else float(h) for h in (self.bandwidth, self.matching_bandwidth)]
+        given = [
+            None if h in _AUTO else float(h) for h in (self.bandwidth, self.matching_bandwidth)
+        ]
         found = self._match([wave.period() for wave in waves], names, *given)
         details["stats"] |= {
             "bandwidth": found.bandwidth,
@@ -160,7 +162,7 @@ class SemiparametricBinarySelection(TwoStepModel):
     def _match(
         self, periods: Sequence[Period], names: Sequence[str], *bandwidths: float | None
     ) -> Match:
-        return match(periods, names, bandwidths[0], bandwidths[1], self.order, self.trim)
+        return match(periods, names, bandwidths[0], bandwidths[1], self.kernel_order, self.trim)
 
     def _waves(self, system: System) -> tuple[list[_Wave], list[str]]:
         sample, z, notes = system.sample, system.sample.regressors, []

@@ -7,9 +7,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..binary.likelihood import binary_maximum
 from ..censored.equation import Equation
 from ..censored.limits import Limits
+from ..core.binary_likelihood import binary_maximum
 from ..core.errors import EstimationError
 from ..core.estimator import named
 from ..core.hypothesis import HypothesisTest
@@ -81,7 +81,7 @@ class TwoStepSelectionProbit(TwoStepModel):
             system.sample, probit.names, probit.params, cov[: k + 1, : k + 1].copy(), **details
         )
         values, slopes = _unscaled(probit.params, tobit.params)
-        names = (*system.x.names, *system.selection_names, "sigma", "rho")
+        names = (*system.x.names, *system.selection_names, "selection:sigma", "rho")
         result = self._result(system.sample, names, values, slopes @ cov @ slopes.T, **details)
         fields = structural_fields(system, self.formula)
         return TwoStepResult.extending(result, **fields, scaled=scaled)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..binary.likelihood import binary_maximum
 from ..core import normal
+from ..core.binary_likelihood import binary_maximum
 from ..core.errors import DataError, IdentificationError
 from ..core.estimator import Estimator
 from ..core.findings import Finding, all_zero

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.linalg import block_diag
 
-from ..binary.likelihood import binary_likelihood
 from ..censored.equation import Equation
 from ..core import normal
+from ..core.binary_likelihood import binary_likelihood
 from ..core.errors import ConvergenceError, IdentificationError
 from ..core.estimator import named
 from ..core.findings import correlation_test

@@ -27,10 +27,9 @@ from microcarlo.estimators import (
 )
 from microcarlo.estimators.binary.endogenous import joint_likelihood
 from microcarlo.estimators.binary.grouped import binomial_likelihood
-from microcarlo.estimators.binary.likelihood import binary_likelihood
-from microcarlo.estimators.binary.links import LOGIT, PROBIT, taylor_table
+from microcarlo.estimators.core.binary_likelihood import binary_likelihood
 from microcarlo.estimators.core.likelihood import maximise
-from microcarlo.estimators.core.series import REACH
+from microcarlo.estimators.core.links import LOGIT, PROBIT, REACH, taylor_table
 
 BIG = 100_000
 IV = {"endogenous": ["x"], "instruments": ["z1", "z2"]}

@@ -25,9 +25,9 @@ from microcarlo.estimators import (
 )
 from microcarlo.estimators.binary.conditional_logit import conditional_likelihood
 from microcarlo.estimators.binary.fixed_effects import profile_likelihood
-from microcarlo.estimators.binary.links import LOGIT, PROBIT
 from microcarlo.estimators.core.groups import Groups
 from microcarlo.estimators.core.likelihood import Point
+from microcarlo.estimators.core.links import LOGIT, PROBIT
 from microcarlo.estimators.core.random_effects import _without_leaps
 
 PANEL = {"entity": "id", "time": "t"}

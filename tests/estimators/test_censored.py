@@ -28,7 +28,6 @@ from microcarlo.estimators import (
     TobitTwoStep,
     TruncatedRegression,
 )
-from microcarlo.estimators.binary.links import PROBIT, taylor_table
 from microcarlo.estimators.censored.equation import Equation
 from microcarlo.estimators.censored.expectations import between
 from microcarlo.estimators.censored.limits import Limits
@@ -37,6 +36,7 @@ from microcarlo.estimators.censored.panel import random_effects_likelihood
 from microcarlo.estimators.censored.truncated import truncated_likelihood
 from microcarlo.estimators.core.groups import Groups
 from microcarlo.estimators.core.likelihood import maximise
+from microcarlo.estimators.core.links import PROBIT, taylor_table
 
 PANEL = {"entity": "id", "time": "t"}
 IV = {"formula": "y ~ x + w", "endogenous": ["w"], "instruments": ["z"]}

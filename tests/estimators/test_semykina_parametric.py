@@ -205,7 +205,7 @@ def test_the_heteroskedastic_likelihood_is_the_integral_of_the_model(model):
     a = (a + b.get("d", 0) * data.d) / np.exp(
         b["scale:x2"] * data.x2 + b["scale:mean(x1)"] * data.m1
     )
-    sigma = b.get("sigma", 1) * np.exp(b["selection_scale:x3"] * data.x3.to_numpy())
+    sigma = b.get("selection:sigma", 1) * np.exp(b["selection_scale:x3"] * data.x3.to_numpy())
     rho = np.tanh(np.arctanh(b["rho"]) + b["correlation:x1"] * data.x1.to_numpy())
 
     def joint(v):

@@ -36,7 +36,7 @@ DESIGN = SelectionProbitPanel(n=250)
 @over(
     [
         Case(MODEL, DESIGN, "x2"),
-        Case(replace(MODEL, first_step="clad", order=4, trim=0.05), DESIGN, "x2"),
+        Case(replace(MODEL, first_step="clad", kernel_order=4, trim=0.05), DESIGN, "x2"),
         Case(replace(FIXED, first_step="tobit", cov="bootstrap", draws=3), DESIGN, "x2"),
         Case(SymmetricallyTrimmedLS(SELECTION, cluster="id"), DESIGN, "x2"),
         Case(CensoredLAD(SELECTION), DESIGN, "x2"),
@@ -53,7 +53,7 @@ def data():
 
 @pytest.mark.parametrize(("order", "trim"), [(2, 0), (2, 0.1), (4, 0.1), (6, 0.2)])
 def test_the_estimate_is_that_of_the_plain_sums(data, order, trim):
-    fit = replace(FIXED, order=order, trim=trim, bandwidth=1.6).fit(data)
+    fit = replace(FIXED, kernel_order=order, trim=trim, bandwidth=1.6).fit(data)
     expected, _ = plain_match(plain_periods(data), 1.6, 0.4, order=order, trim=trim)
     np.testing.assert_allclose(fit.values, expected, rtol=1e-7)
 
@@ -175,7 +175,13 @@ def test_failures_name_their_cause(data, monkeypatch):
 
 @pytest.mark.parametrize(
     "wrong",
-    [{"bandwidth": 0}, {"matching_bandwidth": "auto"}, {"order": 3}, {"trim": 1}, {"time": None}],
+    [
+        {"bandwidth": 0},
+        {"matching_bandwidth": "best"},
+        {"kernel_order": 3},
+        {"trim": 1},
+        {"time": None},
+    ],
 )
 def test_wrong_settings_are_refused(wrong):
     with pytest.raises(SpecificationError, match=next(iter(wrong))):
@@ -236,3 +242,9 @@ def test_a_group_that_is_mostly_censored_does_not_get_a_coefficient(kind):
     group = np.arange(400) < 100
     with pytest.raises(IdentificationError, match="Too many rows are censored"):
         kind("y ~ x + g").fit({"y": np.where(group, 0, y), "x": x[:, 1], "g": 1.0 * group})
+
+
+def test_auto_is_cross_validation_and_none_has_two_spellings(data):
+    auto = replace(MODEL, bandwidth="auto", matching_bandwidth="auto", effects=None)
+    spelt = replace(MODEL, bandwidth="cv", matching_bandwidth="cv", effects="none")
+    np.testing.assert_array_equal(auto.fit(data).values, spelt.fit(data).values)

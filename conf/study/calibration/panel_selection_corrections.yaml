@@ -5,7 +5,7 @@ estimators:
   censored_mle: censored_selection_probit
   binary_mle: selection_probit
   flexible: flexible_selection_probit
-targets: {ratio: x2 / x1, rho: rho, sigma: sigma, "selection:x3": "selection:x3"}
+targets: {ratio: x2 / x1, rho: rho, "selection:sigma": "selection:sigma", "selection:x3": "selection:x3"}
 notes:
   - >-
     The small biases in the selection equation are those of maximum likelihood in a finite sample.

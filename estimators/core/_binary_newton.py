@@ -10,9 +10,9 @@ import math
 import numpy as np
 from numba import njit
 
-from ..core.likelihood import TOLERANCE
-from ..core.newton import derivative_sums, log_cdf_rows, newton_step, update_index
-from ..core.types import Floats
+from .likelihood import TOLERANCE
+from .newton import derivative_sums, log_cdf_rows, newton_step, update_index
+from .types import Floats
 
 _MOST_STEPS = 14
 

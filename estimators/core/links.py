@@ -7,9 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
-from ..core import normal
-from ..core.series import NODES_PER_UNIT, ORDER, REACH
-from ..core.types import Floats
+from . import normal
+from .types import Floats
+
+# Where `taylor_table` expands log F, and how far. Its error is then that of rounding.
+REACH, NODES_PER_UNIT, ORDER = 36.0, 64, 6
 
 
 class Link(NamedTuple):

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.algebra import require_full_rank
-from ..core.likelihood import Iteration, Likelihood, Maximum, Point, maximise
-from ..core.separation import diagnosing, on_a_plateau, refuse_separation
-from ..core.types import Floats
+from .algebra import require_full_rank
+from .likelihood import Iteration, Likelihood, Maximum, Point, maximise
 from .links import PROBIT, Link, taylor_table
+from .separation import diagnosing, on_a_plateau, refuse_separation
+from .types import Floats
 
 _MOST_COMPILED = 25  # with more regressors, BLAS forms the Hessian faster
 
@@ -57,7 +57,7 @@ def search(
 ) -> Found:
     """Try the compiled search, and leave whatever it gives up on to the shared maximiser."""
     if method == "newton" and 0 < len(names) <= min(_MOST_COMPILED, len(y) - 1):
-        from ._newton import climb, covariance
+        from ._binary_newton import climb, covariance
 
         columns = np.ascontiguousarray(x.T, float)
         lines, scores, hessian, log_cdf = climb(columns, y.astype(float), taylor_table(link))
