@@ -84,9 +84,8 @@ class Factor:
         names = [name for _, name in self.variables if name in frame]
         if names and self.elementwise and all(_is_numeric(frame, name) for name in names):
             return np.isnan(self.evaluate(frame))
-        return np.logical_or.reduce(
-            [np.zeros(frame.size, dtype=bool), *(missing(frame[name]) for name in names)]
-        )
+        gaps = [np.zeros(frame.size, dtype=bool), *(missing(frame[name]) for name in names)]
+        return np.asarray(np.logical_or.reduce(gaps))
 
     def evaluate(self, frame: Frame) -> Floats:
         if self.code is None:

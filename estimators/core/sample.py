@@ -143,7 +143,10 @@ def select(
 def _outcome(formula: Formula, frame: Frame) -> Floats:
     outcome = formula.outcome
     if all(frame[name].dtype.kind in "fiub" for _, name in outcome.variables) or not outcome.code:
-        return outcome.evaluate(frame)
+        values = outcome.evaluate(frame)
+        for side in outcome.compared:
+            values = np.where(side.absent(frame), np.nan, values)
+        return values
     columns = {alias: frame[name] for alias, name in outcome.variables}  # such as I(s == 'yes')
     try:
         values = np.asarray(eval(outcome.code, {"I": np.asarray, "np": np}, columns), dtype=float)

@@ -21,22 +21,17 @@ def fit(estimator: str, file: str, formula: str, words: list[str], json: bool) -
     options, overrides = split_options(words, text=("decimal", "sheet", "format"))
     if options.get("format", "table") not in ("table", "json"):
         raise StudyError(f"'format' must be table or json, not '{options['format']}'.")
-    given: Settings = {
-        "formula": [*map(str.strip, formula.split(";"))] if ";" in formula else formula
-    }
+    equations = {"formula": [*map(str.strip, formula.split(";"))] if ";" in formula else formula}
+    given = _entry(estimator)
+    if "estimator" in given:  # the bootstrap: the formula belongs to the estimator inside it
+        inner = [str(one.value) for one in overrides if one.key == "estimator"] or ["ols"]
+        overrides = [one for one in overrides if one.key != "estimator"]
+        given["estimator"] = _entry(inner[-1]) | equations
+    else:
+        given |= equations
     for override in overrides:
         given = objects.assign(given, override.key, override.value, Path())
-
     with objects.plugins_from(Path.cwd()):
-        entry = (
-            {"_target_": estimator}
-            if "." in estimator
-            else group_option("estimator", estimator, Path())
-        )
-        # In a built-in entry, the formula and what follows it name a design's columns.
-        if not Path("estimator", f"{estimator}.yaml").is_file():
-            entry = dict(itertools.takewhile(lambda item: item[0] != "formula", entry.items()))
-        given = entry | given
         model = objects.instantiate(given, estimator)
     sheet = read_sheet(
         Path(file).expanduser(), decimal=options.get("decimal"), sheet=options.get("sheet")
@@ -49,6 +44,14 @@ def fit(estimator: str, file: str, formula: str, words: list[str], json: bool) -
     print(
         json_module.dumps(_described(result), indent=2, ensure_ascii=False) if as_json else result
     )
+
+
+def _entry(name: str) -> Settings:
+    entry: Settings = {"_target_": name} if "." in name else group_option("estimator", name, Path())
+    if Path("estimator", f"{name}.yaml").is_file():
+        return entry
+    # In a built-in entry, the formula and what follows it name a design's columns.
+    return dict(itertools.takewhile(lambda item: item[0] != "formula", entry.items()))
 
 
 def _columns(sheet: Sheet, settings: Settings) -> dict[str, Any]:

@@ -122,7 +122,8 @@ entity=, time=, cluster= and instruments=[z1,z2], and:
 
 examples:
   microcarlo fit probit mroz.csv 'inlf ~ educ + age'
-  microcarlo fit within firms.dta 'inv ~ value + capital' entity=firm time=year cluster=firm""",
+  microcarlo fit within firms.dta 'inv ~ value + capital' entity=firm time=year cluster=firm
+  microcarlo fit bootstrap mroz.csv 'inlf ~ educ' estimator=probit estimator.cluster=city""",
         ("estimator", "file", "formula"),
         {"json": "print JSON in place of the table"},
     ),

@@ -1,6 +1,7 @@
 """The figures of a report, saved as PNG and PDF."""
 
 import io
+import math
 import re
 import warnings
 from collections.abc import Iterator
@@ -49,11 +50,29 @@ def _canvas(rows: int, columns: int, height: float = 3.3) -> Figure:
     return figure
 
 
+def _legend_on_top(figure: Figure) -> Figure:
+    """Move the first panel's legend into a strip of its own, where it can cover no line."""
+    first = figure.axes[0]
+    if (inside := first.get_legend()) is None:
+        return figure
+    inside.remove()
+    handles, labels = first.get_legend_handles_labels()
+    columns = max(1, min(6, 120 // (max(map(len, labels)) + 9)))
+    old, margins = figure.get_figheight(), figure.subplotpars
+    figure.set_figheight(new := old + 0.2 * math.ceil(len(labels) / columns))
+    figure.subplots_adjust(top=margins.top * old / new, bottom=margins.bottom * old / new)
+    figure.legend(
+        handles, labels, loc="upper center", ncols=columns, frameon=False, fontsize="small"
+    )
+    return figure
+
+
 def _figures(run: Run) -> Iterator[tuple[str, str, Figure, int | None, str]]:
     everything, is_suite = run._findings, run._plan.suite is not None
     if any("published" in findings.study.settings for findings in everything):
         figure = _canvas(1, 1, 3.8)
         sweep_plots.z_plot(figure.axes[0], everything)
+        _legend_on_top(figure)
         yield "z", "How many standard errors ours lies from each printed cell.", figure, None, ""
     for number, findings in enumerate(everything):
         study = findings.study
@@ -62,7 +81,7 @@ def _figures(run: Run) -> Iterator[tuple[str, str, Figure, int | None, str]]:
         prefix = f"study{number + 1}-" if is_suite else ""
         across = list(_across(findings))
         for name, caption, figure in across:
-            yield prefix + name, caption, figure, number, ""
+            yield prefix + name, caption, _legend_on_top(figure), number, ""
         if is_suite or ("lesson" in study.settings and across):
             continue
         for position in range(min(len(study.scenarios), MOST_SCENARIOS)):

@@ -30,5 +30,6 @@ def literal(text: str) -> str:
 def finish(ax: Axes, x: str, y: str, *, legend: bool = True) -> None:
     ax.set(xlabel=literal(x), ylabel=literal(y))
     ax.spines[["top", "right"]].set_visible(False)
-    if legend and 0 < len(ax.get_legend_handles_labels()[1]) <= 12:
-        ax.legend(frameon=False, fontsize="small")
+    if legend and (count := len(ax.get_legend_handles_labels()[1])):
+        beside: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1)}
+        ax.legend(frameon=False, fontsize="small", **(beside if count > 12 else {}))

@@ -15,3 +15,11 @@ def test_a_comparison_with_a_missing_value_drops_the_row(term):
     ours, complete = (OLS(f"y ~ {term}").fit(rows) for rows in (data, data.dropna()))
     assert ours.nobs == 53
     np.testing.assert_allclose(ours.params, complete.params)
+
+
+def test_an_outcome_that_compares_a_missing_value_drops_the_row():
+    data = pd.DataFrame(np.random.default_rng(0).normal(size=(60, 2)), columns=["y", "x"])
+    data.loc[:6, "y"] = np.nan
+    ours, complete = (OLS("I(y > 0) ~ x").fit(rows) for rows in (data, data.dropna()))
+    assert ours.dropped == 7
+    np.testing.assert_allclose(ours.params, complete.params)

@@ -11,6 +11,7 @@ import statsmodels.formula.api as smf
 from hypothesis import given
 from hypothesis import strategies as st
 
+from microcarlo.estimators import Bootstrap, Logit
 from microcarlo.experiments import StudyError, load
 from microcarlo.experiments.reader import read_sheet
 
@@ -86,6 +87,15 @@ def test_fit_takes_settings_and_prints_a_table(cli, refused):
     assert "clustered by g (2 clusters)" in shown
     assert "0.925" in shown
     assert "Did you mean 'ols.cluster'" in refused("fit", "ols", "data.csv", "y ~ x", "clustr=g")
+
+
+def test_fit_gives_the_formula_to_the_estimator_inside_a_bootstrap(cli):
+    data = DATA.assign(d=1 * (DATA.y > 0)).rename(columns={"año": "x"})
+    data.to_csv("data.csv", index=False)
+    words = "estimator=logit", "draws=30", "--json"
+    shown = json.loads(cli("fit", "bootstrap", "data.csv", "d ~ x", *words).out)
+    expected = Bootstrap(Logit("d ~ x"), draws=30).fit(data)
+    assert shown["std_errors"] == pytest.approx(expected.std_errors.to_dict())
 
 
 @given(
