@@ -52,9 +52,7 @@ def test_every_design_and_estimator_has_a_name_that_works(group, module, method)
         for n in catalogue.entries(group)
     }
     public = {getattr(module, name) for name in module.__all__}
-    assert named == {cls for cls in public if hasattr(cls, method)} - {
-        estimators.Bootstrap
-    }  # a wrapper
+    assert named == {cls for cls in public if hasattr(cls, method)}
 
 
 @pytest.mark.parametrize("group", catalogue.KINDS)

@@ -24,14 +24,17 @@ class TruncatedHeckman(HeckmanDynamicProbit):
     def _likelihood(self, y: Floats, x: Floats, units: Groups, repeats: Ints) -> Likelihood:
         density = probit_density(y)
         # Simpson's rule, in steps of a quarter or less: the integrand does not vanish at the ends.
-        effect, step = np.linspace(-self.limit, self.limit, 8 * int(self.limit) + 9, retstep=True)
-        rule = np.where(np.arange(len(effect)) % 2, 4.0, 2.0) * step / 3
+        grid, step = np.linspace(-1, 1, 8 * int(self.limit) + 9, retstep=True)
+        rule = np.where(np.arange(len(grid)) % 2, 4.0, 2.0) * step / 3
         rule[[0, -1]] /= 2
 
         def likelihood(params: Floats) -> Point:
             sigma = params[-1]
+            # A fixed grid would take a density narrower than its step for a spike of great mass.
+            reach = min(self.limit, 9 * abs(sigma))
+            effect = reach * grid
             log_density, slope, _ = density((x @ params[:-1])[:, None] + effect)
-            terms = np.exp(units.sum(log_density)) * rule * pdf(effect / sigma) / abs(sigma)
+            terms = np.exp(units.sum(log_density)) * rule * pdf(effect / sigma) * reach / abs(sigma)
             probability = terms.sum(axis=1)
             posterior = terms / probability[:, None]
             beta = units.sum(x * (slope * posterior[units.codes]).sum(axis=1)[:, None])

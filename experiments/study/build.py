@@ -192,7 +192,7 @@ def _truth(design: Any) -> dict[str, float]:
 
 def _check_plain(settings: Settings) -> None:
     """Only the design, the estimators and `vars` are resolved, scenario by scenario."""
-    for key in ("published", "theory", "targets", "nulls", "reference", "table"):
+    for key in ("published", "theory", "targets", "reference", "table"):
         if "${" in str(settings.get(key)):
             raise StudyError(f"${{...}} cannot be used in '{key}'. Write the value itself.")
 

@@ -200,7 +200,8 @@ def test_the_heteroskedastic_likelihood_is_the_integral_of_the_model(model):
     data = drawn(TREATED if model is TREATMENT else DESIGN)
     fit = replace(model, **SPREADS).fit(data)
     b, y = fit.params, 2 * data.y.fillna(0).to_numpy() - 1
-    q = (data[Z] @ b.filter(like="selection:").to_numpy()).to_numpy()
+    delta = b.filter(like="selection:").drop("selection:sigma", errors="ignore")
+    q = (data[Z] @ delta.to_numpy()).to_numpy()
     a = data[W] @ b.iloc[: 6 + ("d" in b)].drop("d", errors="ignore").to_numpy()
     a = (a + b.get("d", 0) * data.d) / np.exp(
         b["scale:x2"] * data.x2 + b["scale:mean(x1)"] * data.m1

@@ -16,6 +16,7 @@ from microcarlo.estimators import (
     LargeEffectsProbit,
     SpecificationError,
 )
+from microcarlo.estimators.core.groups import Groups
 from microcarlo.estimators.replicas.gao_bergsma_yao import TruncatedHeckman
 from microcarlo.estimators.state_dependence.large_effects import log_g
 
@@ -139,6 +140,17 @@ def test_heckman_likelihood_is_the_integral_over_the_effect(limit):
     assert fit.stats["loglik"] == pytest.approx(loglik(*fit.values), rel=1e-8)
     assert loglik(*(fit.values + fit.errors * [0.1, 0])) < fit.stats["loglik"]
     assert loglik(*(fit.values - fit.errors * [0, 0.1])) < fit.stats["loglik"]
+
+
+@pytest.mark.parametrize("sigma", [0.01, 0.5, 3])
+def test_the_cut_off_integral_is_the_whole_one_when_sigma_is_small(sigma):
+    y, lag = np.array([0.0, 1, 1, 1]), np.array([[0.0], [0], [0], [1]])
+    sample = y, lag, Groups.of(np.array([0, 0, 1, 1])), np.arange(2)
+    cut = TruncatedHeckman("y ~ 0 + lag(y)", **PANEL, limit=35)._likelihood(*sample)
+    whole = HeckmanDynamicProbit("y ~ 0 + lag(y)", **PANEL)._likelihood(*sample)
+    at = np.array([0.4, sigma])
+    assert cut(at).loglik == pytest.approx(whole(at).loglik, rel=1e-8)
+    np.testing.assert_allclose(cut(at).scores, whole(at).scores, atol=1e-7)
 
 
 def test_heckman_recovers_a_design_with_a_covariate_and_a_mean():

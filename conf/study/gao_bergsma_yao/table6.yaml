@@ -1,8 +1,8 @@
 # Both estimators on Heckman's labour-supply counts (real data)
 title: "Table 6: estimates from Heckman's labour-supply data"
 description: >
-  Estimated from the counts in Table 5, with three periods. The body of Table 6 is missing from
-  our copy of the paper, so there is nothing to compare with.
+  Estimated from the counts in Table 5, with three periods. The printed Table 6 was not at hand,
+  so these estimates have no verdicts.
 
 dgp: heckman_labour_supply
 estimators: {large_effects: large_effects_probit, heckman: heckman_dynamic_probit}
