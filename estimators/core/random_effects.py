@@ -43,7 +43,7 @@ def random_effects_point(
     hessian[-1, :-1] += cross
     hessian[-1, -1] += (bend * u * u).sum()
     loglik = float(counts @ integral.log_value)
-    return Point(loglik, scores if repeats is None else scores[repeats], hessian)
+    return Point(loglik, scores if repeats is None else scores.take(repeats, 0), hessian)
 
 
 def maximise_with_effect(

@@ -22,7 +22,7 @@ class TruncatedHeckman(HeckmanDynamicProbit):
     limit: float
 
     def _likelihood(self, y: Floats, x: Floats, units: Groups, repeats: Ints) -> Likelihood:
-        density = probit_density(y)
+        density, counts = probit_density(y), np.bincount(repeats)
         # Simpson's rule, in steps of a quarter or less: the integrand does not vanish at the ends.
         grid, step = np.linspace(-1, 1, 8 * int(self.limit) + 9, retstep=True)
         rule = np.where(np.arange(len(grid)) % 2, 4.0, 2.0) * step / 3
@@ -33,12 +33,20 @@ class TruncatedHeckman(HeckmanDynamicProbit):
             # A fixed grid would take a density narrower than its step for a spike of great mass.
             reach = min(self.limit, 9 * abs(sigma))
             effect = reach * grid
-            log_density, slope, _ = density((x @ params[:-1])[:, None] + effect)
+            log_density, slope, curvature = density((x @ params[:-1])[:, None] + effect)
             terms = np.exp(units.sum(log_density)) * rule * pdf(effect / sigma) * reach / abs(sigma)
             probability = terms.sum(axis=1)
             posterior = terms / probability[:, None]
-            beta = units.sum(x * (slope * posterior[units.codes]).sum(axis=1)[:, None])
-            scores = np.column_stack([beta, posterior @ (effect**2 / sigma**3 - 1 / sigma)])
-            return Point(float(np.log(probability)[repeats].sum()), scores[repeats])
+            # Louis's identity, as in `random_effects_point`, but here sigma is in the density.
+            given = np.empty((len(params), *terms.shape))
+            given[:-1] = [units.sum(slope * column[:, None]) for column in x.T]
+            given[-1] = effect**2 / sigma**3 - 1 / sigma
+            scores = np.einsum("kiq,iq->ik", given, posterior)
+            weights = posterior * counts[:, None]
+            spread = ((given - scores.T[:, :, None]) * np.sqrt(weights)).reshape(len(params), -1)
+            hessian = spread @ spread.T
+            hessian[:-1, :-1] += (x.T * (curvature * weights[units.codes]).sum(axis=1)) @ x
+            hessian[-1, -1] += weights.sum(axis=0) @ (1 / sigma**2 - 3 * effect**2 / sigma**4)
+            return Point(float(counts @ np.log(probability)), scores.take(repeats, 0), hessian)
 
         return likelihood

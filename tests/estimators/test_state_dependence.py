@@ -151,6 +151,7 @@ def test_the_cut_off_integral_is_the_whole_one_when_sigma_is_small(sigma):
     at = np.array([0.4, sigma])
     assert cut(at).loglik == pytest.approx(whole(at).loglik, rel=1e-8)
     np.testing.assert_allclose(cut(at).scores, whole(at).scores, atol=1e-7)
+    np.testing.assert_allclose(cut(at).hessian, whole(at).hessian, atol=1e-6)
 
 
 def test_heckman_recovers_a_design_with_a_covariate_and_a_mean():
