@@ -23,7 +23,7 @@ class Ratio:
         )
 
 
-def seconds(calls: Mapping[str, Callable[[], object]], rounds: int = 5) -> dict[str, float]:
+def seconds(calls: Mapping[str, Callable[[], object]], rounds: int = 20) -> dict[str, float]:
     """The least processor time a call over interleaved rounds, on one thread, after a warm-up."""
     best = dict.fromkeys(calls, float("inf"))
     with threadpool_limits(1):
@@ -32,7 +32,7 @@ def seconds(calls: Mapping[str, Callable[[], object]], rounds: int = 5) -> dict[
         for _ in range(rounds):
             for name, call in calls.items():
                 start, count = time.process_time(), 0
-                while not count or time.process_time() - start < 0.1:
+                while not count or time.process_time() - start < 0.03:
                     call()
                     count += 1
                 best[name] = min(best[name], (time.process_time() - start) / count)

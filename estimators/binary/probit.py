@@ -63,13 +63,8 @@ class BinaryModel(Maximising):
             result = replace(
                 result, tests=tests, absent_tests={} if absent.keys() & tests else absent
             )
-        return EffectsResult.extending(
-            result,
-            covariates=Covariates.of(sample, self.formula),
-            response=self.link.probability,
-            outcomes=(),
-            basis=None,
-        )
+        covariates, response = Covariates.of(sample, self.formula), self.link.probability
+        return EffectsResult.extending(result, covariates=covariates, response=response)
 
     def _tests(self, sample: Sample, maximum: Maximum, result: Result) -> dict[str, HypothesisTest]:
         texts = [self.hypothesis] if isinstance(self.hypothesis, str) else self.hypothesis

@@ -9,6 +9,7 @@ import math
 import numpy as np
 from numba import njit
 
+from ..core.exponential import exponentiate
 from ..core.likelihood import TOLERANCE
 from ..core.newton import derivative_sums, newton_step, update_index
 from ..core.types import Floats
@@ -30,14 +31,10 @@ def climb(columns: Floats, y: Floats, offset: Floats) -> tuple[Floats, Floats, F
     derivative_sums(columns, mean * (np.log(mean) - offset - 1) + y, -mean, gradient, hessian)
     params = newton_step(hessian, gradient)
     update_index(columns, params, index)
-    constant = _log_factorials(y)
+    constant, residuals, curvature = _log_factorials(y), np.empty(n), np.empty(n)
     for count in range(_MOST_STEPS):
-        loglik = -constant
-        for i in range(n):
-            mean[i] = math.exp(index[i] + offset[i])
-            loglik += y[i] * (index[i] + offset[i]) - mean[i]
-        residuals = y - mean
-        derivative_sums(columns, residuals, -mean, gradient, hessian)
+        loglik = _rows(index, offset, y, mean, residuals, curvature) - constant
+        derivative_sums(columns, residuals, curvature, gradient, hessian)
         step = newton_step(hessian, gradient)
         decrement = (gradient * step).sum()
         lines[count, 0], lines[count, 1], lines[count, 2:] = loglik, decrement, params
@@ -55,7 +52,20 @@ def climb(columns: Floats, y: Floats, offset: Floats) -> tuple[Floats, Floats, F
     return lines[:0], columns[:0], hessian, mean
 
 
-@njit(cache=True)  # type: ignore[untyped-decorator]
+@njit(cache=True, fastmath={"reassoc", "contract"})  # type: ignore[untyped-decorator]
+def _rows(
+    index: Floats, offset: Floats, y: Floats, mean: Floats, slope: Floats, curvature: Floats
+) -> float:
+    """Fill in each row's mean and two derivatives, and sum the log-likelihood but for log y!."""
+    exponentiate(index + offset, mean)
+    total = 0.0
+    for i in range(len(y)):
+        slope[i], curvature[i] = y[i] - mean[i], -mean[i]
+        total += y[i] * (index[i] + offset[i]) - mean[i]
+    return total
+
+
+@njit(cache=True, fastmath={"reassoc", "contract"})  # type: ignore[untyped-decorator]
 def dispersion(columns: Floats, y: Floats, mean: Floats, hessian: Floats) -> float:
     """The score statistic, with the leverages added back that fitting takes from the residuals."""
     k = len(columns)

@@ -1,8 +1,8 @@
 """What every estimator returns."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field, fields
-from functools import partial
+from dataclasses import KW_ONLY, MISSING, dataclass, field, fields
+from functools import cache, partial
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Self
 
@@ -70,14 +70,12 @@ class Result:
     @classmethod
     def extending(cls, result: "Result", **more: Any) -> Self:
         """Build a subclass's result from a plain one and the fields that the subclass adds."""
-        if more.keys() & vars(result).keys() or len(more) + len(vars(result)) != len(
-            cls.__dataclass_fields__
-        ):
-            return cls(
-                **{entry.name: getattr(result, entry.name) for entry in fields(result)} | more
-            )
+        own = {name: getattr(result, name) for name in result.__dataclass_fields__}
+        values = _defaults(cls) | own | more
+        if more.keys() & own.keys() or values.keys() != cls.__dataclass_fields__.keys():
+            return cls(**own | more)
         extended = object.__new__(cls)  # what was checked once needs no second check
-        vars(extended).update(vars(result), **more)
+        vars(extended).update(values)
         return extended
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -195,3 +193,8 @@ class Result:
         import pandas as pd
 
         return pd.Series(values, pd.Index(self.names, name="parameter"), name=name, copy=True)
+
+
+@cache
+def _defaults(kind: Any) -> dict[str, Any]:
+    return {entry.name: entry.default for entry in fields(kind) if entry.default is not MISSING}

@@ -1,22 +1,17 @@
 """Compiled kernel sums over all pairs. Import this only where it is used: numba loads slowly."""
 
-import math
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 
+from ..core.exponential import FLOOR, exponentiate
 from ..core.types import Floats
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 _TILE = 64  # the weights of this many rows by as many columns fit the processor's nearest cache
-_LOG2 = math.log(2)
-_TAYLOR = tuple(1 / math.factorial(power) for power in range(10, -1, -1))
-# Weights never fall below this, so their squares stay clear of the slow subnormal numbers.
-_FLOOR = 1e-150
-_LOG_FLOOR = math.log(_FLOOR)
 
 
 def compiled(function: F) -> F:
@@ -74,7 +69,7 @@ def pair_sums(
     for one in range(tiles):
         for other in range(one + 1):
             np.dot(left[one], right[other], exponents)
-            _exponentiate(exponents.ravel(), gaussian.ravel())
+            exponentiate(exponents.ravel(), gaussian.ravel())
             for rung in range(rungs):
                 if rung:
                     _square(gaussian.ravel())
@@ -100,24 +95,9 @@ def pair_sums(
 
 
 @compiled
-def _exponentiate(exponents: Floats, out: Floats) -> None:
-    """exp to 12 digits, in a form that the compiler can vectorise, as it cannot the library's."""
-    for i in range(len(out)):
-        x = max(exponents[i], _LOG_FLOOR)
-        power = np.rint(x * (1 / _LOG2))
-        rest = x - power * _LOG2
-        series = 0.0
-        for coefficient in _TAYLOR:
-            series = series * rest + coefficient
-        # Adding 2^52 leaves a whole number in the lowest bits, which shift into the exponent.
-        bits = np.float64(power + (2.0**52 + 1023)).view(np.int64) << 52
-        out[i] = series * np.int64(bits).view(np.float64)
-
-
-@compiled
 def _square(values: Floats) -> None:
     for i in range(len(values)):
-        values[i] = max(values[i] * values[i], _FLOOR)
+        values[i] = max(values[i] * values[i], FLOOR)
 
 
 @compiled
