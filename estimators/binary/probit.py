@@ -124,7 +124,7 @@ def _goodness_of_fit(sample: Sample, found: Found) -> dict[str, float]:
     """The measures of Sun's section 4.2.3. The null model has an intercept alone."""
     from ._summary import tally
 
-    n, loglik, own = sample.nobs, found.maximum.loglik, np.exp(found.log_probabilities)
+    n, loglik, own = sample.nobs, found.maximum.loglik, found.probabilities
     columns, params = np.ascontiguousarray(sample.x.T), found.maximum.params.copy()
     ones, predicted, hits, squares = tally(columns, params, sample.y.copy(), own)
     null = ones * math.log(ones / n) + (n - ones) * math.log(1 - ones / n)

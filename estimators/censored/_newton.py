@@ -11,7 +11,8 @@ import numpy as np
 from numba import njit
 
 from ..core.likelihood import TOLERANCE
-from ..core.newton import derivative_sums, log_cdf_rows, newton_step, update_index
+from ..core.link_rows import probit_rows
+from ..core.newton import derivative_sums, newton_step, update_index
 from ..core.normal import LOG_ROOT_TWO_PI
 from ..core.types import Floats
 
@@ -19,7 +20,7 @@ _MOST_STEPS = 20
 
 
 @njit(cache=True)  # type: ignore[untyped-decorator]
-def climb(columns: Floats, sides: Floats, taylor: Floats) -> tuple[Floats, Floats, Floats]:
+def climb(columns: Floats, sides: Floats) -> tuple[Floats, Floats, Floats]:
     """The history, the scores (a row a parameter) and the Hessian, from least squares on.
 
     A line of the history holds the log-likelihood, the decrement and the parameters. It has no
@@ -43,12 +44,12 @@ def climb(columns: Floats, sides: Floats, taylor: Floats) -> tuple[Floats, Float
             censored[j, i] = columns[j, rows[i]]
     for i in range(m):
         above[i] = sides[rows[i]] > 0
-    params, index, log_cdf, mills = np.zeros(k), np.zeros(m), np.empty(m), np.empty(m)
+    params, index, own, mills = np.zeros(k), np.zeros(m), np.empty(m), np.empty(m)
     params[k - 1] = math.sqrt(n / squares)
     for count in range(_MOST_STEPS):
         precision = params[k - 1]
         update_index(censored, params, index)
-        loglik = log_cdf_rows(index, above, taylor, log_cdf, mills, curvature)
+        loglik = probit_rows(index, above, own, mills, curvature)
         if not (precision > 0 and math.isfinite(loglik)):
             break
         derivative_sums(censored, mills, curvature, gradient, hessian)

@@ -10,7 +10,6 @@ from ..core.algebra import cholesky, require_full_rank
 from ..core.errors import IdentificationError, quoted
 from ..core.formula import INTERCEPT
 from ..core.likelihood import Iteration, Maximum, Point, maximise
-from ..core.links import PROBIT, taylor_table
 from ..core.normal import log_cdf_derivatives, log_pdf
 from ..core.separation import find_separation
 from ..core.types import Floats, Ints
@@ -109,7 +108,7 @@ class Equation:
         if len(self.names) <= _MOST_COMPILED:
             from ._newton import climb
 
-            lines, scores, hessian = climb(self.w.T, self.sides, taylor_table(PROBIT))
+            lines, scores, hessian = climb(self.w.T, self.sides)
             if len(lines):
                 return self._restated(lines, scores.T, hessian)
         self.require_maximum()

@@ -11,15 +11,16 @@ import numpy as np
 from numba import njit
 
 from .likelihood import TOLERANCE
-from .newton import derivative_sums, log_cdf_rows, newton_step, update_index
+from .link_rows import logit_rows, probit_rows
+from .newton import derivative_sums, newton_step, update_index
 from .types import Floats
 
 _MOST_STEPS = 14
 
 
 @njit(cache=True)  # type: ignore[untyped-decorator]
-def climb(columns: Floats, y: Floats, taylor: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-    """The history, the scores (a row a parameter), the Hessian and each row's log probability.
+def climb(columns: Floats, y: Floats, normal: bool) -> tuple[Floats, Floats, Floats, Floats]:
+    """The history, the scores (a row a parameter), the Hessian and each row's own probability.
 
     A line of the history holds the log-likelihood, the decrement and the parameters. It has no
     lines if the search gave up.
@@ -27,14 +28,16 @@ def climb(columns: Floats, y: Floats, taylor: Floats) -> tuple[Floats, Floats, F
     k, n = columns.shape
     history, hessian = np.zeros((_MOST_STEPS, k + 2)), np.empty((k, k))
     params, gradient, scores = np.zeros(k), np.empty(k), np.empty((k, n))
-    index, log_cdf, slope, curvature = np.zeros(n), np.empty(n), np.empty(n), np.empty(n)
-    origin = taylor[len(taylor) // 2]
-    loglik = n * origin[0]
+    index, own, slope, curvature = np.zeros(n), np.empty(n), np.empty(n), np.empty(n)
+    mills = math.sqrt(2 / math.pi) if normal else 0.5  # at an index of zero
+    loglik = n * math.log(0.5)
     for i in range(n):
-        log_cdf[i], slope[i], curvature[i] = origin[0], (2 * y[i] - 1) * origin[1], 2 * origin[2]
+        own[i], slope[i], curvature[i] = 0.5, (2 * y[i] - 1) * mills, -mills * mills
     for count in range(_MOST_STEPS):
-        if count:
-            loglik = log_cdf_rows(index, y, taylor, log_cdf, slope, curvature)
+        if count and normal:
+            loglik = probit_rows(index, y, own, slope, curvature)
+        elif count:
+            loglik = logit_rows(index, y, own, slope, curvature)
         derivative_sums(columns, slope, curvature, gradient, hessian)
         step = newton_step(hessian, gradient)
         decrement = 0.0
@@ -53,8 +56,8 @@ def climb(columns: Floats, y: Floats, taylor: Floats) -> tuple[Floats, Floats, F
             for j in range(k):
                 for i in range(n):
                     scores[j, i] = columns[j, i] * slope[i]
-            return history[: count + 1], scores, hessian, log_cdf
-    return history[:0], scores, hessian, log_cdf
+            return history[: count + 1], scores, hessian, own
+    return history[:0], scores, hessian, own
 
 
 @njit(cache=True)  # type: ignore[untyped-decorator]

@@ -8,7 +8,7 @@ import numpy as np
 
 from .algebra import require_full_rank
 from .likelihood import Iteration, Likelihood, Maximum, Point, maximise
-from .links import PROBIT, Link, taylor_table
+from .links import PROBIT, Link
 from .separation import diagnosing, on_a_plateau, refuse_separation
 from .types import Floats
 
@@ -45,10 +45,10 @@ def binary_maximum(
 
 
 class Found(NamedTuple):
-    """A maximum, each row's log probability of its own outcome, and -H^-1 if it came cheaply."""
+    """A maximum, each row's probability of its own outcome, and -H^-1 if it came cheaply."""
 
     maximum: Maximum
-    log_probabilities: Floats
+    probabilities: Floats
     bread: Floats | None = None
 
 
@@ -60,12 +60,12 @@ def search(
         from ._binary_newton import climb, covariance
 
         columns = np.ascontiguousarray(x.T, float)
-        lines, scores, hessian, log_cdf = climb(columns, y.astype(float), taylor_table(link))
+        lines, scores, hessian, own = climb(columns, y.astype(float), link == PROBIT)
         if len(lines):
             history = tuple(map(Iteration, *lines.T[:2].tolist(), lines[:, 2:]))
             loglik, _, params = history[-1]
             maximum = Maximum(params, tuple(names), loglik, scores.T, hessian, history)
-            return Found(maximum, log_cdf, covariance(hessian))
+            return Found(maximum, own, covariance(hessian))
 
     require_full_rank(x, names)
     likelihood = binary_likelihood(x, y, link, information=method == "scoring")
@@ -74,4 +74,4 @@ def search(
         maximum = maximise(likelihood, np.zeros(len(names)), names, method=method)
     if on_a_plateau(-maximum.hessian, x.T @ x):
         refuse()
-    return Found(maximum, link.log_cdf_derivatives((2 * y - 1) * (x @ maximum.params))[0])
+    return Found(maximum, link.cdf((2 * y - 1) * (x @ maximum.params)))

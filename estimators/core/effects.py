@@ -36,7 +36,7 @@ class _Contrast(NamedTuple):
     name: str
     before: Floats
     after: Floats
-    width: float = 1.0
+    width: Floats | float = 1.0
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -111,7 +111,7 @@ def partial_effects(
         found = list(_changes(regressors, name, fixed, discrete, changes.get(name)))
         if found:
             notes += [f"{name}: a discrete change, not a derivative."]
-        elif (slope := _slope(regressors, name, fixed)) is not None:
+        elif (slope := _slope(regressors, name, fixed, at == "mean")) is not None:
             found = [slope]
         else:
             reason = (
@@ -132,7 +132,8 @@ def partial_effects(
 
     def by_row(params: Floats) -> Floats:
         rows = [
-            (response(c.after, params) - response(c.before, params)) / c.width for c in contrasts
+            ((response(c.after, params) - response(c.before, params)).T / c.width).T
+            for c in contrasts
         ]
         return np.moveaxis(np.array(rows), 0, -1).reshape(len(rows[0]), -1)
 
@@ -200,8 +201,13 @@ def _changes(
         yield _Contrast(label, before, after)
 
 
-def _slope(regressors: Regressors, name: str, fixed: Mapping[str, Any]) -> _Contrast | None:
-    """A small step along each row's tangent, or None if the regressors jump or never move."""
+def _slope(
+    regressors: Regressors, name: str, fixed: Mapping[str, Any], one_step: bool
+) -> _Contrast | None:
+    """A small step along each row's tangent, or None if the regressors jump or never move.
+
+    Rows that are to be averaged before the response is taken need `one_step` for all.
+    """
     observed = regressors.values(name).astype(float)
     values = np.broadcast_to(fixed.get(name, observed), observed.shape).astype(float)
     low, high = min(observed.min(), values.min()), max(observed.max(), values.max())
@@ -220,7 +226,9 @@ def _slope(regressors: Regressors, name: str, fixed: Mapping[str, Any]) -> _Cont
     if not agree.all() or not tangent.any():
         return None
     x = regressors.at(fixed)
-    moving = np.abs(tangent).max(axis=0) > 0
-    columns = regressors.at({}).std(axis=0)[moving] / np.abs(tangent).max(axis=0)[moving]
-    reach = _STEP * float(columns[columns > 0].min(initial=spread))
-    return _Contrast(name, x - reach * tangent, x + reach * tangent, 2 * reach)
+    # Each row gets its own step: the steepest row's would leave only rounding error in the rest.
+    sds = regressors.at({}).std(axis=0)
+    steepness = (np.abs(tangent[:, sds > 0]) / sds[sds > 0]).max(axis=1, initial=1 / spread)
+    reach = _STEP / (steepness.max(keepdims=True) if one_step else steepness)
+    shift = reach[:, None] * tangent
+    return _Contrast(name, x - shift, x + shift, 2 * reach)

@@ -64,11 +64,12 @@ class Groups:
         if values.ndim == 1:
             return np.bincount(self.codes, values, self.count).astype(float, copy=False)
         if self.starts is not None:
-            if (
-                values.ndim == 2 and values.flags.f_contiguous and self._common_size
-            ):  # several times faster
-                stacked = values.T.reshape(-1, self._common_size) @ np.ones(self._common_size)
-                return stacked.reshape(-1, self.count).T
+            # Groups of one size are summed several times faster by a product.
+            size = self._common_size if values.ndim == 2 else 0
+            if size and values.flags.f_contiguous:
+                return (values.T.reshape(-1, size) @ np.ones(size)).reshape(-1, self.count).T
+            if size:
+                return np.ones(size) @ values.reshape(self.count, size, values.shape[1])
             return np.add.reduceat(values, self.starts, axis=0)
         sums = np.empty((values.shape[1], self.count))
         for total, column in zip(sums, values.T, strict=True):

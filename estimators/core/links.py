@@ -1,7 +1,6 @@
 """The two symmetric distributions that turn an index into a probability."""
 
 from collections.abc import Callable
-from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,9 +8,6 @@ from scipy import special
 
 from . import normal
 from .types import Floats
-
-# Where `taylor_table` expands log F, and how far. Its error is then that of rounding.
-REACH, NODES_PER_UNIT, ORDER = 36.0, 64, 6
 
 
 class Link(NamedTuple):
@@ -50,22 +46,3 @@ def _log_logistic_derivatives(z: Floats) -> tuple[Floats, Floats, Floats]:
 PROBIT = Link(special.ndtr, normal.pdf, special.ndtri, normal.log_cdf_derivatives)
 LOGIT = Link(special.expit, _logistic_pdf, special.logit, _log_logistic_derivatives)
 LINKS = {"probit": PROBIT, "logit": LOGIT}
-
-
-@cache
-def taylor_table(link: Link) -> Floats:
-    """The series of log F at each node of a grid: several times as fast as F and a logarithm.
-
-    The slope s of log F obeys s' = -s (z + s) for the normal and s' = -s (1 - s) for the
-    logistic, which gives each coefficient from those before it.
-    """
-    z = np.linspace(-REACH, REACH, int(2 * REACH * NODES_PER_UNIT) + 1)
-    log_cdf, first, _ = link.log_cdf_derivatives(z)
-    slope = [first]
-    for order in range(ORDER - 1):
-        if link == PROBIT:
-            other = [term + (z, 1.0, 0.0)[min(j, 2)] for j, term in enumerate(slope)]
-        else:
-            other = [link.cdf(z), *(-term for term in slope[1:])]
-        slope.append(-np.sum(np.multiply(slope, other[::-1]), axis=0) / (order + 1))
-    return np.column_stack([log_cdf, *(term / (j + 1) for j, term in enumerate(slope))])

@@ -8,31 +8,7 @@ import math
 import numpy as np
 from numba import njit
 
-from .links import NODES_PER_UNIT, ORDER, REACH
 from .types import Floats
-
-
-@njit(cache=True, fastmath={"contract"})  # type: ignore[untyped-decorator]
-def log_cdf_rows(
-    index: Floats, y: Floats, taylor: Floats, log_cdf: Floats, slope: Floats, curvature: Floats
-) -> float:
-    """Fill in log F and its derivatives from the series at the nearest node, and sum the first."""
-    total = 0.0
-    for i in range(len(y)):
-        sign = 2 * y[i] - 1
-        z = min(sign * index[i], REACH)
-        if not z > -REACH:
-            return -math.inf
-        node = np.uint32(np.int32((z + REACH) * NODES_PER_UNIT + 0.5))
-        h = z - (node / NODES_PER_UNIT - REACH)
-        value, first, second = taylor[node, ORDER], 0.0, 0.0
-        for power in range(ORDER - 1, -1, -1):
-            second = second * h + first
-            first = first * h + value
-            value = value * h + taylor[node, power]
-        log_cdf[i], slope[i], curvature[i] = value, sign * first, 2 * second
-        total += value
-    return total
 
 
 @njit(cache=True, fastmath={"reassoc", "contract"})  # type: ignore[untyped-decorator]

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, MISSING, dataclass, field, fields
 from functools import cache, partial
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, cast
 
 import numpy as np
 from scipy import special
@@ -71,7 +71,7 @@ class Result:
     def extending(cls, result: "Result", **more: Any) -> Self:
         """Build a subclass's result from a plain one and the fields that the subclass adds."""
         own = {name: getattr(result, name) for name in result.__dataclass_fields__}
-        values = _defaults(cls) | own | more
+        values = _defaults(cast(Any, cls)) | own | more
         if more.keys() & own.keys() or values.keys() != cls.__dataclass_fields__.keys():
             return cls(**own | more)
         extended = object.__new__(cls)  # what was checked once needs no second check

@@ -29,7 +29,8 @@ from microcarlo.estimators.binary.endogenous import joint_likelihood
 from microcarlo.estimators.binary.grouped import binomial_likelihood
 from microcarlo.estimators.core.binary_likelihood import binary_likelihood
 from microcarlo.estimators.core.likelihood import maximise
-from microcarlo.estimators.core.links import LOGIT, PROBIT, REACH, taylor_table
+from microcarlo.estimators.core.link_rows import REACH, logit_rows, probit_rows
+from microcarlo.estimators.core.links import LOGIT, PROBIT
 
 BIG = 100_000
 IV = {"endogenous": ["x"], "instruments": ["z1", "z2"]}
@@ -115,13 +116,16 @@ class TestProbitAndLogit:
         close(fit.covariance, np.linalg.inv(-shared.hessian), 1e-9)
 
     @LINKS
-    def test_the_series_give_log_f_and_its_derivatives(self, link):
-        from microcarlo.estimators.core.newton import log_cdf_rows
-
+    def test_the_compiled_rows_give_f_and_the_derivatives_of_its_logarithm(self, link):
+        rows = probit_rows if link == PROBIT else logit_rows
         z = np.linspace(-REACH + 1e-9, REACH, 20_011)
-        found = np.empty((3, len(z)))
-        log_cdf_rows(z, np.ones(len(z)), taylor_table(link), *found)
-        np.testing.assert_allclose(found, link.log_cdf_derivatives(z), rtol=1e-10, atol=1e-12)
+        sign = np.where(np.arange(len(z)) % 2, 1.0, -1.0)
+        found, (log_cdf, slope, curvature) = np.empty((3, len(z))), link.log_cdf_derivatives(z)
+        assert rows(sign * z, (sign + 1) / 2, *found) == pytest.approx(log_cdf.sum(), rel=1e-13)
+        np.testing.assert_allclose(found[:2], [link.cdf(z), sign * slope], rtol=1e-12)
+        np.testing.assert_allclose(found[2], curvature, rtol=1e-9)
+        for far in (-REACH - 1, -1e200, np.nan):
+            assert not rows(np.full(200, far), np.ones(200), *np.empty((3, 200))) > -np.inf
 
     @LINKS
     def test_derivatives_and_tails(self, data, link):

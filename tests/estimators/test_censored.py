@@ -36,7 +36,6 @@ from microcarlo.estimators.censored.panel import random_effects_likelihood
 from microcarlo.estimators.censored.truncated import truncated_likelihood
 from microcarlo.estimators.core.groups import Groups
 from microcarlo.estimators.core.likelihood import maximise
-from microcarlo.estimators.core.links import PROBIT, taylor_table
 
 PANEL = {"entity": "id", "time": "t"}
 IV = {"formula": "y ~ x + w", "endogenous": ["w"], "instruments": ["z"]}
@@ -156,7 +155,7 @@ def test_the_compiled_search_takes_the_steps_of_the_general_one(lower, upper):
     data = draw(CensoredRegression(lower=lower, upper=upper))
     y, sides = Limits.of(lower, upper).censor(data.y.to_numpy(), "y")
     equation = Equation.of(columns(data, "x"), y, sides, ("Intercept", "x"), "y")
-    lines, scores, hessian = climb(equation.w.T, sides, taylor_table(PROBIT))
+    lines, scores, hessian = climb(equation.w.T, sides)
     general = maximise(equation, equation.start, equation.names)
     np.testing.assert_allclose(lines[:, 0], [step.loglik for step in general.history])
     np.testing.assert_allclose(scores.T, general.scores, atol=1e-10)
