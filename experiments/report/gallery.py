@@ -16,7 +16,7 @@ from .document import Picture
 from .figures import draws_of, rows_of, usual_parameter, with_inference
 from .measures import scenario_labels
 
-MOST_SCENARIOS, MOST_ZIPS, LARGE_GRID = 12, 4, 12
+MOST_SCENARIOS, MOST_ZIPS, MOST_LINES, LARGE_GRID = 12, 4, 12, 12
 _OURS = re.compile(r"(z|(study\d+-)?(measures|power|nested-loop|scenario\d+))\.(png|pdf)")
 
 
@@ -58,9 +58,11 @@ def _legend_on_top(figure: Figure) -> Figure:
     inside.remove()
     handles, labels = first.get_legend_handles_labels()
     columns = max(1, min(6, 120 // (max(map(len, labels)) + 9)))
-    old, margins = figure.get_figheight(), figure.subplotpars
+    old = figure.get_figheight()
     figure.set_figheight(new := old + 0.2 * math.ceil(len(labels) / columns))
-    figure.subplots_adjust(top=margins.top * old / new, bottom=margins.bottom * old / new)
+    for ax in figure.axes:
+        left, bottom, width, height = ax.get_position().bounds
+        ax.set_position((left, bottom * old / new, width, height * old / new))
     figure.legend(
         handles, labels, loc="upper center", ncols=columns, frameon=False, fontsize="small"
     )
@@ -104,25 +106,27 @@ def _across(findings: Findings) -> Iterator[tuple[str, str, Figure]]:
     panels = [
         rows for name in names if (rows := rows_of(findings, name, usual_parameter(findings, name)))
     ]
-    lines = len(study.scenarios) / len({str(s.swept.get(against)) for s in study.scenarios})
+    others = [str(s.swept | {against: None}) for s in study.scenarios]
+    lines = {(row["estimator"], others[row["scenario"]]) for rows in panels for row in rows}
+    legible = len(set(others)) <= 4 and len(lines) <= MOST_LINES
     band = f"against {against}. Bands and bars are 95% Monte Carlo intervals."
-    if panels and lines <= 4:
+    if panels and legible:
         figure = _canvas(2, 2) if len(panels) > 2 else _canvas(1, len(panels), 4)
         for ax, rows in zip(figure.axes, panels, strict=False):
             sweep_plots.along(ax, findings, rows, against, legend=rows is panels[0])
         for ax in figure.axes[len(panels) :]:
             ax.remove()
         yield "measures", f"{', '.join(rows[0]['measure'] for rows in panels)} {band}", figure
-    if "lesson" in study.settings and panels and lines <= 4:
+    if "lesson" in study.settings and panels and legible:
         return
-    if panels and (lines > 4 or (len(study.swept) > 1 and len(study.scenarios) >= LARGE_GRID)):
+    if panels and (not legible or (len(study.swept) > 1 and len(study.scenarios) >= LARGE_GRID)):
         figure = _canvas(1, 1, 4.8)
         sweep_plots.nested_loop(figure.axes[0], findings, panels[len(panels) // 2])
         yield "nested-loop", "Every scenario in turn. The steps below show its settings.", figure
 
     tested = "rejection_rate" if usual_parameter(findings, "rejection_rate") else "power"
     rows = rows_of(findings, tested, usual_parameter(findings, tested))
-    if lines <= 4 and tested != chosen and rows and min(row["value"] for row in rows) < 0.95:
+    if legible and tested != chosen and rows and min(row["value"] for row in rows) < 0.95:
         figure = _canvas(1, 1, 4)
         sweep_plots.along(figure.axes[0], findings, rows, against)
         yield "power", f"How often the test rejects, {band}", figure

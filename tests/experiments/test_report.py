@@ -9,6 +9,7 @@ import pytest
 from matplotlib.figure import Figure
 
 from microcarlo.experiments import StudyError, load
+from microcarlo.experiments.report.gallery import _figures
 
 RUN = ("run", "study.yaml", "out=run")
 AWKWARD = ["<script>&", "$x^$ 5%_é", "=1+1", "_../../up"]
@@ -121,3 +122,11 @@ def test_the_best_setting_and_its_rivals_use_the_paired_error(cli):
     shown = cli(*RUN, "dgp.n=10", "reps=1500", "estimators.mean.shift=-0.1,0,0.0001,0.5").out
     best, rival = re.search(r"^mean +mu +(\S+) +\S+ \(\S+\) +(.*)$", shown, re.MULTILINE).groups()
     assert {best, rival} == {"0", "0.0001"}
+
+
+def test_a_legend_covers_no_panel(cli):
+    cli(*RUN, "dgp.mu=0,0.2,0.5")
+    figures = [figure for name, _, figure, *_ in _figures(load("run")) if name == "measures"]
+    (legend,) = figures[0].legends
+    figures[0].draw_without_rendering()
+    assert all(legend.get_window_extent().y0 >= ax.bbox.y1 for ax in figures[0].axes)
