@@ -94,6 +94,8 @@ class AsProgrammed(Departures):
             tau = program.tau(beta)
             weights[heading], factor = sums.variance(tau, bandwidth)
             slope = (program.x * tau) @ loadings
+            if steps == 2:  # the paper's variance under optimal weights is (Q' Sigma^-1 Q)^-1
+                weight = inverse(weights[heading], "xa", "instruments")
             response = weight @ slope / (slope @ weight @ slope)
             variance = np.full((1, 1), factor * response @ weights[heading] @ response)
             return Result("AsProgrammed", ("x",), np.array([beta]), variance, nobs=sums.n)

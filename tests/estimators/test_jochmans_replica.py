@@ -82,13 +82,19 @@ def test_the_cross_section_program_against_full_matrices():
     def q(beta):
         return terms(beta).sum(axis=(1, 2)) / (n * (n - 1))
 
-    beta = optimize.minimize_scalar(lambda beta: q(beta) @ q(beta)).x
-    h = (terms(beta) * -u * (5 + u * u) / 2 * da / width).sum(axis=(1, 2)) / (n * (n - 1))
-    sigma = np.cov(terms(beta).sum(axis=2) / (n - 1) + np.outer(h, psi))
-    slope = (q(beta + 1e-6) - q(beta - 1e-6)) / 2e-6
+    def step(weight):
+        beta = optimize.minimize_scalar(lambda beta: q(beta) @ weight @ q(beta)).x
+        h = (terms(beta) * -u * (5 + u * u) / 2 * da / width).sum(axis=(1, 2)) / (n * (n - 1))
+        sigma = np.cov(terms(beta).sum(axis=2) / (n - 1) + np.outer(h, psi))
+        return beta, sigma, (q(beta + 1e-6) - q(beta - 1e-6)) / 2e-6
+
+    one, two = AsProgrammed(headings=[1.5]).fit(data).values()
+    beta, sigma, slope = step(np.eye(2))
     error = np.sqrt(4 * slope @ sigma @ slope / n) / (slope @ slope)
-    fit = AsProgrammed(headings=[1.5]).fit(data)["one_step_h1.5"]
-    np.testing.assert_allclose([fit.values[0], fit.errors[0]], [beta, error], rtol=1e-3)
+    np.testing.assert_allclose([one.values[0], one.errors[0]], [beta, error], rtol=1e-3)
+    beta, sigma, slope = step(np.linalg.inv(sigma))
+    error = np.sqrt(4 / (n * slope @ np.linalg.solve(sigma, slope)))
+    np.testing.assert_allclose([two.values[0], two.errors[0]], [beta, error], rtol=1e-3)
 
 
 @both
