@@ -56,6 +56,8 @@ table:
   columns: [bandwidth]
   beside: statistic
   labels:
-    sd: standard deviation
-    se_to_sd: standard error to standard deviation
-    rejection: rejection frequency
+    bandwidth: h
+    statistic=bias: Bias
+    statistic=sd: Standard deviation
+    statistic=se_to_sd: Standard error to standard deviation
+    statistic=rejection: Rejection frequency
