@@ -57,7 +57,7 @@ def line(rows: pd.DataFrame, false_nulls: list[str]) -> list[str]:
     misses = [f"bias of `{name}`" for name in bias.index[bias.abs() >= 0.1]]
     misses += [f"coverage of `{name}`" for name in coverage.index[~coverage.between(93, 97)]]
     misses += [f"`{name}`" for name in tests.index[~tests.between(3.5, 6.5)]]
-    span = sorted({coverage.min(), coverage.max()}) if len(coverage) else []
+    span = sorted({round(coverage.min(), 1), round(coverage.max(), 1)}) if len(coverage) else []
     return [
         f"{bias[bias.abs().idxmax()]:.2f}" if len(bias) else "",
         " to ".join(f"{value:.1f}" for value in span),
