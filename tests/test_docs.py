@@ -69,6 +69,12 @@ def test_the_script_compares_a_new_estimator(monkeypatch, capsys):
     assert re.search(r"log_odds.* of 15 cells match", capsys.readouterr().out, re.DOTALL)
 
 
+def test_the_illustration_fills_five_columns(capsys):
+    table = runpy.run_path(str(ROOT / "examples/semykina_wooldridge_table2.py"))["table"]
+    assert table.notna().any().tolist() == [True] * 5
+    assert "not the paper's data" in capsys.readouterr().out
+
+
 def test_the_notebook_shows_what_it_claims():
     scope = {}
     for cell in json.loads((ROOT / "examples/class.ipynb").read_text())["cells"]:
