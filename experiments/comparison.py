@@ -20,7 +20,7 @@ _USUAL_NOTES = {
 
 @dataclass(frozen=True)
 class Compared:
-    """A cell with its verdict. `mcse` is our error, by the delta method."""
+    """A cell with its verdict. `mcse` is our error, as it enters z."""
 
     cell: Cell
     verdict: str
@@ -39,7 +39,8 @@ def compare(cell: Cell, outcomes: Mapping[str, Outcome] | None) -> Compared:
         reason = draws if isinstance(draws, str) else f"The replications give no {cell.measure}."
         return Compared(cell, NOT_RUN, _join(cell.note, cell.note_if_unmatched or reason))
 
-    z, mcse = _z(cell, found), found.robust_mcse
+    mcse = _our_error(cell, found)
+    z = _z(cell, found, mcse)
     verdict = MATCH if abs(z) <= LIMIT else DIFFERS
     squares = found.influence**2
     if (
@@ -60,13 +61,18 @@ def tally(cells: Iterable[Compared]) -> dict[str, int]:
     return {name: verdicts.count(name) for name in (MATCH, DIFFERS, INCONCLUSIVE, NOT_RUN)}
 
 
-def _z(cell: Cell, found: Estimate) -> float:
-    ours = found.robust_mcse**2
-    is_rate = MEASURES[cell.measure].is_rate
+def _our_error(cell: Cell, found: Estimate) -> float:
+    """The draws give it, but for a rate that theory fixes or that they leave at 0 or 1."""
+    if MEASURES[cell.measure].is_rate and (cell.reps is None or found.value in (0, 1)):
+        return math.sqrt(max(cell.value * (1 - cell.value), 0) / len(found.reps))
+    return found.robust_mcse
+
+
+def _z(cell: Cell, found: Estimate, mcse: float) -> float:
+    ours = mcse**2
     if cell.reps is None:
-        # Against theory, a rate's variance is known; ours would be zero if no event was seen.
-        variance = cell.value * (1 - cell.value) / len(found.reps) if is_rate else ours
-    elif is_rate:
+        variance = ours
+    elif MEASURES[cell.measure].is_rate:
         variance = ours + cell.value * (1 - cell.value) / cell.reps
     else:
         variance = ours * (1 + len(found.reps) / cell.reps)

@@ -25,7 +25,7 @@ def opening(run: Run) -> Iterator[Block]:
     yield from _prose(plan.suite, "description")
     if plan.suite.get("quick"):
         yield Paragraph(
-            "This is a quick pass with few replications, so its verdicts are lenient. The same "
+            "This is a quick pass with few replications, so its verdicts are rough. The same "
             "command without --quick extends it to full size."
         )
     if any(findings.compared for findings in everything):

@@ -37,6 +37,14 @@ def test_a_rate_uses_the_printed_rate_on_the_papers_side():
     assert found.note
 
 
+@pytest.mark.parametrize(("draws", "verdict"), [(50, "match"), (1000, "differs")])
+@pytest.mark.parametrize(("measure", "printed"), [("size", 0.05), ("coverage", 0.95)])
+def test_no_rejection_at_all_differs_only_if_that_is_unlikely(draws, verdict, measure, printed):
+    # A test of size 0.05 rejects in none of 50 draws 8% of the time.
+    found = judge(np.zeros(draws), measure, printed, reps=1000)
+    assert (found.verdict, found.mcse) == (verdict, pytest.approx(math.sqrt(0.0475 / draws)))
+
+
 def test_one_wild_replication_makes_a_match_inconclusive():
     x = np.r_[np.random.default_rng(1).standard_normal(999), 200]
     assert judge(x, "sd", 1.0).verdict == "inconclusive"
