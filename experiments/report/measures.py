@@ -127,7 +127,14 @@ def _caption(study: StudyPlan, parameter: str, is_test: bool) -> str:
 def trouble(findings: Findings) -> Iterator[Block]:
     """Failures and warnings, counted over scenarios, with the first place that each came."""
     kinds: dict[tuple[str, str, str], list[Settings]] = {}
+    counted = set()
     for row in findings.messages:
+        # Readings, and the values of another estimator's setting, can share one set of fits.
+        fits = findings.study.scenarios[row["scenario"]].fits
+        keys = [key for name, key in fits.items() if f"{row['estimator']}.".startswith(f"{name}.")]
+        if (identity := (*keys, row["estimator"], row["kind"], row["message"])) in counted:
+            continue
+        counted.add(identity)
         kinds.setdefault((row["kind"], row["estimator"], gist(row["message"])), []).append(row)
     lines = []
     for (kind, estimator, _), rows in sorted(kinds.items(), key=lambda pair: pair[0][0]):

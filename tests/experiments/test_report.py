@@ -130,3 +130,10 @@ def test_a_legend_covers_no_panel(cli):
     (legend,) = figures[0].legends
     figures[0].draw_without_rendering()
     assert all(legend.get_window_extent().y0 >= ax.bbox.y1 for ax in figures[0].axes)
+
+
+def test_a_failure_that_scenarios_share_is_counted_once(cli):
+    words = "dgp.n=10", "estimators.fragile={_target_:mine.fragile}", "estimators.mean.shift=0,1,2"
+    shown = cli(*RUN, *words).out
+    failed = load("run").estimates().dropna(subset="failure").rep.nunique()
+    assert f"fragile, {failed} failures" in shown
