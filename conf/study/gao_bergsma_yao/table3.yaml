@@ -17,4 +17,8 @@ published:
     - where: {effects: "N(0,1)", gamma: -1, estimator: large_effects}
       text: >-
         The exact RMSE is 0.219; no cause is known for the printed value.
+    - where: {effects: "N(0,4)", estimator: heckman}
+      text: >-
+        No cause is known. Our RMSE changes smoothly with gamma, and the printed ones scatter on
+        both sides of it.
 table: {rows: [effects, gamma], columns: [estimator, parameter]}

@@ -5,6 +5,8 @@ estimators:
 sweep:
   dgp.rho: [0, -0.5, 0.5]
   dgp.n: [500, 1000]
+# Twice the paper's number: these fits are cheap, and heavy tails make their errors hard to estimate.
+reps: 2000
 departures:
   - status: confirmed
     text: The outcome's constant is +0.25, not -0.25. Counts are larger, so every sd is smaller.
