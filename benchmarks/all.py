@@ -2,7 +2,7 @@
 
     python benchmarks/all.py
 
-It needs the extra `bench`, and Rscript with plm, AER and jsonlite for the rows against R.
+It needs the extra `bench`, and Rscript with plm, AER, lme4 and jsonlite for the rows against R.
 """
 
 import importlib
@@ -15,7 +15,8 @@ from pathlib import Path
 import growth
 import runner
 
-FAMILIES = ("static", "dynamic_panel", "binary", "choice", "censored", "semykina_wooldridge")
+FAMILIES = ["static", "dynamic_panel", "binary", "choice", "censored", "others"]
+FAMILIES += ["semykina_wooldridge", "pairwise", "special_regressor"]
 PAGE = Path(__file__).parents[1] / "docs" / "speed.md"
 
 

@@ -27,8 +27,8 @@ def measure() -> list[Ratio]:
     ratios = []
     for n in (500, 5000):
         data = MultiplicativeSelection(n=n, outcome="linear").draw(np.random.default_rng(1))
-        task = f"pairwise differencing, n = {n:,}"
-        ratios.append(race(task, partial(model.fit, data), numpy_matrix=partial(by_matrix, data)))
+        task = f"Pairwise differencing, n = {n:,}"
+        ratios.append(race(task, partial(model.fit, data), NumPy=partial(by_matrix, data)))
     return ratios
 
 
