@@ -22,16 +22,16 @@ from microcarlo.dgp import StaticPanel
 from microcarlo.estimators import OLS, Probit, Within
 from microcarlo.experiments import simulate
 
-# The peak is read from the kernel, and in kilobytes as on Linux.
+# The peak is Linux's VmHWM. getrusage would give this larger process's peak to its child.
 MILLION = """
-import resource, tempfile, time
+import re, tempfile, time
 from trivial import Trivial, first
 from microcarlo.experiments import simulate
 for reps in (100_000, 1_000_000):
     with tempfile.TemporaryDirectory() as out:
         began = time.perf_counter()
         simulate(Trivial(), [first], reps=reps, jobs=1, out=out, progress=False)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    peak = int(re.search("VmHWM:(.*)kB", open("/proc/self/status").read())[1]) / 1024
     print(f"| {reps:,} | {time.perf_counter() - began:.1f} | {peak:.0f} |")
 """
 
@@ -83,27 +83,29 @@ def study(design, estimators, jobs, reps):
     return simulate(design, estimators, reps=reps, jobs=jobs, progress=False).summary()
 
 
-def per_replication(call, reps):
-    """The better of two runs, after a short one that starts the workers and compiles."""
-    call(50)
-    times = []
-    for _ in range(2):
-        began = time.perf_counter()
-        call(reps)
-        times.append((time.perf_counter() - began) / reps)
-    return min(times)
+def per_replication(*runs):
+    """Each (call, reps) at its best of four turns, after a short run that starts the workers."""
+    best = [float("inf")] * len(runs)
+    for _ in range(4):
+        for place, (call, reps) in enumerate(runs):
+            call(50)
+            began = time.perf_counter()
+            call(reps)
+            best[place] = min(best[place], (time.perf_counter() - began) / reps)
+    return best
 
 
 def measure() -> list[Ratio]:
-    trivial = per_replication(partial(study, Trivial(), [first], 1), 50_000)
-    bare = per_replication(bare_loop, 50_000)
-    one, two = (
-        per_replication(partial(study, Panel(), ESTIMATORS, jobs), 10_000) for jobs in (1, 2)
+    trivial, bare = per_replication(
+        (partial(study, Trivial(), [first], 1), 50_000), (bare_loop, 50_000)
+    )
+    one, two, by_loop = per_replication(
+        *((partial(study, Panel(), ESTIMATORS, jobs), 6000) for jobs in (1, 2)), (joblib_loop, 200)
     )
     three = "Pooled OLS, within and probit, N = 500, T = 3, two cores"
     return [
         Ratio("A trivial design and estimator, one core", trivial, "a bare loop", bare),
-        Ratio(three, two, "a joblib loop", per_replication(joblib_loop, 400)),
+        Ratio(three, two, "a joblib loop", by_loop),
         Ratio("The same study", two, "itself on one core", one),
     ]
 

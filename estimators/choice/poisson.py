@@ -9,6 +9,7 @@ import numpy as np
 from scipy import special
 
 from ..core.algebra import require_full_rank
+from ..core.covariance import likelihood_cov
 from ..core.effects import Covariates, EffectsResult
 from ..core.errors import DataError, IdentificationError, quoted
 from ..core.estimator import Estimator, named
@@ -41,19 +42,25 @@ class Poisson(Estimator):
 
     @named
     def fit(self, data: Data) -> EffectsResult:
+        from ..core.newton import covariance
         from ._poisson_newton import climb, dispersion
 
         sample = self._sample(data, columns=[] if self.exposure is None else [self.exposure])
         whole, offset = self._check_outcome(sample), self._offset(sample)
         columns, y = np.ascontiguousarray(sample.x.T), np.array(sample.y)
-        maximum = None
+        maximum, cov = None, None
         if whole and 0 < len(columns) < sample.nobs:
             lines, scores, hessian, mean = climb(columns, y, offset)
             if history := tuple(map(Iteration, *lines.T[:2].tolist(), lines[:, 2:])):
                 loglik, _, params = history[-1]
                 maximum = Maximum(params, sample.names, loglik, scores.T, hessian, history)
+                cov = covariance(hessian)
         if maximum is None:
             maximum, mean = careful_search(sample, offset)
+        if cov is None or self.cov_kind != "hessian":
+            cov = likelihood_cov(
+                maximum, self.cov_kind, sample.clusters, small_sample=self.small_sample
+            )
 
         test: Finding
         if not whole or self.cov_kind == "cluster":
@@ -62,8 +69,9 @@ class Poisson(Estimator):
             test = HypothesisTest.t(statistic)
         else:
             test = "The regressors are too nearly collinear."
-        result = self._likelihood_result(
-            sample, maximum, sample.clusters, **findings({"dispersion": test})
+        details = {"stats": {"loglik": maximum.loglik}, "history": maximum.history}
+        result = self._result(
+            sample, sample.names, maximum.params, cov, **details, **findings({"dispersion": test})
         )
         covariates = Covariates.of(sample, self.formula)
         return EffectsResult.extending(

@@ -58,17 +58,3 @@ def climb(columns: Floats, y: Floats, normal: bool) -> tuple[Floats, Floats, Flo
                     scores[j, i] = columns[j, i] * slope[i]
             return history[: count + 1], scores, hessian, own
     return history[:0], scores, hessian, own
-
-
-@njit(cache=True)  # type: ignore[untyped-decorator]
-def covariance(hessian: Floats) -> Floats:
-    """Minus the inverse of a Hessian that `climb` has accepted."""
-    k = len(hessian)
-    cov, unit = np.empty((k, k)), np.zeros(k)
-    for a in range(k):
-        unit[:] = 0.0
-        unit[a] = 1.0
-        column = newton_step(hessian, unit)
-        for b in range(a + 1):
-            cov[a, b] = cov[b, a] = column[b]
-    return cov

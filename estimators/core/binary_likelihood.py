@@ -57,7 +57,8 @@ def search(
 ) -> Found:
     """Try the compiled search, and leave whatever it gives up on to the shared maximiser."""
     if method == "newton" and 0 < len(names) <= min(_MOST_COMPILED, len(y) - 1):
-        from ._binary_newton import climb, covariance
+        from ._binary_newton import climb
+        from .newton import covariance
 
         columns = np.ascontiguousarray(x.T, float)
         lines, scores, hessian, own = climb(columns, y.astype(float), link == PROBIT)

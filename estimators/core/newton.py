@@ -66,3 +66,17 @@ def newton_step(hessian: Floats, gradient: Floats) -> Floats:
     for a in range(k):
         step[a] /= -matrix[a, a]
     return step
+
+
+@njit(cache=True)  # type: ignore[untyped-decorator]
+def covariance(hessian: Floats) -> Floats:
+    """Minus the inverse of a Hessian that `newton_step` accepts."""
+    k = len(hessian)
+    cov, unit = np.empty((k, k)), np.zeros(k)
+    for a in range(k):
+        unit[:] = 0.0
+        unit[a] = 1.0
+        column = newton_step(hessian, unit)
+        for b in range(a + 1):
+            cov[a, b] = cov[b, a] = column[b]
+    return cov
