@@ -84,15 +84,15 @@ def study(design, estimators, jobs, reps):
 
 
 def per_replication(*runs):
-    """Each (call, reps) at its best of four turns, after a short run that starts the workers."""
-    best = [float("inf")] * len(runs)
-    for _ in range(4):
+    """Each (call, reps) at its median of five turns, after a shorter run that starts the workers."""
+    times = np.empty((5, len(runs)))
+    for turn in times:
         for place, (call, reps) in enumerate(runs):
-            call(50)
+            call(reps // 3)  # the rival's loop replaces the workers, and each new one must be warm
             began = time.perf_counter()
             call(reps)
-            best[place] = min(best[place], (time.perf_counter() - began) / reps)
-    return best
+            turn[place] = (time.perf_counter() - began) / reps
+    return np.median(times, axis=0)
 
 
 def measure() -> list[Ratio]:
