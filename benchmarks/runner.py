@@ -84,7 +84,7 @@ def study(design, estimators, jobs, reps):
 
 
 def per_replication(*runs):
-    """Each (call, reps) at its median of five turns, after a shorter run that starts the workers."""
+    """Each (call, reps) at its median of five turns, after a short run to start the workers."""
     times = np.empty((5, len(runs)))
     for turn in times:
         for place, (call, reps) in enumerate(runs):
