@@ -89,7 +89,7 @@ class Equation:
         scale = self.scale_term(params[-1])
         scores[:, -1] += scale[1]
         hessian[-1, -1] += scale[2]
-        return Point(value.sum() + scale[0], scores, hessian)
+        return Point(float(value.sum()) + scale[0], scores, hessian)
 
     def natural(self, params: Floats) -> tuple[Floats, Floats]:
         """(beta, sigma), and its derivative in Olsen's parameters."""

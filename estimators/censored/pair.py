@@ -43,7 +43,7 @@ class Pair:
         hessian[at + 1 :, at + 1 :] += first.hessian
         hessian[at, at + 1 :] -= slope @ w
         hessian[at + 1 :, at] -= slope @ w
-        return Point(first.loglik + value.sum() + scale[0], scores, hessian)
+        return Point(first.loglik + float(value.sum()) + scale[0], scores, hessian)
 
     def maximise(self, label: str) -> tuple[Maximum, tuple[Sequence[str], Floats, Floats]]:
         """The maximum, and what to report. `label` prefixes the first equation's names."""

@@ -80,6 +80,7 @@ def truncated_likelihood(equation: Equation, y: Floats, limits: Limits) -> Likel
         gain = lower * at_low[:, None] - upper * at_high[:, None]
         bend = gain.T @ gain - (lower.T * (low * at_low)) @ lower
         bend += (upper.T * (high * at_high)) @ upper
-        return Point(plain.loglik - log_inside.sum(), plain.scores + gain, plain.hessian + bend)
+        loglik = plain.loglik - float(log_inside.sum())
+        return Point(loglik, plain.scores + gain, plain.hessian + bend)
 
     return likelihood

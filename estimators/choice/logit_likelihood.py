@@ -20,7 +20,7 @@ def logit_likelihood(sets: ChoiceSets) -> Likelihood:
         shares, log_totals = softmax(gaps @ params, sets.choosers)
         weighted = gaps * shares[:, None]
         means = sets.choosers.sum(weighted)
-        return Point(-log_totals.sum(), -means, means.T @ means - weighted.T @ gaps)
+        return Point(-float(log_totals.sum()), -means, means.T @ means - weighted.T @ gaps)
 
     return likelihood
 

@@ -26,7 +26,8 @@ def binary_likelihood(
         index = params @ signed
         log_cdf, slope, curvature = link.log_cdf_derivatives(index)
         expected = (signed * link.information(index)) @ signed.T if information else None
-        return Point(log_cdf.sum(), (signed * slope).T, (signed * curvature) @ signed.T, expected)
+        hessian = (signed * curvature) @ signed.T
+        return Point(float(log_cdf.sum()), (signed * slope).T, hessian, expected)
 
     return likelihood
 

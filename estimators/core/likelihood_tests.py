@@ -126,4 +126,4 @@ def score_test(
     step = matrix @ bread @ point.scores.sum(axis=0)
     labels = [quoted(np.array(names)[row != 0]).strip("'") for row in matrix]
     weight = inverse(matrix @ cov @ matrix.T, labels, "restrictions")
-    return HypothesisTest.chi2(step @ weight @ step, len(matrix))
+    return HypothesisTest.chi2(float(step @ weight @ step), len(matrix))

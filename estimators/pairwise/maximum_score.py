@@ -123,7 +123,7 @@ def _highest(z: Floats, start: Floats, order: int, stride: float) -> Floats:
             half = kernel_cdf(z @ circle, order).sum(axis=0)
             values = np.append(half, len(z) - half)  # the opposite direction scores the rest
             if values.max() > best + 1e-6:
-                best, start = values.max(), np.hstack([circle, -circle])[:, values.argmax()]
+                best, start = float(values.max()), np.hstack([circle, -circle])[:, values.argmax()]
         if best == height.value:
             return direction
 

@@ -103,7 +103,7 @@ def _guess(form: str, terms: Matrix, y: Floats) -> Floats:
     centre, spread = x.mean(axis=0), x.std(axis=0)
     spread[spread == 0] = 1
     slopes = np.linalg.lstsq((x - centre) / spread, y - y.mean())[0] / spread
-    level = y.mean()
+    level = float(y.mean())
     if form != "linear":
         size = y.std() or 1.0
         slopes *= 0.5 / size

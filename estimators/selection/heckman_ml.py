@@ -93,7 +93,7 @@ def selection_likelihood(equation: Equation, z: Floats, places: Ints) -> Likelih
         turn = np.concatenate([-cosh * slope @ w, [slope @ index / 2], sinh * slope @ chosen])
         hessian[at] += turn
         hessian[:, at] += turn
-        return Point(log_cdf.sum() + outcome.loglik + rest.loglik, scores, hessian)
+        return Point(float(log_cdf.sum()) + outcome.loglik + rest.loglik, scores, hessian)
 
     return likelihood
 
