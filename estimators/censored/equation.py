@@ -9,7 +9,7 @@ import numpy as np
 from ..core.algebra import cholesky, require_full_rank
 from ..core.errors import IdentificationError, quoted
 from ..core.formula import INTERCEPT
-from ..core.likelihood import Iteration, Maximum, Point, maximise
+from ..core.likelihood import Maximum, Point, from_history, maximise
 from ..core.normal import log_cdf_derivatives, log_pdf
 from ..core.separation import find_separation
 from ..core.types import Floats, Ints
@@ -127,10 +127,8 @@ class Equation:
         path = lines[:, 2:] / lines[:, -1:]
         path[:, :-1] += self.centre
         path[:, -1] /= lines[:, -1]
-        history = tuple(map(Iteration, *lines.T[:2].tolist(), path))
-        loglik, _, params = history[-1]
         scores, hessian = (back.T @ scores.T).T, back.T @ hessian @ back
-        return Maximum(params.copy(), self.names, loglik, scores, hessian, history)
+        return from_history(lines, path, self.names, scores, hessian)
 
     def require_maximum(self) -> None:
         """Refuse data in which the likelihood rises for ever along some direction.

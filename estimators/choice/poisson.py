@@ -15,7 +15,7 @@ from ..core.errors import DataError, IdentificationError, quoted
 from ..core.estimator import Estimator, named
 from ..core.findings import Finding, findings
 from ..core.hypothesis import HypothesisTest
-from ..core.likelihood import Iteration, Likelihood, Maximum, Point, maximise
+from ..core.likelihood import Likelihood, Maximum, Point, from_history, maximise
 from ..core.sample import Sample
 from ..core.separation import diagnosing, find_separation, on_a_plateau
 from ..core.types import Data, Floats
@@ -51,9 +51,8 @@ class Poisson(Estimator):
         maximum, cov = None, None
         if whole and 0 < len(columns) < sample.nobs:
             lines, scores, hessian, mean = climb(columns, y, offset)
-            if history := tuple(map(Iteration, *lines.T[:2].tolist(), lines[:, 2:])):
-                loglik, _, params = history[-1]
-                maximum = Maximum(params, sample.names, loglik, scores.T, hessian, history)
+            if len(lines):
+                maximum = from_history(lines, lines[:, 2:], sample.names, scores.T, hessian)
                 cov = covariance(hessian)
         if maximum is None:
             maximum, mean = careful_search(sample, offset)

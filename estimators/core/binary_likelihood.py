@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .algebra import require_full_rank
-from .likelihood import Iteration, Likelihood, Maximum, Point, maximise
+from .likelihood import Likelihood, Maximum, Point, from_history, maximise
 from .links import PROBIT, Link
 from .separation import diagnosing, on_a_plateau, refuse_separation
 from .types import Floats
@@ -64,9 +64,7 @@ def search(
         columns = np.ascontiguousarray(x.T, float)
         lines, scores, hessian, own = climb(columns, y.astype(float), link == PROBIT)
         if len(lines):
-            history = tuple(map(Iteration, *lines.T[:2].tolist(), lines[:, 2:]))
-            loglik, _, params = history[-1]
-            maximum = Maximum(params, tuple(names), loglik, scores.T, hessian, history)
+            maximum = from_history(lines, lines[:, 2:], names, scores.T, hessian)
             return Found(maximum, own, covariance(hessian))
 
     require_full_rank(x, names)

@@ -55,6 +55,15 @@ class Maximum:
     history: tuple[Iteration, ...]
 
 
+def from_history(
+    lines: Floats, path: Floats, names: Sequence[str], scores: Floats, hessian: Floats
+) -> Maximum:
+    """Where a compiled search ended. `lines` open with each step's log-likelihood and decrement."""
+    history = tuple(map(Iteration, *lines.T[:2].tolist(), path))
+    loglik, _, params = history[-1]
+    return Maximum(params.copy(), tuple(names), loglik, scores, hessian, history)
+
+
 def maximise(
     likelihood: Likelihood,
     start: Floats,
