@@ -19,7 +19,7 @@ from pathlib import Path
 import pandas as pd
 
 from microcarlo.experiments import StudyWarning
-from microcarlo.experiments.runner.execute import execute
+from microcarlo.experiments.search.complete import complete
 from microcarlo.experiments.study.catalogue import entries
 from microcarlo.experiments.study.files import read_study
 from microcarlo.experiments.study.load import prepare_file
@@ -75,7 +75,7 @@ def main(words: list[str]) -> None:
     for name, path in entries("study").items():
         if not any(fnmatch(name, f"calibration/{pattern}") for pattern in patterns or ["*"]):
             continue
-        run = execute(prepare_file(path, overrides), RESULTS / "runs" / name, report=False)
+        run = complete(prepare_file(path, overrides), RESULTS / "runs" / name, report=False)
         summary, study = run.summary(), read_study(path)
         false_nulls = study.get("vars", {}).get("false_nulls", [])
         reps = max(reps, summary.reps.max())

@@ -1,4 +1,7 @@
-"""Estimators: frozen settings with `fit(data)`, for simulated and real data alike."""
+"""Estimators: frozen settings with `fit(data)`, for simulated and real data alike.
+
+Each family is a subpackage, named for what it estimates. All stand on `core`.
+"""
 
 from .binary import (
     ConditionalLogit,
@@ -8,36 +11,42 @@ from .binary import (
     FixedEffectsProbit,
     GroupedLogit,
     GroupedProbit,
+    HeckmanDynamicProbit,
+    KleinSpady,
+    LargeEffectsProbit,
     LinearProbability,
     Logit,
+    MaximumRankCorrelation,
+    MaximumScore,
     MinimumChiSquare,
+    PanelSmoothedMaximumScore,
     PooledLogit,
     PooledProbit,
     Probit,
     RandomEffectsProbit,
     RiversVuong,
-    likelihood_ratio_test,
+    SmoothedMaximumScore,
+    SpecialRegressorBinary,
 )
 from .censored import (
+    CensoredLAD,
     DynamicRandomEffectsTobit,
     EndogenousTobit,
     PooledTobit,
     RandomEffectsTobit,
     SmithBlundell,
+    SymmetricallyTrimmedLS,
     Tobit,
     TobitTwoStep,
     TruncatedRegression,
 )
 from .choice import (
-    KleinSpady,
-    MaximumScore,
     McFaddenLogit,
     MultinomialLogit,
     MultinomialProbit,
     NestedLogit,
     OrderedLogit,
     OrderedProbit,
-    Poisson,
 )
 from .core.bootstrapped import Bootstrap
 from .core.errors import (
@@ -48,8 +57,10 @@ from .core.errors import (
     IdentificationError,
     SpecificationError,
 )
-from .core.hypothesis import HypothesisTest
-from .core.result import Result
+from .core.numerics.hypothesis import HypothesisTest
+from .core.results.nested import likelihood_ratio_test
+from .core.results.result import Result
+from .counts import Poisson
 from .dynamic import (
     AndersonHsiao,
     ArellanoBond,
@@ -63,7 +74,6 @@ from .linear import (
     SUR,
     Between,
     Chamberlain,
-    DifferenceInDifferences,
     FirstDifference,
     GeneralFGLS,
     Hausman,
@@ -76,34 +86,24 @@ from .linear import (
     TwoStageLeastSquares,
     Within,
 )
-from .pairwise import (
-    MaximumRankCorrelation,
-    PairwiseGMM,
-    PanelPairwiseGMM,
-    PanelSmoothedMaximumScore,
-    SmoothedMaximumScore,
-)
-from .panel_selection import (
-    BivariateProbit,
-    CensoredLAD,
+from .selection import (
+    AttritionCorrection,
     CensoredSelectionProbit,
     CorrelatedEffectsProbit,
     FlexibleSelectionProbit,
-    SelectionProbit,
-    SemiparametricBinarySelection,
-    SymmetricallyTrimmedLS,
-    TwoStepSelectionProbit,
-)
-from .selection import (
-    AttritionCorrection,
     Heckman,
     HeckmanML,
+    PairwiseGMM,
+    PanelPairwiseGMM,
     SelectionIndicatorTest,
+    SelectionProbit,
+    SemiparametricBinarySelection,
+    SpecialRegressorSelection,
     TobitSelection,
     TobitSelectionML,
+    TwoStepSelectionProbit,
 )
-from .special_regressor import SpecialRegressorBinary, SpecialRegressorSelection
-from .state_dependence import HeckmanDynamicProbit, LargeEffectsProbit
+from .treatment import BivariateProbit, DifferenceInDifferences
 
 __all__ = [
     "OLS",

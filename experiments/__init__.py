@@ -1,4 +1,7 @@
-"""Run Monte Carlo studies, and open stored ones."""
+"""Run Monte Carlo studies, and open stored ones.
+
+`study` and `runner` make a run, `analysis` and `report` read one, and they meet in `store`.
+"""
 
 import importlib
 from typing import TYPE_CHECKING, Any

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from .errors import StudyError, StudyWarning
-from .run import Run
-from .runner.execute import execute
+from .run import Run, just_made
+from .search.complete import complete
 from .study.catalogue import find_study
 from .study.load import prepare, prepare_file
 from .study.overrides import Override
@@ -56,7 +56,7 @@ def simulate(
         prepared = prepare_file(find_study(fspath(design)), overrides)
     else:
         prepared = prepare(type(design).__name__, {"dgp": design} | given, Path.cwd())
-    run = execute(prepared, progress=progress)
+    run = just_made(complete(prepared, progress=progress), prepared.work)
 
     for (estimator, kind), rows in run.messages().groupby(["estimator", "kind"], sort=False):
         text = f"'{estimator}' had {rows['count'].sum():,} {kind}s, such as {rows.message.iloc[0]}"

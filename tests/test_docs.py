@@ -11,8 +11,8 @@ import pytest
 import yaml
 
 from microcarlo import estimators
+from microcarlo.experiments.analysis.measures import MEASURES
 from microcarlo.experiments.cli import main
-from microcarlo.experiments.measures import MEASURES
 from microcarlo.experiments.study import catalogue
 from microcarlo.experiments.study.settings import check_study
 

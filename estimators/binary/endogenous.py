@@ -5,20 +5,20 @@ from functools import partial
 
 import numpy as np
 
-from ..core import normal
-from ..core.binary_likelihood import binary_maximum
-from ..core.covariance import likelihood_cov
-from ..core.effects import Covariates, EffectsResult
+from ..core.data.sample import Sample
 from ..core.errors import SpecificationError
 from ..core.estimator import named
-from ..core.findings import all_zero, findings
 from ..core.first_stage import ControlFunction, FirstStage
-from ..core.hypothesis import HypothesisTest
-from ..core.likelihood import Likelihood, Maximum, Point, maximise
-from ..core.links import PROBIT
-from ..core.result import Result
-from ..core.sample import Sample
-from ..core.two_step import Step, corrected, generated_regressor
+from ..core.fitting.binary_likelihood import binary_maximum
+from ..core.fitting.likelihood import Likelihood, Maximum, Point, maximise
+from ..core.inference.covariance import likelihood_cov
+from ..core.inference.two_step import Step, corrected, generated_regressor
+from ..core.numerics import normal
+from ..core.numerics.hypothesis import HypothesisTest
+from ..core.numerics.links import PROBIT
+from ..core.results.effects import Covariates, EffectsResult
+from ..core.results.findings import all_zero, findings
+from ..core.results.result import Result
 from ..core.types import Data, Floats
 from .maximising import Maximising
 

@@ -7,17 +7,17 @@ from typing import ClassVar
 import numpy as np
 from scipy import special
 
-from ..core.algebra import inverse, require_full_rank
-from ..core.covariance import LIKELIHOOD_COVARIANCES, sandwich
-from ..core.effects import Covariates, EffectsResult
+from ..core.data.sample import Sample
 from ..core.errors import DataError, IdentificationError, check_choice
 from ..core.estimator import Estimator, named
-from ..core.hypothesis import HypothesisTest
-from ..core.likelihood import Likelihood, Point, maximise
-from ..core.links import LINKS, LOGIT, PROBIT, Link
-from ..core.result import Result
-from ..core.sample import Sample
-from ..core.separation import diagnosing, on_a_plateau, refuse_separated_contrasts
+from ..core.fitting.likelihood import Likelihood, Point, maximise
+from ..core.fitting.separation import diagnosing, on_a_plateau, refuse_separated_contrasts
+from ..core.inference.covariance import LIKELIHOOD_COVARIANCES, sandwich
+from ..core.numerics.algebra import inverse, require_full_rank
+from ..core.numerics.hypothesis import HypothesisTest
+from ..core.numerics.links import LINKS, LOGIT, PROBIT, Link
+from ..core.results.effects import Covariates, EffectsResult
+from ..core.results.result import Result
 from ..core.types import Data, Floats
 from .maximising import Maximising
 from .probit import binary_cov

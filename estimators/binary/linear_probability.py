@@ -4,11 +4,11 @@ from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
-from ..core.effects import Covariates, EffectsResult
 from ..core.errors import SpecificationError
 from ..core.estimator import Estimator, named
-from ..core.inference import Inference
-from ..core.least_squares import ols
+from ..core.fitting.least_squares import ols
+from ..core.inference.regression import Inference
+from ..core.results.effects import Covariates, EffectsResult
 from ..core.types import Data
 from .probit import shares_correct
 

@@ -4,7 +4,7 @@ from dataclasses import KW_ONLY, dataclass
 
 from ..core.errors import check_choice
 from ..core.estimator import Estimator
-from ..core.likelihood import METHODS
+from ..core.fitting.likelihood import METHODS
 
 
 @dataclass(frozen=True)

@@ -7,17 +7,17 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..core.algebra import inverse
-from ..core.binary_likelihood import Found, binary_likelihood, search
-from ..core.covariance import LIKELIHOOD_COVARIANCES, likelihood_cov
-from ..core.effects import Covariates, EffectsResult
+from ..core.data.sample import Sample
 from ..core.estimator import Estimator, named
-from ..core.hypothesis import HypothesisTest
-from ..core.likelihood import Maximum
-from ..core.likelihood_tests import NEEDS_TRUE_LIKELIHOOD, restriction_tests
-from ..core.links import LOGIT, PROBIT, Link
-from ..core.result import Result
-from ..core.sample import Sample
+from ..core.fitting.binary_likelihood import Found, binary_likelihood, search
+from ..core.fitting.likelihood import Maximum
+from ..core.inference.covariance import LIKELIHOOD_COVARIANCES, likelihood_cov
+from ..core.inference.likelihood_tests import NEEDS_TRUE_LIKELIHOOD, restriction_tests
+from ..core.numerics.algebra import inverse
+from ..core.numerics.hypothesis import HypothesisTest
+from ..core.numerics.links import LOGIT, PROBIT, Link
+from ..core.results.effects import Covariates, EffectsResult
+from ..core.results.result import Result
 from ..core.types import Data, Floats
 from .maximising import Maximising
 
@@ -122,7 +122,7 @@ def binary_cov(
 
 def _goodness_of_fit(sample: Sample, found: Found) -> dict[str, float]:
     """The measures of Sun's section 4.2.3. The null model has an intercept alone."""
-    from ._summary import tally
+    from .summary import tally
 
     n, loglik, own = sample.nobs, found.maximum.loglik, found.probabilities
     columns, params = np.ascontiguousarray(sample.x.T), found.maximum.params.copy()

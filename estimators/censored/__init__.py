@@ -1,17 +1,24 @@
-"""Truncated and censored regression."""
+"""Regression with an outcome that is censored or truncated at known limits.
+
+Normal models are here, and those without a distribution in `semiparametric`.
+"""
 
 from .endogenous import EndogenousTobit, SmithBlundell
 from .panel import DynamicRandomEffectsTobit, PooledTobit, RandomEffectsTobit
+from .semiparametric.lad import CensoredLAD
+from .semiparametric.trimmed import SymmetricallyTrimmedLS
 from .tobit import Tobit
 from .truncated import TruncatedRegression
 from .two_step import TobitTwoStep
 
 __all__ = [
+    "CensoredLAD",
     "DynamicRandomEffectsTobit",
     "EndogenousTobit",
     "PooledTobit",
     "RandomEffectsTobit",
     "SmithBlundell",
+    "SymmetricallyTrimmedLS",
     "Tobit",
     "TobitTwoStep",
     "TruncatedRegression",

@@ -3,9 +3,9 @@
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 
+from ..core.data.sample import Sample
 from ..core.estimator import Estimator
-from ..core.result import Result
-from ..core.sample import Sample
+from ..core.results.result import Result
 from ..core.types import Floats
 from .equation import Equation
 from .expectations import Expectation, TobitResult

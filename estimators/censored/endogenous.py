@@ -4,14 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..core.covariance import likelihood_cov
+from ..core.data.sample import Sample
 from ..core.errors import SpecificationError
 from ..core.estimator import named
-from ..core.findings import all_zero, correlation_test, findings
 from ..core.first_stage import ControlFunction, FirstStage
-from ..core.likelihood import Maximum
-from ..core.sample import Sample
-from ..core.two_step import Step, corrected, generated_regressor
+from ..core.fitting.likelihood import Maximum
+from ..core.inference.covariance import likelihood_cov
+from ..core.inference.two_step import Step, corrected, generated_regressor
+from ..core.results.findings import all_zero, correlation_test, findings
 from ..core.types import Data, Floats
 from .base import LimitedOutcome
 from .equation import Equation

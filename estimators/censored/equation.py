@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from ..core.algebra import cholesky, require_full_rank
+from ..core.data.formula import INTERCEPT
 from ..core.errors import IdentificationError, quoted
-from ..core.formula import INTERCEPT
-from ..core.likelihood import Maximum, Point, from_history, maximise
-from ..core.normal import log_cdf_derivatives, log_pdf
-from ..core.separation import find_separation
+from ..core.fitting.likelihood import Maximum, Point, from_history, maximise
+from ..core.fitting.separation import find_separation
+from ..core.numerics.algebra import cholesky, require_full_rank
+from ..core.numerics.normal import log_cdf_derivatives, log_pdf
 from ..core.types import Floats, Ints
 
 # Residuals this small, beside the outcome, are rounding error.
@@ -106,7 +106,7 @@ class Equation:
     def maximise(self) -> Maximum:
         """The maximum, with its scores and Hessian in (beta, sigma)."""
         if len(self.names) <= _MOST_COMPILED:
-            from ._newton import climb
+            from .tobit_newton import climb
 
             lines, scores, hessian = climb(self.w.T, self.sides)
             if len(lines):

@@ -7,12 +7,12 @@ from typing import Any, Self
 import numpy as np
 from scipy import special
 
-from ..core import normal
-from ..core.covariates import Regressors
-from ..core.effects import Covariates, EffectsResult, partial_effects
+from ..core.data.sample import Sample
 from ..core.errors import check_choice
-from ..core.result import Result
-from ..core.sample import Sample
+from ..core.numerics import normal
+from ..core.results.covariates import Regressors
+from ..core.results.effects import Covariates, EffectsResult, partial_effects
+from ..core.results.result import Result
 from ..core.types import Floats, Ints
 from .limits import Limits
 

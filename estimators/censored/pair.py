@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import block_diag
 
-from ..core.likelihood import Maximum, Point, maximise
+from ..core.fitting.likelihood import Maximum, Point, maximise
 from ..core.types import Floats, Ints
 from .equation import Equation
 

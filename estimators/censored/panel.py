@@ -5,19 +5,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..core.correlated import WithEntityTerms, WithInitialValue, correlated_effects
-from ..core.errors import (
-    ConvergenceError,
-    IdentificationError,
-)
+from ..core.data.mundlak import joined
+from ..core.data.sample import Sample
+from ..core.errors import ConvergenceError, IdentificationError
 from ..core.estimator import named
-from ..core.findings import findings
-from ..core.groups import Groups
-from ..core.least_squares import independent
-from ..core.likelihood import Likelihood, Point
-from ..core.mundlak import joined
-from ..core.random_effects import maximise_with_effect, random_effects_point
-from ..core.result import Result
-from ..core.sample import Sample
+from ..core.fitting.least_squares import independent
+from ..core.fitting.likelihood import Likelihood, Point
+from ..core.fitting.random_effects import maximise_with_effect, random_effects_point
+from ..core.numerics.groups import Groups
+from ..core.results.findings import findings
+from ..core.results.result import Result
 from ..core.types import Data, Floats
 from .base import LimitedOutcome
 from .equation import Equation

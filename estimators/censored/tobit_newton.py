@@ -2,7 +2,7 @@
 
 In Olsen's parameters the uncensored rows add a quadratic form and the censored rows a probit, so
 this runs on the probit's compiled loops. Line searches and every diagnosis are left to
-`core.likelihood.maximise`.
+`likelihood.maximise`.
 """
 
 import math
@@ -10,10 +10,10 @@ import math
 import numpy as np
 from numba import njit
 
-from ..core.likelihood import TOLERANCE
-from ..core.link_rows import probit_rows
-from ..core.newton import derivative_sums, newton_step, update_index
-from ..core.normal import LOG_ROOT_TWO_PI
+from ..core.fitting.likelihood import TOLERANCE
+from ..core.fitting.newton import derivative_sums, newton_step, update_index
+from ..core.numerics.link_rows import probit_rows
+from ..core.numerics.normal import LOG_ROOT_TWO_PI
 from ..core.types import Floats
 
 _MOST_STEPS = 20

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..core.data.sample import Sample
 from ..core.errors import ConvergenceError, DataError
 from ..core.estimator import named
-from ..core.likelihood import Likelihood, Point, maximise
-from ..core.sample import Sample
+from ..core.fitting.likelihood import Likelihood, Point, maximise
 from ..core.types import Data, Floats
 from .base import LimitedOutcome
 from .equation import Equation

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from ..core import normal
-from ..core.algebra import cholesky, require_full_rank
-from ..core.binary_likelihood import binary_maximum
+from ..core.data.formula import INTERCEPT
+from ..core.data.sample import Sample
 from ..core.errors import IdentificationError, SpecificationError
 from ..core.estimator import named
-from ..core.formula import INTERCEPT
-from ..core.sample import Sample
-from ..core.two_step import Step, corrected
+from ..core.fitting.binary_likelihood import binary_maximum
+from ..core.inference.two_step import Step, corrected
+from ..core.numerics import normal
+from ..core.numerics.algebra import cholesky, require_full_rank
 from ..core.types import Data, Floats
 from .base import LimitedOutcome
 from .expectations import TobitResult

@@ -1,22 +1,19 @@
-"""Multinomial choice, ordered choice, counts, and semiparametric binary choice."""
+"""A choice among three or more categories, ordered or not.
 
-from .klein_spady import KleinSpady
-from .maximum_score import MaximumScore
+Two categories belong in `binary`.
+"""
+
 from .mcfadden import McFaddenLogit
 from .multinomial import MultinomialLogit
 from .multinomial_probit import MultinomialProbit
 from .nested import NestedLogit
 from .ordered import OrderedLogit, OrderedProbit
-from .poisson import Poisson
 
 __all__ = [
-    "KleinSpady",
-    "MaximumScore",
     "McFaddenLogit",
     "MultinomialLogit",
     "MultinomialProbit",
     "NestedLogit",
     "OrderedLogit",
     "OrderedProbit",
-    "Poisson",
 ]

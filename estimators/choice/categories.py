@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from ..core.data.sample import Sample
 from ..core.errors import DataError, IdentificationError, SpecificationError, quoted, suggestion
-from ..core.sample import Sample
 from ..core.types import Ints
 
 Label = str | float

@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from ..core.algebra import require_full_rank
+from ..core.data.formula import INTERCEPT
+from ..core.data.frame import Frame
+from ..core.data.sample import Sample, select
 from ..core.errors import DataError, IdentificationError, quoted
-from ..core.formula import INTERCEPT
-from ..core.frame import Frame
-from ..core.groups import Groups
-from ..core.sample import Sample, select
+from ..core.numerics.algebra import require_full_rank
+from ..core.numerics.groups import Groups
 from ..core.types import Bools, Floats, Ints
 from .categories import Label, listed, position
 

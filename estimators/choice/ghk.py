@@ -10,7 +10,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy import special
 
-from ..core import normal
+from ..core.numerics import normal
 from ..core.types import Floats
 
 

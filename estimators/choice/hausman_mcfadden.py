@@ -14,13 +14,13 @@ from typing import Any
 import numpy as np
 from scipy import linalg
 
-from ..core.algebra import cholesky, inverse, solve
-from ..core.covariance import meat
 from ..core.errors import DataError, EstimationError, IdentificationError
-from ..core.findings import Finding, findings
-from ..core.groups import Groups
-from ..core.hypothesis import HypothesisTest
-from ..core.likelihood import Maximum
+from ..core.fitting.likelihood import Maximum
+from ..core.inference.covariance import meat
+from ..core.numerics.algebra import cholesky, inverse, solve
+from ..core.numerics.groups import Groups
+from ..core.numerics.hypothesis import HypothesisTest
+from ..core.results.findings import Finding, findings
 from ..core.types import Bools, Floats
 from .categories import Label, listed
 from .choice_sets import ChoiceSets

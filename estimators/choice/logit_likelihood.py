@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..core.likelihood import Likelihood, Maximum, Point
+from ..core.fitting.likelihood import Likelihood, Maximum, Point
 from ..core.types import Floats
 from .choice_sets import ChoiceSets, softmax
 from .search import maximise_unless_separated

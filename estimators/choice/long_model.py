@@ -7,11 +7,11 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from ..core.data.sample import Sample
 from ..core.errors import SpecificationError
 from ..core.estimator import Estimator
-from ..core.likelihood import Maximum
-from ..core.result import Result
-from ..core.sample import Sample
+from ..core.fitting.likelihood import Maximum
+from ..core.results.result import Result
 from ..core.types import Data, Floats
 from .categories import Label
 from .choice_sets import ChoiceSets, read_choices

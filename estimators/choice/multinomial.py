@@ -7,13 +7,13 @@ from functools import partial
 import numpy as np
 from scipy import special
 
-from ..core.algebra import require_full_rank
-from ..core.effects import Covariates, EffectsResult
+from ..core.data.sample import Sample
 from ..core.estimator import Estimator, named
-from ..core.groups import Groups
-from ..core.likelihood import Likelihood, Point, maximise
-from ..core.sample import Sample
-from ..core.separation import diagnosing
+from ..core.fitting.likelihood import Likelihood, Point, maximise
+from ..core.fitting.separation import diagnosing
+from ..core.numerics.algebra import require_full_rank
+from ..core.numerics.groups import Groups
+from ..core.results.effects import Covariates, EffectsResult
 from ..core.types import Data, Floats, Ints
 from .categories import Categories, Label, check_categories, position
 from .choice_sets import ChoiceSets, by_alternative

@@ -8,13 +8,13 @@ from itertools import combinations
 import numpy as np
 from numpy.random import Generator
 
-from ..core.bootstrap import check_draws, generator
-from ..core.boundary import maximise_inside
-from ..core.derivatives import jacobian
 from ..core.errors import IdentificationError, quoted, warn
 from ..core.estimator import named
-from ..core.groups import Groups
-from ..core.likelihood import Likelihood, Point
+from ..core.fitting.boundary import maximise_inside
+from ..core.fitting.likelihood import Likelihood, Point
+from ..core.inference.bootstrap import check_draws, generator
+from ..core.numerics.derivatives import jacobian
+from ..core.numerics.groups import Groups
 from ..core.types import Data, Floats, Ints
 from . import ghk
 from .choice_sets import ChoiceSets

@@ -6,12 +6,12 @@ from functools import partial
 
 import numpy as np
 
-from ..core.boundary import maximise_inside
 from ..core.errors import DataError, IdentificationError, SpecificationError, quoted
 from ..core.estimator import named
-from ..core.groups import Groups
-from ..core.hypothesis import HypothesisTest
-from ..core.likelihood import Likelihood, Point
+from ..core.fitting.boundary import maximise_inside
+from ..core.fitting.likelihood import Likelihood, Point
+from ..core.numerics.groups import Groups
+from ..core.numerics.hypothesis import HypothesisTest
 from ..core.types import Data, Floats, Ints
 from .categories import Label, listed
 from .choice_sets import ChoiceSets, softmax

@@ -7,14 +7,14 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 from scipy import special
 
-from ..core import normal
-from ..core.algebra import require_full_rank
-from ..core.effects import Covariates, EffectsResult
+from ..core.data.formula import INTERCEPT
+from ..core.data.sample import Sample
 from ..core.errors import DataError, warn
 from ..core.estimator import Estimator, named
-from ..core.formula import INTERCEPT
-from ..core.likelihood import Likelihood, Point
-from ..core.sample import Sample
+from ..core.fitting.likelihood import Likelihood, Point
+from ..core.numerics import normal
+from ..core.numerics.algebra import require_full_rank
+from ..core.results.effects import Covariates, EffectsResult
 from ..core.types import Data, Floats, Ints
 from .categories import Categories, Label, check_categories
 from .search import maximise_unless_separated

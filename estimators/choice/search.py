@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from ..core.algebra import cholesky
-from ..core.formula import INTERCEPT
-from ..core.likelihood import Likelihood, Maximum, maximise
-from ..core.separation import diagnosing, refuse_separated_contrasts
+from ..core.data.formula import INTERCEPT
+from ..core.fitting.likelihood import Likelihood, Maximum, maximise
+from ..core.fitting.separation import diagnosing, refuse_separated_contrasts
+from ..core.numerics.algebra import cholesky
 from ..core.types import Floats
 
 

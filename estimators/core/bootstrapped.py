@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.random import Generator
 
-from .bootstrap import bootstrap_rows, check_draws, generator
+from .data.formula import parse_formula
+from .data.frame import Frame, missing
 from .errors import DataError, IdentificationError, SpecificationError, quoted
 from .estimator import named
-from .formula import parse_formula
-from .frame import Frame, missing
-from .groups import Groups
-from .result import Result
+from .inference.bootstrap import bootstrap_rows, check_draws, generator
+from .numerics.groups import Groups
+from .results.result import Result
 from .types import Data, Floats, Ints
 
 if TYPE_CHECKING:

@@ -5,10 +5,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from .estimator import Estimator
-from .findings import Finding, all_zero
-from .formula import Matrix
-from .lagged_outcome import (
+from .data.formula import Matrix
+from .data.lagged_outcome import (
     after_a_gap,
     first_lag,
     gap_notes,
@@ -16,9 +14,11 @@ from .lagged_outcome import (
     require_first_lag,
     without,
 )
-from .mundlak import EFFECTS, check_effects, entity_terms, held, joined
-from .result import Result
-from .sample import Sample
+from .data.mundlak import EFFECTS, check_effects, entity_terms, held, joined
+from .data.sample import Sample
+from .estimator import Estimator
+from .results.findings import Finding, all_zero
+from .results.result import Result
 from .types import Data
 
 

@@ -7,14 +7,14 @@ from typing import Any, ClassVar, Concatenate, ParamSpec, TypeVar
 
 import numpy as np
 
-from .covariance import LIKELIHOOD_COVARIANCES, likelihood_cov
+from .data.formula import parse_formula
+from .data.frame import Frame
+from .data.sample import Sample, select
 from .errors import EstimationError, IdentificationError, SpecificationError, check_choice
-from .formula import parse_formula
-from .frame import Frame
-from .groups import Groups
-from .likelihood import Maximum
-from .result import Result
-from .sample import Sample, select
+from .fitting.likelihood import Maximum
+from .inference.covariance import LIKELIHOOD_COVARIANCES, likelihood_cov
+from .numerics.groups import Groups
+from .results.result import Result
 from .types import Data, Floats
 
 P = ParamSpec("P")

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .algebra import cholesky, require_full_rank
+from .data.formula import INTERCEPT, parse_formula, parse_terms
+from .data.sample import Sample
 from .errors import IdentificationError, SpecificationError, quoted
-from .formula import INTERCEPT, parse_formula, parse_terms
 from .instruments import Instrumented, require_enough, require_excluded, term_columns
-from .sample import Sample
+from .numerics.algebra import cholesky, require_full_rank
 from .types import Data, Floats
 
 

@@ -6,10 +6,10 @@ from dataclasses import KW_ONLY, dataclass
 from functools import lru_cache
 from typing import ClassVar
 
+from .data.formula import parse_formula, parse_terms
+from .data.sample import Sample
 from .errors import SpecificationError, quoted, suggestion, warn
 from .estimator import Estimator
-from .formula import parse_formula, parse_terms
-from .sample import Sample
 
 
 @dataclass(frozen=True)

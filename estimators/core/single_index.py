@@ -5,14 +5,14 @@ from typing import ClassVar
 
 import numpy as np
 
+from .data.formula import INTERCEPT
+from .data.frame import Frame
+from .data.sample import Sample
 from .errors import IdentificationError, SpecificationError, check_choice, warn
 from .estimator import Estimator, named
-from .formula import INTERCEPT
-from .frame import Frame
-from .kernels import check_bandwidth
-from .result import Result
-from .sample import Sample
-from .two_step import Step
+from .inference.two_step import Step
+from .numerics.kernels import check_bandwidth
+from .results.result import Result
 from .types import Data, Floats, Ints
 
 

@@ -8,16 +8,16 @@ from functools import partial
 import numpy as np
 from scipy import special
 
-from ..core.algebra import require_full_rank
-from ..core.covariance import likelihood_cov
-from ..core.effects import Covariates, EffectsResult
+from ..core.data.sample import Sample
 from ..core.errors import DataError, IdentificationError, quoted
 from ..core.estimator import Estimator, named
-from ..core.findings import Finding, findings
-from ..core.hypothesis import HypothesisTest
-from ..core.likelihood import Likelihood, Maximum, Point, from_history, maximise
-from ..core.sample import Sample
-from ..core.separation import diagnosing, find_separation, on_a_plateau
+from ..core.fitting.likelihood import Likelihood, Maximum, Point, from_history, maximise
+from ..core.fitting.separation import diagnosing, find_separation, on_a_plateau
+from ..core.inference.covariance import likelihood_cov
+from ..core.numerics.algebra import require_full_rank
+from ..core.numerics.hypothesis import HypothesisTest
+from ..core.results.effects import Covariates, EffectsResult
+from ..core.results.findings import Finding, findings
 from ..core.types import Data, Floats
 
 
@@ -42,8 +42,8 @@ class Poisson(Estimator):
 
     @named
     def fit(self, data: Data) -> EffectsResult:
-        from ..core.newton import covariance
-        from ._poisson_newton import climb, dispersion
+        from ..core.fitting.newton import covariance
+        from .poisson_newton import climb, dispersion
 
         sample = self._sample(data, columns=[] if self.exposure is None else [self.exposure])
         whole, offset = self._check_outcome(sample), self._offset(sample)

@@ -1,7 +1,7 @@
 """Newton's method for Poisson regression, compiled, for the samples where nothing goes wrong.
 
 Like the search for probit and logit, whose loops it shares, it gives up at the first sign of
-trouble and leaves line searches and every diagnosis to `core.likelihood.maximise`.
+trouble and leaves line searches and every diagnosis to `likelihood.maximise`.
 """
 
 import math
@@ -9,9 +9,9 @@ import math
 import numpy as np
 from numba import njit
 
-from ..core.exponential import exponentiate
-from ..core.likelihood import TOLERANCE
-from ..core.newton import derivative_sums, newton_step, update_index
+from ..core.fitting.likelihood import TOLERANCE
+from ..core.fitting.newton import derivative_sums, newton_step, update_index
+from ..core.numerics.exponential import exponentiate
 from ..core.types import Floats
 
 _MOST_STEPS = 12

@@ -1,4 +1,7 @@
-"""Linear dynamic panel models."""
+"""Linear panels with a lagged outcome: instrumental variables, GMM and maximum likelihood.
+
+Dynamic models of a binary or censored outcome are in those families.
+"""
 
 from .anderson_hsiao import AndersonHsiao
 from .gmm import ArellanoBond, HoltzEakin, SystemGMM

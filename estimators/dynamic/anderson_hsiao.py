@@ -7,9 +7,9 @@ import numpy as np
 
 from ..core.errors import DataError, check_choice
 from ..core.estimator import Estimator, named
-from ..core.inference import Inference
-from ..core.least_squares import two_stage
-from ..core.result import Result
+from ..core.fitting.least_squares import two_stage
+from ..core.inference.regression import Inference
+from ..core.results.result import Result
 from ..core.types import Data, Floats
 from .equations import count_units, require_variation, too_short
 from .grid import Grid, shifted

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ..core.errors import DataError
-from ..core.groups import Groups
+from ..core.numerics.groups import Groups
 from ..core.types import Floats, Ints
 from .equations import Equations
 from .instruments import Column, Entry

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..core.errors import IdentificationError
-from ..core.findings import Finding
-from ..core.hypothesis import HypothesisTest
-from ..core.linear_gmm import Step
+from ..core.fitting.linear_gmm import Step
+from ..core.numerics.hypothesis import HypothesisTest
+from ..core.results.findings import Finding
 from ..core.types import Bools, Floats
 from .blocks import Blocks
 from .equations import Equations

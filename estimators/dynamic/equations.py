@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ..core.algebra import require_full_rank
+from ..core.data.formula import INTERCEPT
 from ..core.errors import DataError, IdentificationError, quoted
-from ..core.formula import INTERCEPT
-from ..core.groups import Groups, require_two_clusters
+from ..core.numerics.algebra import require_full_rank
+from ..core.numerics.groups import Groups, require_two_clusters
 from ..core.types import Bools, Floats, Ints
 from .grid import Grid, shifted
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.groups import Groups
-from ..core.likelihood import Point
+from ..core.fitting.likelihood import Point
+from ..core.numerics.groups import Groups
 from ..core.types import Floats
 
 _LOG_2PI = float(np.log(2 * np.pi))

@@ -7,10 +7,10 @@ import numpy as np
 
 from ..core.errors import DataError, SpecificationError, warn
 from ..core.estimator import named
-from ..core.findings import Finding, findings
-from ..core.linear_gmm import Step, one_step
-from ..core.restrictions import linear_restrictions
-from ..core.result import Result
+from ..core.fitting.linear_gmm import Step, one_step
+from ..core.inference.restrictions import linear_restrictions
+from ..core.results.findings import Finding, findings
+from ..core.results.result import Result
 from ..core.types import Bools, Data, Floats
 from . import diagnostics
 from .blocks import Blocks, assemble

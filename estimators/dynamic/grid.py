@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..core.data.formula import parse_terms
+from ..core.data.sample import Sample
 from ..core.errors import DataError
-from ..core.formula import parse_terms
-from ..core.sample import Sample
 from ..core.types import Bools, Floats, Ints
 
 # A transformed column with less than this share of its sum of squares left is rounding error.

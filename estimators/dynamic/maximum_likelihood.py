@@ -4,15 +4,15 @@ from dataclasses import KW_ONLY, dataclass, replace
 
 import numpy as np
 
+from ..core.data.formula import parse_terms
+from ..core.data.frame import Frame
+from ..core.data.lagged_outcome import after_a_gap, gap_notes, initial_values, without
+from ..core.data.sample import Sample
 from ..core.errors import DataError, IdentificationError, SpecificationError, check_choice, warn
 from ..core.estimator import Estimator, named
-from ..core.formula import parse_terms
-from ..core.frame import Frame
-from ..core.lagged_outcome import after_a_gap, gap_notes, initial_values, without
-from ..core.least_squares import ols
-from ..core.likelihood import Maximum, maximise
-from ..core.result import Result
-from ..core.sample import Sample
+from ..core.fitting.least_squares import ols
+from ..core.fitting.likelihood import Maximum, maximise
+from ..core.results.result import Result
 from ..core.types import Data, Floats
 from .error_components import Conditional, Joint, best_on_grid
 from .roles import Listed

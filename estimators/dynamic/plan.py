@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
+from ..core.data.formula import INTERCEPT
 from ..core.errors import SpecificationError
-from ..core.formula import INTERCEPT
 from ..core.types import Floats
 from .equations import Equations
 from .instruments import Entry, gmm_style, iv_style, level_lag

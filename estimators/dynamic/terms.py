@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
+from ..core.data.formula import Factor, parse_formula, parse_terms
 from ..core.errors import SpecificationError
-from ..core.formula import Factor, parse_formula, parse_terms
 
 _SHIFTS = {"lag": 1, "lead": -1}
 

@@ -1,25 +1,26 @@
-"""Linear models for cross-sections and static panels."""
+"""Linear models without dynamics or selection.
 
-from .between import Between
-from .chamberlain import Chamberlain
-from .difference_in_differences import DifferenceInDifferences
-from .differences import FirstDifference, OrthogonalDeviations
-from .gls import GeneralFGLS
-from .hausman import Hausman
-from .hausman_taylor import HausmanTaylor
+Single equations and systems are here, and static panels in `panel`.
+"""
+
 from .ols import OLS
-from .random_effects import Mundlak, RandomEffects
-from .random_effects_ml import RandomEffectsML
+from .panel.between import Between
+from .panel.chamberlain import Chamberlain
+from .panel.differences import FirstDifference, OrthogonalDeviations
+from .panel.gls import GeneralFGLS
+from .panel.hausman import Hausman
+from .panel.hausman_taylor import HausmanTaylor
+from .panel.random_effects import Mundlak, RandomEffects
+from .panel.random_effects_ml import RandomEffectsML
+from .panel.within import Within
 from .system import SUR, SystemOLS
 from .two_stage import TwoStageLeastSquares
-from .within import Within
 
 __all__ = [
     "OLS",
     "SUR",
     "Between",
     "Chamberlain",
-    "DifferenceInDifferences",
     "FirstDifference",
     "GeneralFGLS",
     "Hausman",

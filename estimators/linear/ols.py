@@ -3,8 +3,8 @@
 from dataclasses import KW_ONLY, dataclass
 
 from ..core.estimator import named
-from ..core.least_squares import ols
-from ..core.result import Result
+from ..core.fitting.least_squares import ols
+from ..core.results.result import Result
 from ..core.types import Data
 from .regression import Regression, fit_statistics
 

@@ -7,14 +7,14 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from ..core.data.formula import INTERCEPT, parse_terms
+from ..core.data.sample import Sample
 from ..core.errors import DataError, SpecificationError
 from ..core.estimator import Estimator
-from ..core.formula import INTERCEPT, parse_terms
-from ..core.groups import Groups, require_two_clusters
-from ..core.inference import REGRESSION_COVARIANCES, Inference
-from ..core.least_squares import LeastSquares
-from ..core.result import Result
-from ..core.sample import Sample
+from ..core.fitting.least_squares import LeastSquares
+from ..core.inference.regression import REGRESSION_COVARIANCES, Inference
+from ..core.numerics.groups import Groups, require_two_clusters
+from ..core.results.result import Result
 from ..core.types import Data, Floats, Ints
 
 

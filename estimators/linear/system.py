@@ -6,14 +6,14 @@ from functools import reduce
 
 import numpy as np
 
-from ..core.algebra import inverse
-from ..core.covariance import sandwich
+from ..core.data.sample import Sample, select
 from ..core.errors import DataError, IdentificationError, SpecificationError
 from ..core.estimator import Estimator, named
-from ..core.hypothesis import HypothesisTest
-from ..core.least_squares import NEGLIGIBLE, beside, norms, ols
-from ..core.result import Result
-from ..core.sample import Sample, select
+from ..core.fitting.least_squares import NEGLIGIBLE, beside, norms, ols
+from ..core.inference.covariance import sandwich
+from ..core.numerics.algebra import inverse
+from ..core.numerics.hypothesis import HypothesisTest
+from ..core.results.result import Result
 from ..core.types import Data, Floats
 
 

@@ -4,15 +4,15 @@ from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
+from ..core.data.sample import Sample
 from ..core.errors import EstimationError, warn
 from ..core.estimator import named
-from ..core.findings import EXACTLY_IDENTIFIED, Finding, findings
-from ..core.hypothesis import HypothesisTest
-from ..core.inference import Inference
+from ..core.fitting.least_squares import TwoStage, beside, independent, norms, ols, two_stage
+from ..core.inference.regression import Inference
 from ..core.instruments import Instrumented
-from ..core.least_squares import TwoStage, beside, independent, norms, ols, two_stage
-from ..core.result import Result
-from ..core.sample import Sample
+from ..core.numerics.hypothesis import HypothesisTest
+from ..core.results.findings import EXACTLY_IDENTIFIED, Finding, findings
+from ..core.results.result import Result
 from ..core.types import Data, Floats
 from .regression import Regression, fit_statistics
 

@@ -1,3 +1,4 @@
-"""Variants that exist only to explain a printed table. Never fit real data with one."""
+"""Variants that exist only to explain a printed table. Never fit real data with one.
 
-__all__: list[str] = []
+They may build on any family, and no family builds on them.
+"""

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.groups import Groups
-from ..core.likelihood import Likelihood, Point
-from ..core.normal import pdf, probit_density
+from ..binary.dynamic.heckman import HeckmanDynamicProbit
+from ..core.fitting.likelihood import Likelihood, Point
+from ..core.numerics.groups import Groups
+from ..core.numerics.normal import pdf, probit_density
 from ..core.types import Floats, Ints
-from ..state_dependence import HeckmanDynamicProbit
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,14 +9,15 @@ from functools import cache, partial
 
 import numpy as np
 
-from ..core.algebra import inverse
+from ..core.data.frame import Frame
 from ..core.errors import EstimationError
-from ..core.frame import Frame
-from ..core.gmm import Moments, Solution, solve_gmm
-from ..core.result import Result
+from ..core.fitting.gmm import Moments, Solution, solve_gmm
+from ..core.numerics.algebra import inverse
+from ..core.results.result import Result
 from ..core.types import Data, Floats
-from ..pairwise import PairwiseGMM, PanelPairwiseGMM
-from ..pairwise.bandwidth import choose_bandwidths
+from ..selection.pairwise.bandwidth import choose_bandwidths
+from ..selection.pairwise.cross_section import PairwiseGMM
+from ..selection.pairwise.panel import PanelPairwiseGMM
 from .jochmans_sums import CrossSectionSums, Departures, PanelSums, nelder_mead
 
 Columns = dict[str, Result | EstimationError]

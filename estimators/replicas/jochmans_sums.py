@@ -10,10 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from ..core.kernel_sums import KernelSums
-from ..core.kernels import kernel, kernel_slope
+from ..binary.semiparametric.rank_correlation import smoothed_ranks
+from ..core.numerics.kernel_sums import KernelSums
+from ..core.numerics.kernels import kernel, kernel_slope
 from ..core.types import Bools, Floats
-from ..pairwise.rank_correlation import smoothed_ranks
 
 Apply = Callable[[Floats], Floats]  # a matrix of weights, as the function that multiplies by it
 

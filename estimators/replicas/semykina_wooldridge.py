@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 from numpy.random import Generator
 
-from ..core.bootstrap import generator
 from ..core.errors import EstimationError
-from ..core.result import Result
+from ..core.inference.bootstrap import generator
+from ..core.results.result import Result
 from ..core.types import Data, Floats
-from ..panel_selection import SemiparametricBinarySelection, TwoStepSelectionProbit
-from ..panel_selection.system import System
+from ..selection.probit.system import System
+from ..selection.probit.two_step import TwoStepSelectionProbit
+from ..selection.semiparametric.binary import SemiparametricBinarySelection
 
 
 @dataclass(frozen=True, kw_only=True)

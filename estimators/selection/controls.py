@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core import normal
-from ..core.binary_likelihood import binary_maximum
+from ..core.data.sample import Sample
 from ..core.errors import DataError, IdentificationError
 from ..core.estimator import Estimator
-from ..core.findings import Finding, all_zero
+from ..core.fitting.binary_likelihood import binary_maximum
+from ..core.fitting.least_squares import NEGLIGIBLE, LeastSquares, beside, ols, two_stage
+from ..core.inference.two_step import Step, corrected, generated_regressor
 from ..core.instruments import Instrumented
-from ..core.least_squares import NEGLIGIBLE, LeastSquares, beside, ols, two_stage
-from ..core.sample import Sample
-from ..core.two_step import Step, corrected, generated_regressor
+from ..core.numerics import normal
+from ..core.results.findings import Finding, all_zero
 from ..core.types import Floats, Ints
 
 

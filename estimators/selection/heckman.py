@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.algebra import cholesky
 from ..core.errors import warn
 from ..core.estimator import named
-from ..core.findings import findings
-from ..core.result import Result
+from ..core.numerics.algebra import cholesky
+from ..core.results.findings import findings
+from ..core.results.result import Result
 from ..core.types import Data, Floats
 from .controls import Control, Controlled, MaybeInstrumented
 from .samples import Samples, SelectionModel

@@ -6,14 +6,14 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from ..censored.equation import Equation
-from ..core import normal
-from ..core.binary_likelihood import binary_likelihood
 from ..core.errors import ConvergenceError, IdentificationError
 from ..core.estimator import named
-from ..core.findings import correlation_test
-from ..core.least_squares import ols
-from ..core.likelihood import Likelihood, Maximum, Point, maximise
-from ..core.result import Result
+from ..core.fitting.binary_likelihood import binary_likelihood
+from ..core.fitting.least_squares import ols
+from ..core.fitting.likelihood import Likelihood, Maximum, Point, maximise
+from ..core.numerics import normal
+from ..core.results.findings import correlation_test
+from ..core.results.result import Result
 from ..core.types import Data, Floats, Ints
 from .controls import Control
 from .heckman import exclusion_notes, inverse_mills

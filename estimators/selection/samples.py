@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from ..core.data.formula import parse_formula
+from ..core.data.frame import missing
+from ..core.data.sample import Sample, select
 from ..core.errors import DataError, SpecificationError
 from ..core.estimator import Estimator
-from ..core.formula import parse_formula
-from ..core.frame import missing
-from ..core.sample import Sample, select
 from ..core.types import Data, Ints
 
 

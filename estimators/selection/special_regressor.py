@@ -5,18 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
+from ..binary.special_regressor import diagnostics
+from ..binary.special_regressor.base import SpecialRegressor
+from ..binary.special_regressor.density import Weighting
+from ..binary.special_regressor.models import Selected
+from ..binary.special_regressor.reading import Reading
+from ..core.data.formula import Formula, parse_formula, parse_terms
+from ..core.data.frame import Frame
+from ..core.data.sample import Sample
 from ..core.errors import DataError, SpecificationError, warn
 from ..core.estimator import named
-from ..core.formula import Formula, parse_formula, parse_terms
-from ..core.frame import Frame
-from ..core.result import Result
-from ..core.sample import Sample
+from ..core.results.result import Result
 from ..core.types import Data, Floats
-from . import diagnostics
-from .base import SpecialRegressor
-from .density import Weighting
-from .models import Selected
-from .reading import Reading
 
 _UNBOUNDED = (
     "Selection has no upper threshold within the range of the special regressor. The estimates "

@@ -7,12 +7,12 @@ import numpy as np
 from ..censored.equation import Equation
 from ..censored.limits import Limits
 from ..censored.pair import Pair
+from ..core.data.sample import Sample
 from ..core.errors import DataError, IdentificationError
 from ..core.estimator import named
-from ..core.findings import correlation_test, findings
-from ..core.result import Result
-from ..core.sample import Sample
-from ..core.two_step import Step
+from ..core.inference.two_step import Step
+from ..core.results.findings import correlation_test, findings
+from ..core.results.result import Result
 from ..core.types import Data
 from .controls import Control, Controlled
 from .samples import SelectionModel

@@ -4,20 +4,20 @@ from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
+from ..core.data.periods import calendar
+from ..core.data.sample import Sample
+from ..core.data.transforms import absorb
 from ..core.errors import DataError, SpecificationError, warn
 from ..core.estimator import named
-from ..core.findings import Finding, findings
-from ..core.groups import Groups
-from ..core.inference import Inference
+from ..core.fitting.least_squares import beside, independent, norms, ols
+from ..core.inference.regression import Inference
 from ..core.instruments import term_columns
-from ..core.least_squares import beside, independent, norms, ols
-from ..core.periods import calendar
-from ..core.result import Result
-from ..core.sample import Sample
-from ..core.transforms import absorb
+from ..core.numerics.groups import Groups
+from ..core.results.findings import Finding, findings
+from ..core.results.result import Result
 from ..core.types import Bools, Data, Ints
-from .regression import Regression
-from .within import Swept, WithinResult, sweep
+from ..linear.panel.within import Swept, WithinResult, sweep
+from ..linear.regression import Regression
 
 _STAGGERED = (
     "Treatment starts or ends at different dates. If its effect varies, the estimate is a "

@@ -4,10 +4,11 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from .errors import unknown
-from .measures import MEASURES, Draws, Estimate, measure
+from ..errors import unknown
+from ..store.plan import Cell
+from ..store.vocabulary import RATES
+from .measures import Draws, Estimate, measure
 from .outcomes import Outcome
-from .plan import Cell
 
 MATCH, DIFFERS, INCONCLUSIVE, NOT_RUN = "match", "differs", "inconclusive", "not_run"
 LIMIT = 3.0
@@ -43,11 +44,7 @@ def compare(cell: Cell, outcomes: Mapping[str, Outcome] | None) -> Compared:
     z = _z(cell, found, mcse)
     verdict = MATCH if abs(z) <= LIMIT else DIFFERS
     squares = found.influence**2
-    if (
-        verdict == MATCH
-        and not MEASURES[cell.measure].is_rate
-        and squares.max() > squares.sum() / 2
-    ):
+    if verdict == MATCH and cell.measure not in RATES and squares.max() > squares.sum() / 2:
         verdict = INCONCLUSIVE
     reason = "" if verdict == MATCH else cell.note_if_unmatched or _USUAL_NOTES[verdict]
     if verdict == INCONCLUSIVE and cell.note_if_unmatched:
@@ -63,7 +60,7 @@ def tally(cells: Iterable[Compared]) -> dict[str, int]:
 
 def _our_error(cell: Cell, found: Estimate) -> float:
     """The draws give it, but for a rate that theory fixes or that they leave at 0 or 1."""
-    if MEASURES[cell.measure].is_rate and (cell.reps is None or found.value in (0, 1)):
+    if cell.measure in RATES and (cell.reps is None or found.value in (0, 1)):
         return math.sqrt(max(cell.value * (1 - cell.value), 0) / len(found.reps))
     return found.robust_mcse
 
@@ -72,7 +69,7 @@ def _z(cell: Cell, found: Estimate, mcse: float) -> float:
     ours = mcse**2
     if cell.reps is None:
         variance = ours
-    elif MEASURES[cell.measure].is_rate:
+    elif cell.measure in RATES:
         variance = ours + cell.value * (1 - cell.value) / cell.reps
     else:
         variance = ours * (1 + len(found.reps) / cell.reps)

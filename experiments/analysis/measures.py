@@ -171,7 +171,6 @@ class Measure(NamedTuple):
 
     compute: Callable[[Draws], Estimate]
     needs: tuple[str, ...] = ()
-    is_rate: bool = False
 
 
 MEASURES = {
@@ -186,23 +185,23 @@ MEASURES = {
     "rms_se": Measure(_rms_se, ("se",)),
     "se_to_sd": Measure(_se_to_sd, ("se",)),
     "mean_se_to_sd": Measure(lambda d: _ratio(_mean(d.se, d), _sd(d)), ("se",)),
-    "coverage": Measure(lambda d: _rate(np.abs(d.error) <= d.margin, d), ("truth", "se"), True),
+    "coverage": Measure(lambda d: _rate(np.abs(d.error) <= d.margin, d), ("truth", "se")),
     "bias_eliminated_coverage": Measure(
-        lambda d: _rate(np.abs(d.estimate - d.estimate.mean()) <= d.margin, d), ("se",), True
+        lambda d: _rate(np.abs(d.estimate - d.estimate.mean()) <= d.margin, d), ("se",)
     ),
     "interval_width": Measure(lambda d: _mean(2 * d.margin, d), ("se",)),
-    "size": Measure(lambda d: _rate(np.abs(d.error) > d.margin, d), ("truth", "se"), True),
-    "power": Measure(lambda d: _rate(np.abs(d.estimate - d.null) > d.margin, d), ("se",), True),
-    "size_adjusted_power": Measure(_size_adjusted, ("truth", "se"), True),
+    "size": Measure(lambda d: _rate(np.abs(d.error) > d.margin, d), ("truth", "se")),
+    "power": Measure(lambda d: _rate(np.abs(d.estimate - d.null) > d.margin, d), ("se",)),
+    "size_adjusted_power": Measure(_size_adjusted, ("truth", "se")),
     "relative_precision": Measure(_relative_precision, ("reference",)),
-    "rejection_rate": Measure(lambda d: _rate(d.estimate < 1 - d.level, d), ("test",), True),
-    "failure_rate": Measure(_failure_rate, (), True),
+    "rejection_rate": Measure(lambda d: _rate(d.estimate < 1 - d.level, d), ("test",)),
+    "failure_rate": Measure(_failure_rate),
 }
 
 
 def measure(name: str, draws: Draws) -> Estimate | None:
     """Compute a measure, or return None if these draws lack what it needs."""
-    compute, needs, _ = MEASURES[name]
+    compute, needs = MEASURES[name]
     if name != "failure_rate":
         draws = draws.with_se if "se" in needs else draws
         if (

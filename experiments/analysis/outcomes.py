@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from ..store.folder import Store
+from ..store.plan import Scenario, StudyPlan
+from ..store.records import ESTIMATE, FAILURE, TEST, WARNING
 from .measures import Array, Draws
-from .plan import Scenario, StudyPlan
-from .records import ESTIMATE, FAILURE, TEST, WARNING
-from .store import Store
 
 
 @dataclass

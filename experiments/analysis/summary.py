@@ -6,11 +6,10 @@ from functools import lru_cache
 
 import numpy as np
 
+from ..store.plan import Settings
+from ..store.vocabulary import SUMMARY_COLUMNS
 from .measures import MEASURES, Draws, measure
 from .outcomes import Outcome
-from .plan import Settings
-
-COLUMNS = ["estimator", "parameter", "measure", "value", "mcse", "reps", "failed"]
 
 
 def summarise(outcomes: Mapping[str, Outcome], reps: int) -> Iterator[Settings]:
@@ -32,7 +31,7 @@ def summarise(outcomes: Mapping[str, Outcome], reps: int) -> Iterator[Settings]:
                         reps,
                         reps - used,
                     )
-                    yield dict(zip(COLUMNS, values, strict=True))
+                    yield dict(zip(SUMMARY_COLUMNS, values, strict=True))
 
 
 def count_messages(outcomes: Mapping[str, Outcome]) -> Iterator[Settings]:

@@ -1,4 +1,7 @@
-"""The `microcarlo` command. Each command imports what it needs when it runs."""
+"""The `microcarlo` command, with a module for each of its commands.
+
+Each imports what it needs when it runs, so that `--help` is quick.
+"""
 
 import argparse
 import importlib

@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import StudyError
-from ..plan import Settings
-from ..reader import Sheet, read_sheet
+from ..files import Sheet, read_sheet
 from ..runner.outputs import read_output
-from ..runner.targets import Targets
+from ..store.plan import Settings
 from ..study import objects
 from ..study.files import group_option
+from ..study.targets import Targets
 from .options import split_options
 
 

@@ -8,14 +8,14 @@ from pathlib import Path
 
 import pandas as pd
 
+from ..analysis.stored import Analysis
 from ..errors import StudyError, unknown
-from ..plan import Settings, scenario_label
-from ..power import Solution, solve
 from ..report.spreadsheet import as_csv
-from ..run import Run
-from ..runner.execute import execute
 from ..runner.folders import DEFAULT_ROOT
-from ..store import write_whole
+from ..search.complete import complete
+from ..search.crossing import Solution, solve
+from ..store.folder import write_whole
+from ..store.plan import Settings, scenario_label
 from ..study.catalogue import find_study
 from ..study.load import Prepared, prepare_file
 from ..study.overrides import Override
@@ -44,9 +44,9 @@ class Search:
             self.path, [*self.overrides, *(Override(k, (v,)) for k, v in changes.items())]
         )
 
-    def run(self, prepared: Prepared, report: bool = False) -> Run:
+    def run(self, prepared: Prepared, report: bool = False) -> Analysis:
         default = DEFAULT_ROOT / f"{prepared.plan.name}-power"
-        finished = execute(prepared, default, isolate=True, report=report)
+        finished = complete(prepared, default, isolate=True, report=report)
         self.folder = finished.folder
         return finished
 
@@ -54,7 +54,7 @@ class Search:
         prepared = self.prepare(
             [point | {self.vary: list(values)}], **({"reps": ROUGH_REPS} if rough else {})
         )
-        return self.run(prepared)._findings[0].rows
+        return self.run(prepared).findings[0].rows
 
     def evaluate(
         self, point: Settings, test: Settings, values: Sequence[float], rough: bool

@@ -6,21 +6,21 @@ from pathlib import Path
 
 import pandas as pd
 
+from ..analysis.stored import Analysis
 from ..errors import StudyError
-from ..plan import scenario_label
-from ..replay import replay as replay_one
 from ..report.spreadsheet import as_csv
-from ..run import Run
-from ..store import write_whole
+from ..search.replay import replay_stored
+from ..store.folder import write_whole
+from ..store.plan import scenario_label
 from .options import split_options
 
 
 def replay(folder: str, words: list[str]) -> None:
     options, others = split_options(words, text=("estimator", "file", "data"), values=("rep",))
     where = {override.key: override.value for override in others}
-    run = Run(folder)
+    run = Analysis(Path(folder).expanduser())
     try:
-        again = replay_one(
+        again = replay_stored(
             run, options.get("rep"), options.get("estimator"), where, options.get("file")
         )
     except StudyError:

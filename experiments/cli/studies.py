@@ -4,12 +4,14 @@ import shlex
 import sys
 from pathlib import Path
 
+from ..analysis.stored import Analysis
 from ..errors import StudyError
-from ..report import write_report
-from ..run import Run
-from ..runner.execute import execute
+from ..report.compose import compose
+from ..report.plain import as_text
+from ..report.write import write_report
 from ..runner.folders import DEFAULT_ROOT
-from ..store import Store
+from ..search.complete import complete
+from ..store.folder import Store
 from ..study import catalogue
 from ..study.load import Prepared, prepare_file
 from ..study.overrides import parse_overrides
@@ -47,14 +49,14 @@ def report(folder: str, words: list[str]) -> None:
     top = Path(folder).expanduser()
     inside = [] if Store(top).is_run else sorted(top.glob("*/manifest.json"))
     for path in [manifest.parent for manifest in inside] or [top]:
-        stored = Run(path)
+        stored = Analysis(path)
         with Store(path).writing():
             write_report(stored)
         show(stored)
 
 
-def show(finished: Run) -> None:
-    print(finished, end="\n\n", flush=True)
+def show(finished: Analysis) -> None:
+    print(as_text(compose(finished)), end="\n\n", flush=True)
     print(f"Saved in {finished.folder}", file=sys.stderr)
 
 
@@ -68,4 +70,4 @@ def repeating(command: list[str]) -> str:
 
 def _carry_out(prepared: Prepared, command: list[str]) -> None:
     prepared.plan.command = repeating(command)
-    show(execute(prepared, DEFAULT_ROOT / prepared.plan.name, isolate=True))
+    show(complete(prepared, DEFAULT_ROOT / prepared.plan.name, isolate=True))

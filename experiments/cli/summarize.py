@@ -3,11 +3,12 @@
 from dataclasses import fields
 from pathlib import Path
 
+from ..analysis.stored import Analysis
 from ..errors import unknown
-from ..external import Layout, store_external
-from ..reader import read_sheet
-from ..reader.numbers import plain
-from ..report import write_report
+from ..files import read_sheet
+from ..files.numbers import plain
+from ..report.write import write_report
+from ..runner.external import Layout, store_external
 from ..runner.folders import DEFAULT_ROOT
 from ..study.settings import check_summary
 from .options import refuse_others, require, split_options
@@ -47,6 +48,6 @@ def summarize(file: str, words: list[str]) -> None:
     figures = settings.pop("figures", True)
     folder = Path(options.get("out", DEFAULT_ROOT / path.stem)).expanduser()
     command = repeating(["summarize", file, *words])
-    run = store_external(sheet, layout, settings, command, folder, named="out" in options)
+    run = Analysis(store_external(sheet, layout, settings, command, folder, named="out" in options))
     write_report(run, figures=figures)
     show(run)

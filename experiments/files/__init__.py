@@ -1,6 +1,9 @@
-"""The one reader of users' tables: CSV, TSV, Excel, Parquet and Stata files."""
+"""Reading users' tables and text: CSV, TSV, Excel, Parquet and Stata files.
 
-from .files import read_sheet
+Nothing here knows what a study is.
+"""
+
 from .sheet import Sheet
+from .tables import read_sheet
 
 __all__ = ["Sheet", "read_sheet"]

@@ -11,7 +11,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import StudyError, unknown
-from ..plan import label
 from .numbers import is_missing, looks_numeric, mark_shown_by, plain
 
 
@@ -170,4 +169,7 @@ class Sheet:
 
 
 def _shortest(number: str) -> str:
-    return number if number.isdigit() and len(number) > 15 else label(float(number))
+    if number.isdigit() and len(number) > 15:
+        return number
+    value = float(number)
+    return str(int(value) if value.is_integer() and abs(value) < 1e15 else value)

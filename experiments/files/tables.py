@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import StudyError, unknown
-from ..text import decode
 from .numbers import looks_numeric
 from .sheet import Sheet
+from .text import decode
 
 Row = tuple[int, Sequence[Any]]  # its number in the file, and its cells
 

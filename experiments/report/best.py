@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from ..measures import Estimate, measure, paired_mcse
-from ..plan import StudyPlan, label, scenario_label
-from ..run import Findings, Run
+from ..analysis.measures import Estimate, measure, paired_mcse
+from ..analysis.stored import Analysis, Findings
+from ..store.plan import StudyPlan, label, scenario_label
 from .document import Block, Paragraph, simple_table
 from .measures import scenario_labels, shown_rows, with_error
 
@@ -29,7 +29,7 @@ def tuned_setting(study: StudyPlan) -> str | None:
     return None
 
 
-def best_values(run: Run, findings: Findings) -> Iterator[Block]:
+def best_values(run: Analysis, findings: Findings) -> Iterator[Block]:
     study = findings.study
     name = study.settings.get("measure", "rmse")
     name = name if name in (*_SMALLEST, "coverage") else "rmse"
@@ -47,7 +47,7 @@ def best_values(run: Run, findings: Findings) -> Iterator[Block]:
     for others, positions in groups.items():
         paths: dict[tuple[str, str], dict[str, Estimate]] = defaultdict(dict)
         for scenario in (study.scenarios[position] for position in positions):
-            for estimator, outcome in run._outcomes(study, scenario).items():
+            for estimator, outcome in run.outcomes(study, scenario).items():
                 for parameter in filter(parameters.__contains__, outcome.draws):
                     if (found := measure(name, outcome.draws[parameter])) and found.mcse >= 0:
                         paths[estimator, parameter][label(scenario.swept.get(key))] = found

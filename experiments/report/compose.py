@@ -2,23 +2,23 @@
 
 from collections.abc import Iterator
 
-from ..plan import Settings
-from ..run import Findings, Run
+from ..analysis.stored import Analysis, Findings
+from ..store.plan import Settings
 from .best import best_values
 from .document import Block, Bullets, Heading, Paragraph
 from .measures import measure_tables, trouble
 from .verdicts import comparison_blocks, count_table, legend
 
 
-def compose(run: Run) -> list[Block]:
+def compose(run: Analysis) -> list[Block]:
     blocks = list(opening(run))
-    for findings in run._findings:
+    for findings in run.findings:
         blocks += section(run, findings)
     return blocks
 
 
-def opening(run: Run) -> Iterator[Block]:
-    plan, everything = run._plan, run._findings
+def opening(run: Analysis) -> Iterator[Block]:
+    plan, everything = run.plan, run.findings
     yield Heading(plan.title, 1)
     if plan.suite is None:
         return
@@ -34,8 +34,8 @@ def opening(run: Run) -> Iterator[Block]:
     yield from _prose(plan.suite, "notes")
 
 
-def section(run: Run, findings: Findings) -> Iterator[Block]:
-    plan, study = run._plan, findings.study
+def section(run: Analysis, findings: Findings) -> Iterator[Block]:
+    plan, study = run.plan, findings.study
     settings, lesson = study.settings, study.settings.get("lesson", {})
     if plan.suite is not None:
         yield Heading(study.title, 2)

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy import special
 
-from ..measures import Draws
+from ..analysis.measures import Draws
 from .style import COLOURS, GUIDE, finish, literal, series
 
 MOST_POINTS = 400

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from matplotlib.axes import Axes
 
+from ..analysis.measures import MEASURES, Draws
+from ..analysis.stored import Analysis, Findings
 from ..errors import StudyError, unknown
-from ..measures import MEASURES, Draws
-from ..plan import Settings
-from ..run import Findings, Run
+from ..store.plan import Settings
 from . import draws_plots, sweep_plots
 from .measures import shown_rows
 
@@ -20,7 +20,7 @@ KINDS = ("measure", "power", "nested_loop", *OF_DRAWS, "z")
 
 
 def plot(
-    run: Run,
+    run: Analysis,
     kind: str,
     ax: Axes | None,
     measure: str | None,
@@ -33,15 +33,15 @@ def plot(
         raise unknown("kind of figure", kind, KINDS)
     if measure is not None and measure not in MEASURES:
         raise unknown("measure", measure, MEASURES)
-    chosen = run._select(where)
+    chosen = run.select(where)
     if kind == "z":
-        if not any(findings.compared for findings in run._findings):
+        if not any(findings.compared for findings in run.findings):
             raise StudyError("This run has no printed cells to compare with.")
-        sweep_plots.z_plot(ax := ax or _new_axes(), run._findings)
+        sweep_plots.z_plot(ax := ax or _new_axes(), run.findings)
         return ax
     if len({number for number, _ in chosen}) > 1:
         raise StudyError("The run has several studies. Pick one with where={'study': NAME}.")
-    findings, positions = run._findings[chosen[0][0]], [position for _, position in chosen]
+    findings, positions = run.findings[chosen[0][0]], [position for _, position in chosen]
     for key, value in (("estimator", estimator), ("parameter", parameter)):
         if value is not None and value not in (
             known := dict.fromkeys(r[key] for r in findings.rows)
@@ -101,9 +101,9 @@ def rows_of(
 
 
 def draws_of(
-    run: Run, findings: Findings, position: int, parameter: str, *, inference: bool = False
+    run: Analysis, findings: Findings, position: int, parameter: str, *, inference: bool = False
 ) -> dict[str, Draws]:
-    outcomes = run._outcomes(findings.study, findings.study.scenarios[position])
+    outcomes = run.outcomes(findings.study, findings.study.scenarios[position])
     draws = {name: o.draws[parameter] for name, o in outcomes.items() if parameter in o.draws}
     return with_inference(draws) if inference else draws
 

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 
 from matplotlib.figure import Figure
 
-from ..plan import scenario_label
-from ..run import Findings, Run
-from ..store import write_whole
+from ..analysis.stored import Analysis, Findings
+from ..store.folder import write_whole
+from ..store.plan import scenario_label
 from . import draws_plots, sweep_plots
 from .document import Picture
 from .figures import draws_of, rows_of, usual_parameter, with_inference
@@ -20,7 +20,7 @@ MOST_SCENARIOS, MOST_ZIPS, MOST_LINES, LARGE_GRID = 12, 4, 12, 12
 _OURS = re.compile(r"(z|(study\d+-)?(measures|power|nested-loop|scenario\d+))\.(png|pdf)")
 
 
-def save_figures(run: Run) -> list[Picture]:
+def save_figures(run: Analysis) -> list[Picture]:
     """File names are numbered, so that no name of the user's becomes a path."""
     folder, pictures = run.folder / "figures", []
     with warnings.catch_warnings():
@@ -69,8 +69,8 @@ def _legend_on_top(figure: Figure) -> Figure:
     return figure
 
 
-def _figures(run: Run) -> Iterator[tuple[str, str, Figure, int | None, str]]:
-    everything, is_suite = run._findings, run._plan.suite is not None
+def _figures(run: Analysis) -> Iterator[tuple[str, str, Figure, int | None, str]]:
+    everything, is_suite = run.findings, run.plan.suite is not None
     if any("published" in findings.study.settings for findings in everything):
         figure = _canvas(1, 1, 3.8)
         sweep_plots.z_plot(figure.axes[0], everything)
@@ -132,7 +132,7 @@ def _across(findings: Findings) -> Iterator[tuple[str, str, Figure]]:
         yield "power", f"How often the test rejects, {band}", figure
 
 
-def _within(run: Run, findings: Findings, position: int) -> Iterator[tuple[str, Figure]]:
+def _within(run: Analysis, findings: Findings, position: int) -> Iterator[tuple[str, Figure]]:
     parameter = usual_parameter(findings, "sd")
     if parameter is None or not (draws := draws_of(run, findings, position, parameter)):
         return

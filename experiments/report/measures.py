@@ -5,9 +5,9 @@ import statistics
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
-from ..plan import Settings, StudyPlan, label, scenario_label
-from ..run import Findings
-from ..summary import gist
+from ..analysis.stored import Findings
+from ..analysis.summary import gist
+from ..store.plan import Settings, StudyPlan, label, scenario_label
 from .document import Block, Bullets, Entry, Paragraph, Table
 from .pivot import Item, pivot
 

@@ -5,15 +5,15 @@ from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
-from ..plan import Settings, StudyPlan, label, scenario_label
-from ..run import Run
+from ..analysis.stored import Analysis
+from ..store.plan import Settings, StudyPlan, label, scenario_label
 from .compose import compose, opening, section
 from .document import Picture
 from .measures import scenario_labels
 
 
-def as_page(run: Run, pictures: Sequence[Picture]) -> str:
-    plan = run._plan
+def as_page(run: Analysis, pictures: Sequence[Picture]) -> str:
+    plan = run.plan
     sections = [
         {
             "blocks": list(section(run, findings)),
@@ -21,7 +21,7 @@ def as_page(run: Run, pictures: Sequence[Picture]) -> str:
             "scenarios": _choices(findings.study) if plan.suite is None else [],
             "simulated": _simulated(findings.study),
         }
-        for number, findings in enumerate(run._findings)
+        for number, findings in enumerate(run.findings)
     ]
     overall = [picture for picture in pictures if picture.study is None]
     page = _templates().get_template("report.html")
@@ -30,7 +30,7 @@ def as_page(run: Run, pictures: Sequence[Picture]) -> str:
     )
 
 
-def as_fragment(run: Run) -> str:
+def as_fragment(run: Analysis) -> str:
     """The tables alone, for a notebook."""
     return str(_templates().get_template("blocks.html").module.blocks(compose(run)))
 

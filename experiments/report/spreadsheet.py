@@ -5,8 +5,8 @@ import io
 import math
 from typing import Any
 
-from ..plan import label
-from ..reader.numbers import plain
+from ..files.numbers import plain
+from ..store.plan import label
 
 
 def as_csv(frame: Any) -> str:

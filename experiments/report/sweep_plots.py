@@ -9,9 +9,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator
 
-from ..comparison import LIMIT, MATCH
-from ..plan import Settings, StudyPlan, label, scenario_label
-from ..run import Findings
+from ..analysis.comparison import LIMIT, MATCH
+from ..analysis.stored import Findings
+from ..store.plan import Settings, StudyPlan, label, scenario_label
 from .measures import scenario_labels
 from .style import GUIDE, finish, literal, series
 from .verdicts import reading_name

@@ -3,9 +3,18 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from ..comparison import CHANCE, DIFFERS, INCONCLUSIVE, LIMIT, MATCH, NOT_RUN, Compared, tally
-from ..plan import Cell, Settings, scenario_label
-from ..run import Findings
+from ..analysis.comparison import (
+    CHANCE,
+    DIFFERS,
+    INCONCLUSIVE,
+    LIMIT,
+    MATCH,
+    NOT_RUN,
+    Compared,
+    tally,
+)
+from ..analysis.stored import Findings
+from ..store.plan import Cell, Settings, scenario_label
 from .document import Block, Bullets, Entry, Paragraph, Table, simple_table
 from .pivot import Item, pivot
 

@@ -1,1 +1,4 @@
-"""Compute the replications that a store lacks."""
+"""Compute the replications that a store lacks: workers, seeds and replay.
+
+It knows no measure and no report.
+"""

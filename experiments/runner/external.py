@@ -11,22 +11,19 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from . import summary
-from .errors import StudyWarning
-from .measures import Array
-from .plan import AS_WRITTEN, Plan, Scenario, Settings, StudyPlan
-from .reader import Sheet
-from .records import ESTIMATE, FAILURE, Record, to_parquet
-from .run import Run
-from .runner.folders import claim
-from .runner.targets import Targets
-from .runner.work import Fit
-from .store import Manifest
-from .study.build import Work
+from ..errors import StudyWarning
+from ..files import Sheet
+from ..store.folder import Manifest
+from ..store.plan import AS_WRITTEN, Plan, Scenario, Settings, StudyPlan
+from ..store.records import ESTIMATE, FAILURE, Record, to_parquet
+from ..store.vocabulary import ESTIMATE_COLUMNS, MESSAGE_COLUMNS, SUMMARY_COLUMNS
+from ..study.targets import Targets
+from ..study.work import Fit, Work
+from .folders import claim
 
-_OUR_COLUMNS = {*summary.COLUMNS, "study", "reading", "rep", "estimate", "se", "df", "truth"}
-_OUR_COLUMNS |= {"pvalue", "failure", "kind", "message", "count", "first_rep"}
+_OUR_COLUMNS = {*SUMMARY_COLUMNS, *MESSAGE_COLUMNS, *ESTIMATE_COLUMNS, "study", "reading"}
 
 
 @dataclass(frozen=True)
@@ -45,7 +42,7 @@ class Layout:
 
 def store_external(
     sheet: Sheet, layout: Layout, settings: Settings, command: str, folder: Path, *, named: bool
-) -> Run:
+) -> Path:
     table = _Table(sheet, layout)
     headings = [f"by.{name}" if name in _OUR_COLUMNS else name for name in layout.by]
     work, scenarios, contents = Work(seed=0), [], {}
@@ -73,7 +70,7 @@ def store_external(
         for key, (total, content) in contents.items():
             if store.missing(key, total):
                 store.add(key, 0, total, content)
-    return Run(store.folder)
+    return store.folder
 
 
 class _Table:
@@ -139,7 +136,7 @@ class _Table:
         return ids
 
     @cached_property
-    def truths(self) -> Array:
+    def truths(self) -> NDArray[Any]:
         truth = self.layout.truth
         if isinstance(truth, str):
             return self._numbers(truth)
@@ -166,7 +163,7 @@ class _Table:
         ]
         return sorted(records, key=lambda record: record[0])
 
-    def _numbers(self, name: str | None) -> Array:
+    def _numbers(self, name: str | None) -> NDArray[Any]:
         return (
             np.full(len(self.sheet), np.nan)
             if name is None

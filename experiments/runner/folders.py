@@ -7,9 +7,9 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from ..errors import StoreError
-from ..plan import Settings, label
-from ..store import Store
-from ..study.build import Work
+from ..store.folder import Store
+from ..store.plan import Settings, label
+from ..study.work import Work
 
 DEFAULT_ROOT = Path("results", "runs")
 

@@ -11,8 +11,8 @@ from collections.abc import Generator, Sequence
 from multiprocessing.connection import Connection
 from typing import Any
 
+from ..study.work import Fit, Parcel
 from .replicate import Fault, NeedsSeeding, Step, global_state, replicate
-from .work import Fit, Parcel
 
 TIMED_OUT = "The fit did not end within the time limit"
 

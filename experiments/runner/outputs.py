@@ -4,8 +4,8 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from ..records import ESTIMATE, FAILURE, TEST, Record
-from .targets import Numbers, Targets
+from ..store.records import ESTIMATE, FAILURE, TEST, Record
+from ..study.targets import Numbers, Targets
 
 
 class OutputError(TypeError):

@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.random import PCG64, Generator, SeedSequence
 
-from ..records import FAILURE, WARNING, Record
+from ..store.records import FAILURE, WARNING, Record
+from ..study.work import Fit
 from .outputs import read_output, reason
-from .work import Fit
 
 DESIGN_FAILED = "The design failed. "
 

@@ -7,14 +7,13 @@ from dataclasses import replace
 from itertools import pairwise
 
 from ..errors import StudyError
-from ..store import Store
-from ..study.build import Work
+from ..store.folder import Store
 from ..study.objects import private_copy
+from ..study.work import Fit, Parcel, Work
 from .pools import Pool, WorkerLost
 from .progress import Progress
 from .task import Finished, Task
 from .watch import EARLY, Watch
-from .work import Fit, Parcel
 
 CHUNK_SECONDS = 1.5  # about the most that a kill can lose for each worker
 MAX_CHUNK = 20_000

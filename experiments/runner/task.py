@@ -8,10 +8,10 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from ..records import ESTIMATE, FAILURE, TEST, Record, to_parquet
+from ..store.records import ESTIMATE, FAILURE, TEST, Record, to_parquet
+from ..study.work import Fit, Parcel
 from .guard import guarded
 from .replicate import Fault, NeedsSeeding, global_state, globals_restored, replicate
-from .work import Fit, Parcel
 
 
 @dataclass(frozen=True)

@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Mapping
 
 from ..errors import ReplicationError, StudyError
-from ..plan import scenario_label
-from ..store import Store
+from ..store.folder import Store
+from ..store.plan import scenario_label
+from ..study.work import Fit
 from .replicate import DESIGN_FAILED, Fault
 from .task import Finished
-from .work import Fit
 
 EARLY = 50
 

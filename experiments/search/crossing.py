@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from .errors import ReplicationError, StudyError
-from .measures import Array
+from ..analysis.measures import Array
+from ..errors import ReplicationError, StudyError
 
 # From values of the setting, and whether a rough answer will do, to each power and its error.
 Evaluate = Callable[[Sequence[float], bool], list[tuple[float, float]]]

@@ -18,8 +18,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import filelock
 
+from ..errors import StoreError
 from . import records
-from .errors import StoreError
 from .plan import Plan, Settings
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from .errors import unknown
+from ..errors import unknown
 
 AS_WRITTEN, RECONCILED = "as_written", "reconciled"
 Settings = dict[str, Any]

@@ -2,32 +2,20 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from ..errors import StudyError, unknown
-from ..plan import AS_WRITTEN, RECONCILED, Scenario, Settings, StudyPlan, satisfies
-from ..runner.targets import Targets
-from ..runner.work import Fit
+from ..store.plan import AS_WRITTEN, RECONCILED, Scenario, Settings, StudyPlan, satisfies
 from . import cells, objects, sweep
-from .code import Fingerprint
 from .identity import describe, digest
 from .overrides import Override
 from .settings import EXECUTION, check_study
+from .targets import Targets
+from .work import Fit, Work
 
 DEFAULT_REPS = 1000
 _VARIABLE = ("dgp", "estimators", "vars")
-
-
-@dataclass
-class Work:
-    """The fits that a plan needs, by their key in the store, and where plug-ins come from."""
-
-    seed: int
-    fits: dict[str, Fit] = field(default_factory=dict)
-    folders: list[str] = field(default_factory=list)
-    code: Fingerprint = field(default_factory=Fingerprint)
 
 
 def apply_overrides(tree: Settings, overrides: Sequence[Override], folder: Path) -> Settings:

@@ -10,9 +10,9 @@ from types import SimpleNamespace
 from typing import Any
 
 from ..errors import StudyError, unknown
-from ..measures import MEASURES
-from ..plan import AS_WRITTEN, Cell, Settings, StudyPlan, canonical, label, satisfies
-from ..reader import Sheet, read_sheet
+from ..files import Sheet, read_sheet
+from ..store.plan import AS_WRITTEN, Cell, Settings, StudyPlan, canonical, label, satisfies
+from ..store.vocabulary import MEASURES, RATES
 from .catalogue import CONF
 
 _VALUE = ("value", "published")
@@ -109,7 +109,7 @@ def _check_cell(labels: Mapping[str, str], value: float, path: Path) -> str:
         raise StudyError(f"In '{path}': {unknown('measure', measure, MEASURES)}")
     if not re.fullmatch(r"([1-9]\d*)?", labels.get("reps", "")):
         raise StudyError(f"In '{path}', 'reps' must be a whole number, not '{labels['reps']}'.")
-    if MEASURES[measure].is_rate and not 0 <= value <= 1:
+    if measure in RATES and not 0 <= value <= 1:
         raise StudyError(
             f"In '{path}', a {measure} is {value:g}. Give rates as shares, such as 0.95."
         )

@@ -9,8 +9,8 @@ from typing import Any
 import yaml
 
 from ..errors import StudyError
-from ..plan import Settings
-from ..text import decode
+from ..files.text import decode
+from ..store.plan import Settings
 from . import catalogue
 
 MAX_BYTES = 1_000_000

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..errors import StudyError, unknown
-from ..plan import Plan, Settings
+from ..store.plan import Plan, Settings
 from . import catalogue, objects
-from .build import Work, apply_overrides, build_study
+from .build import apply_overrides, build_study
 from .files import read_study
 from .identity import describe
 from .overrides import Override
 from .settings import EXECUTION, SUITE_WIDE, check_study, check_suite
+from .work import Work
 
 DEFAULT_SEED = 1
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import StudyError, unknown
-from ..plan import Settings
+from ..store.plan import Settings
 from .files import group_option
 from .identity import describe
 

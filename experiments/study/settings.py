@@ -6,8 +6,8 @@ from numbers import Real
 from typing import Any
 
 from ..errors import StudyError, unknown
-from ..measures import MEASURES
-from ..plan import Settings
+from ..store.plan import Settings
+from ..store.vocabulary import MEASURES
 
 Check = Callable[[str, Any], Any]
 MAX_REPS = 1_000_000_000

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ..errors import StudyError
-from ..plan import Settings
+from ..store.plan import Settings
 from .identity import describe, digest
 
 MAX_SCENARIOS = 10_000

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import cloudpickle
 
 from ..errors import StudyError
-from ..plan import Settings
-from ..study.code import Fingerprint
-from ..study.identity import describe, digest
+from ..store.plan import Settings
+from .code import Fingerprint
+from .identity import describe, digest
 from .targets import Targets
 
 # A plug-in that runs in this process may write on its own log or cache. It is the same plug-in
@@ -66,6 +66,16 @@ class Fit:
     @property
     def estimator_stream(self) -> str:
         return digest([self.origin["seed"], self.origin["design"], self.origin["estimator"]])
+
+
+@dataclass
+class Work:
+    """The fits that a plan needs, by their key in the store, and where plug-ins come from."""
+
+    seed: int
+    fits: dict[str, Fit] = field(default_factory=dict)
+    folders: list[str] = field(default_factory=list)
+    code: Fingerprint = field(default_factory=Fingerprint)
 
 
 class Parcel(NamedTuple):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import integrate, optimize, special, stats
 
-from microcarlo.estimators.core.bivariate_normal import log_cdf, log_cdf_derivatives
+from microcarlo.estimators.core.numerics.bivariate_normal import log_cdf, log_cdf_derivatives
 
 LIMITS = [-30, -7, -3.5, -1, 0, 0.4, 3.4, 7.01, 25]
 CORRELATIONS = [-0.999999, -0.99, -0.76, -0.74, -0.2, 0, 0.5, 0.74, 0.76, 0.99, 0.999999]

@@ -17,8 +17,8 @@ from microcarlo.estimators import (
     Result,
     SpecificationError,
 )
-from microcarlo.estimators.core.bootstrap import bootstrap_counts, bootstrap_rows
-from microcarlo.estimators.core.groups import Groups
+from microcarlo.estimators.core.inference.bootstrap import bootstrap_counts, bootstrap_rows
+from microcarlo.estimators.core.numerics.groups import Groups
 
 PROBIT = LargeEffectsProbit("y ~ lag(y) + x", entity="id", time="t")
 DESIGN = DynamicProbitPanel(n=600, beta=0.5, effects="N(0,2)")

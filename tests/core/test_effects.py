@@ -10,7 +10,7 @@ from scipy import special, stats
 
 from microcarlo.dgp import BinaryPanel
 from microcarlo.estimators import DataError, Probit, SpecificationError
-from microcarlo.estimators.core.effects import partial_effects
+from microcarlo.estimators.core.results.effects import partial_effects
 
 
 @pytest.fixture(scope="module")

@@ -1,6 +1,6 @@
 import numpy as np
 
-from microcarlo.estimators.core.exponential import FLOOR, exponentiate
+from microcarlo.estimators.core.numerics.exponential import FLOOR, exponentiate
 
 
 def test_it_is_the_librarys_exponential_within_its_range_and_held_outside():

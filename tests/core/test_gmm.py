@@ -4,7 +4,7 @@ from linearmodels.iv import IV2SLS, IVGMM
 from scipy import optimize
 
 from microcarlo.estimators import ConvergenceError, IdentificationError
-from microcarlo.estimators.core.gmm import Moments, solve_gmm
+from microcarlo.estimators.core.fitting.gmm import Moments, solve_gmm
 
 rng = np.random.default_rng(0)
 Z = rng.standard_normal((300, 4))

@@ -6,9 +6,9 @@ import pytest
 from scipy import integrate, stats
 
 from microcarlo.estimators import DataError, SpecificationError
-from microcarlo.estimators.core import kernels
-from microcarlo.estimators.core.kernel_sums import KernelSums
-from microcarlo.estimators.core.kernels import kernel, kernel_cdf, kernel_slope
+from microcarlo.estimators.core.numerics import kernels
+from microcarlo.estimators.core.numerics.kernel_sums import KernelSums
+from microcarlo.estimators.core.numerics.kernels import kernel, kernel_cdf, kernel_slope
 
 GRID = np.linspace(-12, 12, 2401)
 orders = pytest.mark.parametrize("order", kernels.ORDERS)

@@ -5,11 +5,11 @@ import pytest
 import statsmodels.api as sm
 
 from microcarlo.estimators import IdentificationError
-from microcarlo.estimators.core.frame import Frame
-from microcarlo.estimators.core.groups import Groups
-from microcarlo.estimators.core.inference import Inference
-from microcarlo.estimators.core.least_squares import independent, ols, two_stage
-from microcarlo.estimators.core.transforms import absorb, first_differences, forward_deviations
+from microcarlo.estimators.core.data.frame import Frame
+from microcarlo.estimators.core.data.transforms import absorb, first_differences, forward_deviations
+from microcarlo.estimators.core.fitting.least_squares import independent, ols, two_stage
+from microcarlo.estimators.core.inference.regression import Inference
+from microcarlo.estimators.core.numerics.groups import Groups
 
 
 def exact_inverse(matrix):

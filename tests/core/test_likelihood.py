@@ -4,10 +4,10 @@ import statsmodels.api as sm
 from scipy import special
 
 from microcarlo.estimators import ConvergenceError, IdentificationError
-from microcarlo.estimators.core.algebra import require_full_rank
-from microcarlo.estimators.core.covariance import likelihood_cov
-from microcarlo.estimators.core.groups import Groups
-from microcarlo.estimators.core.likelihood import METHODS, Point, maximise
+from microcarlo.estimators.core.fitting.likelihood import METHODS, Point, maximise
+from microcarlo.estimators.core.inference.covariance import likelihood_cov
+from microcarlo.estimators.core.numerics.algebra import require_full_rank
+from microcarlo.estimators.core.numerics.groups import Groups
 
 NAMES = ("Intercept", "a", "b")
 rng = np.random.default_rng(0)

@@ -7,8 +7,8 @@ from scipy import optimize
 from statsmodels.tools.numdiff import approx_fprime
 
 from microcarlo.estimators import IdentificationError
-from microcarlo.estimators.core.groups import Groups
-from microcarlo.estimators.core.linear_gmm import Dense, one_step
+from microcarlo.estimators.core.fitting.linear_gmm import Dense, one_step
+from microcarlo.estimators.core.numerics.groups import Groups
 
 NAMES = ("Intercept", "w", "x")
 

@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 
 from microcarlo.estimators import DataError
-from microcarlo.estimators.core.frame import Frame
-from microcarlo.estimators.core.mundlak import with_entity_terms
-from microcarlo.estimators.core.sample import select
+from microcarlo.estimators.core.data.frame import Frame
+from microcarlo.estimators.core.data.mundlak import with_entity_terms
+from microcarlo.estimators.core.data.sample import select
 
 
 @pytest.fixture

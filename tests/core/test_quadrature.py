@@ -6,10 +6,10 @@ import pytest
 from scipy import integrate, special, stats
 from support.derivatives import assert_derivatives
 
-from microcarlo.estimators.core.groups import Groups
-from microcarlo.estimators.core.normal import log_cdf_derivatives, probit_density
-from microcarlo.estimators.core.quadrature import integrate_effect
-from microcarlo.estimators.core.random_effects import random_effects_point
+from microcarlo.estimators.core.fitting.random_effects import random_effects_point
+from microcarlo.estimators.core.numerics.groups import Groups
+from microcarlo.estimators.core.numerics.normal import log_cdf_derivatives, probit_density
+from microcarlo.estimators.core.numerics.quadrature import integrate_effect
 
 
 def probabilities(y, index, sigma):

@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from microcarlo.estimators import DataError, SpecificationError
-from microcarlo.estimators.core.frame import Frame
-from microcarlo.estimators.core.groups import Groups
-from microcarlo.estimators.core.sample import select
+from microcarlo.estimators.core.data.frame import Frame
+from microcarlo.estimators.core.data.sample import select
+from microcarlo.estimators.core.numerics.groups import Groups
 
 rng = np.random.default_rng(0)
 DATA = pd.DataFrame(

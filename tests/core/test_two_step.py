@@ -3,8 +3,8 @@ import pytest
 from statsmodels.tools.numdiff import approx_fprime
 
 from microcarlo.estimators import DataError
-from microcarlo.estimators.core.frame import Frame
-from microcarlo.estimators.core.two_step import Step, corrected, generated_regressor
+from microcarlo.estimators.core.data.frame import Frame
+from microcarlo.estimators.core.inference.two_step import Step, corrected, generated_regressor
 
 
 def least_squares(rows, x, y):

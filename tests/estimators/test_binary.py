@@ -27,10 +27,10 @@ from microcarlo.estimators import (
 )
 from microcarlo.estimators.binary.endogenous import joint_likelihood
 from microcarlo.estimators.binary.grouped import binomial_likelihood
-from microcarlo.estimators.core.binary_likelihood import binary_likelihood
-from microcarlo.estimators.core.likelihood import maximise
-from microcarlo.estimators.core.link_rows import REACH, logit_rows, probit_rows
-from microcarlo.estimators.core.links import LOGIT, PROBIT
+from microcarlo.estimators.core.fitting.binary_likelihood import binary_likelihood
+from microcarlo.estimators.core.fitting.likelihood import maximise
+from microcarlo.estimators.core.numerics.link_rows import REACH, logit_rows, probit_rows
+from microcarlo.estimators.core.numerics.links import LOGIT, PROBIT
 
 BIG = 100_000
 IV = {"endogenous": ["x"], "instruments": ["z1", "z2"]}

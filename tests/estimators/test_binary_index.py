@@ -19,7 +19,7 @@ from microcarlo.estimators import (
     SmoothedMaximumScore,
     SpecificationError,
 )
-from microcarlo.estimators.pairwise.spread import damped
+from microcarlo.estimators.core.numerics.spread import damped
 
 CROSS, PANEL = MultiplicativeSelection(n=300), MultiplicativeSelectionPanel(n=300, t=3, effects=1)
 ESTIMATORS = [MaximumRankCorrelation, SmoothedMaximumScore]

@@ -23,12 +23,12 @@ from microcarlo.estimators import (
     RandomEffectsProbit,
     SpecificationError,
 )
-from microcarlo.estimators.binary.conditional_logit import conditional_likelihood
-from microcarlo.estimators.binary.fixed_effects import profile_likelihood
-from microcarlo.estimators.core.groups import Groups
-from microcarlo.estimators.core.likelihood import Point
-from microcarlo.estimators.core.links import LOGIT, PROBIT
-from microcarlo.estimators.core.random_effects import _without_leaps
+from microcarlo.estimators.binary.panel.conditional_logit import conditional_likelihood
+from microcarlo.estimators.binary.panel.fixed_effects import profile_likelihood
+from microcarlo.estimators.core.fitting.likelihood import Point
+from microcarlo.estimators.core.fitting.random_effects import _without_leaps
+from microcarlo.estimators.core.numerics.groups import Groups
+from microcarlo.estimators.core.numerics.links import LOGIT, PROBIT
 
 PANEL = {"entity": "id", "time": "t"}
 STATIC = BinaryPanel(n=150, xi=0.5)

@@ -34,8 +34,8 @@ from microcarlo.estimators.censored.limits import Limits
 from microcarlo.estimators.censored.pair import Pair
 from microcarlo.estimators.censored.panel import random_effects_likelihood
 from microcarlo.estimators.censored.truncated import truncated_likelihood
-from microcarlo.estimators.core.groups import Groups
-from microcarlo.estimators.core.likelihood import maximise
+from microcarlo.estimators.core.fitting.likelihood import maximise
+from microcarlo.estimators.core.numerics.groups import Groups
 
 PANEL = {"entity": "id", "time": "t"}
 IV = {"formula": "y ~ x + w", "endogenous": ["w"], "instruments": ["z"]}
@@ -150,7 +150,7 @@ def test_analytical_derivatives_hold_away_from_the_maximum():
 
 @pytest.mark.parametrize(("lower", "upper"), [*LIMITS, (-50, None)])
 def test_the_compiled_search_takes_the_steps_of_the_general_one(lower, upper):
-    from microcarlo.estimators.censored._newton import climb
+    from microcarlo.estimators.censored.tobit_newton import climb
 
     data = draw(CensoredRegression(lower=lower, upper=upper))
     y, sides = Limits.of(lower, upper).censor(data.y.to_numpy(), "y")

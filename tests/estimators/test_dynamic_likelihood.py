@@ -15,7 +15,7 @@ from microcarlo.estimators import (
     IdentificationError,
     SpecificationError,
 )
-from microcarlo.estimators.core.groups import Groups
+from microcarlo.estimators.core.numerics.groups import Groups
 from microcarlo.estimators.dynamic.error_components import Conditional, Joint
 
 PANEL = {"entity": "id", "time": "t"}

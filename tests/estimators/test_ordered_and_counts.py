@@ -19,7 +19,7 @@ from microcarlo.estimators import (
     Probit,
 )
 from microcarlo.estimators.choice.ordered import LOGISTIC, NORMAL, bounds, ordered_likelihood
-from microcarlo.estimators.choice.poisson import poisson_likelihood
+from microcarlo.estimators.counts.poisson import poisson_likelihood
 
 GRADES = ["low", "medium", "high"]
 

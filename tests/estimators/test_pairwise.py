@@ -23,7 +23,7 @@ from microcarlo.estimators import (
     PanelPairwiseGMM,
     SpecificationError,
 )
-from microcarlo.estimators.pairwise.spread import damped
+from microcarlo.estimators.core.numerics.spread import damped
 
 SELECTION = {"selection": "s ~ x + a"}
 LINEAR = PairwiseGMM("y ~ x", **SELECTION)

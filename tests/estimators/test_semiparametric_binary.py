@@ -20,8 +20,8 @@ from microcarlo.estimators import (
     MaximumScore,
     SpecificationError,
 )
-from microcarlo.estimators.choice.klein_spady import PRIOR, criterion
-from microcarlo.estimators.core.likelihood import Point
+from microcarlo.estimators.binary.semiparametric.klein_spady import PRIOR, criterion
+from microcarlo.estimators.core.fitting.likelihood import Point
 
 DESIGN = BinaryChoice(n=200, intercept=0.3, gamma=-0.7, errors="skewed")
 

@@ -24,8 +24,8 @@ from microcarlo.estimators import (
     Tobit,
     TwoStepSelectionProbit,
 )
-from microcarlo.estimators.panel_selection.flexible import flexible_likelihood
 from microcarlo.estimators.replicas.semykina_wooldridge import IndicatorControlFunction
+from microcarlo.estimators.selection.probit.flexible import flexible_likelihood
 
 PANEL = {"entity": "id", "time": "t"}
 OUTCOME, AMOUNT, INDICATOR = "y ~ x1 + x2", "s ~ x1 + x2 + x3", "d ~ x1 + x2 + x3"

@@ -18,14 +18,15 @@ from microcarlo.estimators import (
     SpecificationError,
     SymmetricallyTrimmedLS,
 )
-from microcarlo.estimators.core import kernels
-from microcarlo.estimators.core.bootstrap import bootstrap_rows
-from microcarlo.estimators.core.groups import Groups
-from microcarlo.estimators.panel_selection import smoothing, trimmed
-from microcarlo.estimators.panel_selection.censored_lad import lad_estimate
-from microcarlo.estimators.panel_selection.influence import influence
-from microcarlo.estimators.panel_selection.matching import Period, match
+from microcarlo.estimators.censored.semiparametric import trimmed
+from microcarlo.estimators.censored.semiparametric.lad import lad_estimate
+from microcarlo.estimators.core.inference.bootstrap import bootstrap_rows
+from microcarlo.estimators.core.numerics import kernels
+from microcarlo.estimators.core.numerics.groups import Groups
 from microcarlo.estimators.replicas.semykina_wooldridge import BothErrors
+from microcarlo.estimators.selection.semiparametric import smoothing
+from microcarlo.estimators.selection.semiparametric.influence import influence
+from microcarlo.estimators.selection.semiparametric.matching import Period, match
 
 SELECTION = "s ~ x1 + x2 + x3"
 MODEL = SemiparametricBinarySelection("y ~ x1 + x2", selection=SELECTION, entity="id", time="t")

@@ -20,8 +20,11 @@ from microcarlo.estimators import (
     SpecialRegressorSelection,
     SpecificationError,
 )
-from microcarlo.estimators.special_regressor import density
-from microcarlo.estimators.special_regressor.conditional import conditional_density, squared_radii
+from microcarlo.estimators.binary.special_regressor import density
+from microcarlo.estimators.binary.special_regressor.conditional import (
+    conditional_density,
+    squared_radii,
+)
 
 pytestmark = pytest.mark.filterwarnings("error::microcarlo.estimators.EstimationWarning")
 lenient = pytest.mark.usefixtures("quiet")

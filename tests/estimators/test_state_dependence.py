@@ -16,9 +16,9 @@ from microcarlo.estimators import (
     LargeEffectsProbit,
     SpecificationError,
 )
-from microcarlo.estimators.core.groups import Groups
+from microcarlo.estimators.binary.dynamic.large_effects import log_g
+from microcarlo.estimators.core.numerics.groups import Groups
 from microcarlo.estimators.replicas.gao_bergsma_yao import TruncatedHeckman
-from microcarlo.estimators.state_dependence.large_effects import log_g
 
 PANEL = {"entity": "id", "time": "t"}
 WITH_X = DynamicProbitPanel(n=400, beta=0.5, effects="N(0,2)")

@@ -6,10 +6,10 @@ import pandas as pd
 import pytest
 
 from microcarlo.experiments import load
-from microcarlo.experiments.comparison import compare
-from microcarlo.experiments.measures import Draws
-from microcarlo.experiments.outcomes import Outcome
-from microcarlo.experiments.plan import Cell
+from microcarlo.experiments.analysis.comparison import compare
+from microcarlo.experiments.analysis.measures import Draws
+from microcarlo.experiments.analysis.outcomes import Outcome
+from microcarlo.experiments.store.plan import Cell
 
 RUN = ("run", "study.yaml", "published=table.csv", "out=run")
 

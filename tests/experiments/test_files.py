@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from microcarlo.estimators import Bootstrap, Logit
 from microcarlo.experiments import StudyError, load
-from microcarlo.experiments.reader import read_sheet
+from microcarlo.experiments.files import read_sheet
 
 rng = np.random.default_rng(0)
 DATA = pd.DataFrame(

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from microcarlo.experiments.measures import MEASURES, Draws, measure, paired_mcse
+from microcarlo.experiments.analysis.measures import MEASURES, Draws, measure, paired_mcse
 
 OF_ESTIMATES = [name for name in MEASURES if name not in ("rejection_rate", "failure_rate")]
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy import optimize, stats
 
-from microcarlo.experiments.power import solve
+from microcarlo.experiments.search.crossing import solve
 
 
 def t_power(n, effect):

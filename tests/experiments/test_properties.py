@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from microcarlo.experiments import StudyError
-from microcarlo.experiments.records import ESTIMATE, to_parquet
-from microcarlo.experiments.store import Store
+from microcarlo.experiments.store.folder import Store
+from microcarlo.experiments.store.records import ESTIMATE, to_parquet
 from microcarlo.experiments.study.overrides import parse_overrides
 from microcarlo.experiments.study.sweep import expand, grids
 

@@ -9,6 +9,7 @@ import pytest
 from matplotlib.figure import Figure
 
 from microcarlo.experiments import StudyError, load
+from microcarlo.experiments.analysis.stored import Analysis
 from microcarlo.experiments.report.gallery import _figures
 
 RUN = ("run", "study.yaml", "out=run")
@@ -126,7 +127,9 @@ def test_the_best_setting_and_its_rivals_use_the_paired_error(cli):
 
 def test_a_legend_covers_no_panel(cli):
     cli(*RUN, "dgp.mu=0,0.2,0.5")
-    figures = [figure for name, _, figure, *_ in _figures(load("run")) if name == "measures"]
+    figures = [
+        figure for name, _, figure, *_ in _figures(Analysis(Path("run"))) if name == "measures"
+    ]
     (legend,) = figures[0].legends
     figures[0].draw_without_rendering()
     assert all(legend.get_window_extent().y0 >= ax.bbox.y1 for ax in figures[0].axes)

@@ -1,6 +1,4 @@
-"""Dynamic panel probit (Gao, Bergsma and Yao)."""
+"""State dependence in a binary panel, from whole histories of outcomes.
 
-from .heckman import HeckmanDynamicProbit
-from .large_effects import LargeEffectsProbit
-
-__all__ = ["HeckmanDynamicProbit", "LargeEffectsProbit"]
+These model the first period, or condition the effects away.
+"""

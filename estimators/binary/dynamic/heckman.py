@@ -5,16 +5,16 @@ from functools import partial
 
 import numpy as np
 
-from ..core.algebra import require_full_rank
-from ..core.estimator import Estimator, named
-from ..core.formula import INTERCEPT
-from ..core.groups import Groups
-from ..core.likelihood import Likelihood
-from ..core.normal import probit_density
-from ..core.random_effects import maximise_with_effect, random_effects_point
-from ..core.result import Result
-from ..core.separation import diagnosing, refuse_separation
-from ..core.types import Data, Floats, Ints
+from ...core.data.formula import INTERCEPT
+from ...core.estimator import Estimator, named
+from ...core.fitting.likelihood import Likelihood
+from ...core.fitting.random_effects import maximise_with_effect, random_effects_point
+from ...core.fitting.separation import diagnosing, refuse_separation
+from ...core.numerics.algebra import require_full_rank
+from ...core.numerics.groups import Groups
+from ...core.numerics.normal import probit_density
+from ...core.results.result import Result
+from ...core.types import Data, Floats, Ints
 from .histories import LONGEST_CODED, Histories, refuse_plateau
 
 

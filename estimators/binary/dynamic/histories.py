@@ -6,19 +6,19 @@ from functools import partial
 
 import numpy as np
 
-from ..core.errors import (
+from ...core.data.formula import parse_formula
+from ...core.data.frame import Frame
+from ...core.data.lagged_outcome import after_a_gap, first_lag, gap_notes, without
+from ...core.data.sample import Sample, select
+from ...core.errors import (
     ConvergenceError,
     DataError,
     IdentificationError,
     SpecificationError,
     quoted,
 )
-from ..core.formula import parse_formula
-from ..core.frame import Frame
-from ..core.lagged_outcome import after_a_gap, first_lag, gap_notes, without
-from ..core.sample import Sample, select
-from ..core.separation import on_a_plateau
-from ..core.types import Floats, Ints
+from ...core.fitting.separation import on_a_plateau
+from ...core.types import Floats, Ints
 
 LONGEST_CODED = 60  # a longer history does not fit in the bits of one integer
 

@@ -6,15 +6,15 @@ from functools import partial
 import numpy as np
 from scipy import special
 
-from ..core.algebra import require_full_rank
-from ..core.errors import DataError, SpecificationError
-from ..core.estimator import Estimator, named
-from ..core.groups import require_two_clusters
-from ..core.likelihood import Likelihood, Maximum, Point, maximise
-from ..core.normal import log_cdf_derivatives
-from ..core.result import Result
-from ..core.separation import diagnosing, refuse_separated_contrasts
-from ..core.types import Bools, Data, Floats, Ints
+from ...core.errors import DataError, SpecificationError
+from ...core.estimator import Estimator, named
+from ...core.fitting.likelihood import Likelihood, Maximum, Point, maximise
+from ...core.fitting.separation import diagnosing, refuse_separated_contrasts
+from ...core.numerics.algebra import require_full_rank
+from ...core.numerics.groups import require_two_clusters
+from ...core.numerics.normal import log_cdf_derivatives
+from ...core.results.result import Result
+from ...core.types import Bools, Data, Floats, Ints
 from .histories import Histories, refuse_plateau
 
 LONGEST = 10  # every pattern of a history is enumerated

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.estimator import named
-from ..core.groups import Groups
-from ..core.likelihood import Likelihood, Point
-from ..core.result import Result
-from ..core.types import Data, Floats
-from .maximising import Maximising
+from ...core.estimator import named
+from ...core.fitting.likelihood import Likelihood, Point
+from ...core.numerics.groups import Groups
+from ...core.results.result import Result
+from ...core.types import Data, Floats
+from ..maximising import Maximising
 from .switchers import Switchers
 
 
@@ -41,7 +41,7 @@ class ConditionalLogit(Maximising):
 
 def conditional_likelihood(x: Floats, y: Floats, entities: Groups) -> Likelihood:
     """The likelihood of rows ordered by entity, with a score for each entity."""
-    from ._conditional_sums import conditional_moments
+    from .conditional_sums import conditional_moments
 
     x = np.ascontiguousarray(x)
     bounds = np.append(0, entities.sizes.cumsum())

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numba import njit
 
-from ..core.types import Floats, Ints
+from ...core.types import Floats, Ints
 
 
 @njit(cache=True)  # type: ignore[untyped-decorator]

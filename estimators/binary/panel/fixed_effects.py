@@ -5,13 +5,13 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..core.estimator import named
-from ..core.groups import Groups
-from ..core.likelihood import Likelihood, Point
-from ..core.links import LOGIT, PROBIT, Link
-from ..core.result import Result
-from ..core.types import Data, Floats
-from .maximising import Maximising
+from ...core.estimator import named
+from ...core.fitting.likelihood import Likelihood, Point
+from ...core.numerics.groups import Groups
+from ...core.numerics.links import LOGIT, PROBIT, Link
+from ...core.results.result import Result
+from ...core.types import Data, Floats
+from ..maximising import Maximising
 from .switchers import Switchers
 
 _TINY = 1e-300  # keeps a ratio defined for an entity whose rows are all predicted with certainty

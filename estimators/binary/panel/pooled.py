@@ -5,21 +5,21 @@ from functools import partial
 
 import numpy as np
 
-from ..core.binary_likelihood import binary_maximum
-from ..core.correlated import WithEntityTerms, correlated_effects
-from ..core.covariance import likelihood_cov
-from ..core.effects import EffectsResult
-from ..core.errors import DataError, EstimationError
-from ..core.estimator import named
-from ..core.findings import findings
-from ..core.formula import INTERCEPT
-from ..core.groups import require_two_clusters
-from ..core.hypothesis import HypothesisTest
-from ..core.links import LOGIT, PROBIT
-from ..core.mundlak import independent_columns, joined
-from ..core.sample import Sample
-from ..core.types import Data, Floats
-from .probit import BinaryModel
+from ...core.correlated import WithEntityTerms, correlated_effects
+from ...core.data.formula import INTERCEPT
+from ...core.data.mundlak import independent_columns, joined
+from ...core.data.sample import Sample
+from ...core.errors import DataError, EstimationError
+from ...core.estimator import named
+from ...core.fitting.binary_likelihood import binary_maximum
+from ...core.inference.covariance import likelihood_cov
+from ...core.numerics.groups import require_two_clusters
+from ...core.numerics.hypothesis import HypothesisTest
+from ...core.numerics.links import LOGIT, PROBIT
+from ...core.results.effects import EffectsResult
+from ...core.results.findings import findings
+from ...core.types import Data, Floats
+from ..probit import BinaryModel
 
 
 @dataclass(frozen=True)

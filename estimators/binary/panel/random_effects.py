@@ -5,20 +5,20 @@ from functools import partial
 
 import numpy as np
 
-from ..core.binary_likelihood import binary_maximum
-from ..core.correlated import WithEntityTerms, WithInitialValue, correlated_effects
-from ..core.effects import Covariates, EffectsResult
-from ..core.estimator import named
-from ..core.findings import findings
-from ..core.formula import Matrix
-from ..core.lagged_outcome import initial_values
-from ..core.links import PROBIT
-from ..core.mundlak import joined
-from ..core.normal import probit_density
-from ..core.random_effects import maximise_with_effect, random_effects_point
-from ..core.sample import Sample
-from ..core.types import Data, Floats
-from .maximising import Maximising
+from ...core.correlated import WithEntityTerms, WithInitialValue, correlated_effects
+from ...core.data.formula import Matrix
+from ...core.data.lagged_outcome import initial_values
+from ...core.data.mundlak import joined
+from ...core.data.sample import Sample
+from ...core.estimator import named
+from ...core.fitting.binary_likelihood import binary_maximum
+from ...core.fitting.random_effects import maximise_with_effect, random_effects_point
+from ...core.numerics.links import PROBIT
+from ...core.numerics.normal import probit_density
+from ...core.results.effects import Covariates, EffectsResult
+from ...core.results.findings import findings
+from ...core.types import Data, Floats
+from ..maximising import Maximising
 from .switchers import switching_entities
 
 

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.algebra import require_full_rank
-from ..core.errors import IdentificationError
-from ..core.groups import Groups, require_two_clusters
-from ..core.likelihood import Likelihood, Maximum, maximise
-from ..core.sample import Sample
-from ..core.separation import diagnosing, on_a_plateau, refuse_separated_contrasts
-from ..core.types import Bools, Floats
+from ...core.data.sample import Sample
+from ...core.errors import IdentificationError
+from ...core.fitting.likelihood import Likelihood, Maximum, maximise
+from ...core.fitting.separation import diagnosing, on_a_plateau, refuse_separated_contrasts
+from ...core.numerics.algebra import require_full_rank
+from ...core.numerics.groups import Groups, require_two_clusters
+from ...core.types import Bools, Floats
 
 
 @dataclass(frozen=True, eq=False)

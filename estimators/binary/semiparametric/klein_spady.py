@@ -5,15 +5,15 @@ from functools import partial
 
 import numpy as np
 
-from ..core.binary_likelihood import binary_maximum
-from ..core.errors import SpecificationError
-from ..core.formula import INTERCEPT
-from ..core.kernel_sums import KernelSums
-from ..core.links import LOGIT
-from ..core.sample import Sample
-from ..core.single_index import Index, IndexEstimator
-from ..core.sphere import Height, climb, influence, unit, whitening
-from ..core.types import Floats
+from ...core.data.formula import INTERCEPT
+from ...core.data.sample import Sample
+from ...core.errors import SpecificationError
+from ...core.fitting.binary_likelihood import binary_maximum
+from ...core.fitting.sphere import Height, climb, influence, unit, whitening
+from ...core.numerics.kernel_sums import KernelSums
+from ...core.numerics.links import LOGIT
+from ...core.single_index import Index, IndexEstimator
+from ...core.types import Floats
 
 _AT_ZERO = np.array([1, 0, -1]) / np.sqrt(2 * np.pi)  # the kernel and its first two derivatives
 # The weight given to the mean of y in every estimate of F: a tenth of that of an observation at

@@ -6,15 +6,15 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..core.errors import ConvergenceError, IdentificationError, SpecificationError, quoted, warn
-from ..core.estimator import Estimator, named
-from ..core.formula import INTERCEPT
-from ..core.likelihood import Point, maximise
-from ..core.result import Result
-from ..core.sample import Sample
-from ..core.single_index import perfect_prediction
-from ..core.sphere import tangents, unit, whitening
-from ..core.types import Data, Floats
+from ...core.data.formula import INTERCEPT
+from ...core.data.sample import Sample
+from ...core.errors import ConvergenceError, IdentificationError, SpecificationError, quoted, warn
+from ...core.estimator import Estimator, named
+from ...core.fitting.likelihood import Point, maximise
+from ...core.fitting.sphere import tangents, unit, whitening
+from ...core.results.result import Result
+from ...core.single_index import perfect_prediction
+from ...core.types import Data, Floats
 
 NO_ERRORS = (
     "Maximum score converges at the rate n^(1/3) to a limit that is not normal, and the ordinary "
@@ -52,7 +52,7 @@ class MaximumScore(Estimator):
 
     @named
     def fit(self, data: Data) -> Result:
-        from ._score_search import search
+        from .score_search import search
 
         sample = self._sample(data)
         if len(sample.names) < 2:

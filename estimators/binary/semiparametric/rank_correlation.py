@@ -4,12 +4,12 @@ from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
-from ..core.kernel_sums import KernelSums
-from ..core.sample import Sample
-from ..core.single_index import Index, IndexEstimator, perfect_prediction
-from ..core.sphere import Height, Surface, climb, influence, tangents, unit, whitening
-from ..core.types import Bools, Floats
-from .spread import damped
+from ...core.data.sample import Sample
+from ...core.fitting.sphere import Height, Surface, climb, influence, tangents, unit, whitening
+from ...core.numerics.kernel_sums import KernelSums
+from ...core.numerics.spread import damped
+from ...core.single_index import Index, IndexEstimator, perfect_prediction
+from ...core.types import Bools, Floats
 
 RATES = {2: 1 / 3, 4: 1 / 6}  # so that the bias of smoothing is of order n^(-2/3)
 
@@ -76,7 +76,7 @@ def smoothed_ranks(z: Floats, ones: Bools, order: int) -> Surface:
 
 def _exact(x: Floats, whiten: Floats, ones: Bools, direction: Floats) -> Floats:
     """Search whole circles through the best direction so far, until two rounds gain nothing."""
-    from ._rank_search import best_on_circle
+    from .rank_search import best_on_circle
 
     def index(towards: Floats) -> Floats:
         # Unlike a matrix product, this rounds equal rows alike, so ties stay ties.

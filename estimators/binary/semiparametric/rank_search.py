@@ -8,7 +8,7 @@ bound is too low is discarded, one with few changes is walked through, and any o
 import numpy as np
 from numba import njit
 
-from ..core.types import Bools, Floats, Ints
+from ...core.types import Bools, Floats, Ints
 
 # Discrete regressors make many pairs change at one point; rounding must not split that point.
 _NARROW = 1e-10

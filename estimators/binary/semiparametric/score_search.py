@@ -8,7 +8,7 @@ the best score so far are dropped, and the rest are halved.
 import numpy as np
 from numba import njit
 
-from ..core.types import Floats
+from ...core.types import Floats
 
 _HALVINGS = 30  # of each side: a cell narrower than this is rounding error
 

@@ -5,16 +5,16 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..binary.switchers import Switchers
-from ..core.errors import ConvergenceError, DataError, IdentificationError
-from ..core.kernels import kernel, kernel_cdf, kernel_slope
-from ..core.likelihood import Maximum, Point, maximise
-from ..core.sample import Sample
-from ..core.single_index import Index, IndexEstimator, perfect_prediction
-from ..core.sphere import Height, climb, tangents, unit, whitening
-from ..core.types import Floats, Ints
-from .pairs import rows_of_pairs
-from .spread import damped
+from ...core.data.panel import rows_of_pairs
+from ...core.data.sample import Sample
+from ...core.errors import ConvergenceError, DataError, IdentificationError
+from ...core.fitting.likelihood import Maximum, Point, maximise
+from ...core.fitting.sphere import Height, climb, tangents, unit, whitening
+from ...core.numerics.kernels import kernel, kernel_cdf, kernel_slope
+from ...core.numerics.spread import damped
+from ...core.single_index import Index, IndexEstimator, perfect_prediction
+from ...core.types import Floats, Ints
+from ..panel.switchers import Switchers
 
 RATES = {2: 1 / 4, 4: 1 / 7}  # faster than Horowitz's 1/5 and 1/9, so no bias is left in the limit
 _ROUNDS = 12  # each gives a valid estimate, and they usually agree within a few

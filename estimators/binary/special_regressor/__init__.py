@@ -1,6 +1,4 @@
-"""Special-regressor estimators (Lewbel 2005)."""
+"""Binary panels identified by a special regressor (Lewbel 2005).
 
-from .binary import SpecialRegressorBinary
-from .selection import SpecialRegressorSelection
-
-__all__ = ["SpecialRegressorBinary", "SpecialRegressorSelection"]
+`selection` uses the same densities and equations for a selected outcome.
+"""

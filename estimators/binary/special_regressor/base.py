@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from ..core.bootstrap import bootstrap_counts, check_draws, generator
-from ..core.errors import IdentificationError, SpecificationError, check_choice
-from ..core.estimator import Estimator
-from ..core.findings import EXACTLY_IDENTIFIED
-from ..core.formula import parse_terms
-from ..core.hypothesis import HypothesisTest
-from ..core.kernels import check_bandwidth
-from ..core.result import Result
-from ..core.types import Floats, Ints
+from ...core.data.formula import parse_terms
+from ...core.errors import IdentificationError, SpecificationError, check_choice
+from ...core.estimator import Estimator
+from ...core.inference.bootstrap import bootstrap_counts, check_draws, generator
+from ...core.numerics.hypothesis import HypothesisTest
+from ...core.numerics.kernels import check_bandwidth
+from ...core.results.findings import EXACTLY_IDENTIFIED
+from ...core.results.result import Result
+from ...core.types import Floats, Ints
 from . import diagnostics
 from .density import NONPARAMETRIC, Shape, Weighting, Weights
 from .joint import Joint

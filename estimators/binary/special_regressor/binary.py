@@ -7,12 +7,12 @@ from numbers import Real
 import numpy as np
 from numpy.random import Generator
 
-from ..core.errors import DataError, SpecificationError, warn
-from ..core.estimator import named
-from ..core.formula import parse_formula, parse_terms
-from ..core.result import Result
-from ..core.sample import Sample
-from ..core.types import Data, Floats
+from ...core.data.formula import parse_formula, parse_terms
+from ...core.data.sample import Sample
+from ...core.errors import DataError, SpecificationError, warn
+from ...core.estimator import named
+from ...core.results.result import Result
+from ...core.types import Data, Floats
 from . import diagnostics
 from .base import SpecialRegressor
 from .density import Weighting

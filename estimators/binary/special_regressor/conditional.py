@@ -10,7 +10,7 @@ from typing import TypeVar, cast
 import numba
 import numpy as np
 
-from ..core.types import Floats, Ints
+from ...core.types import Floats, Ints
 
 F = TypeVar("F", bound=Callable[..., object])
 

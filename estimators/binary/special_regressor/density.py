@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from ..core import normal
-from ..core.algebra import solve
-from ..core.errors import IdentificationError, SpecificationError
-from ..core.kernels import kernel
-from ..core.types import Bools, Floats
+from ...core.errors import IdentificationError, SpecificationError
+from ...core.numerics import normal
+from ...core.numerics.algebra import solve
+from ...core.numerics.kernels import kernel
+from ...core.types import Bools, Floats
 from .layout import Period, basis
 
 NONPARAMETRIC = ("kernel", "sorted", "conditional")

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import special
 
-from ..core.errors import DataError, warn
-from ..core.types import Floats
+from ...core.errors import DataError, warn
+from ...core.types import Floats
 from .density import NEGLIGIBLE, Shape, Weighting
 from .layout import Period
 

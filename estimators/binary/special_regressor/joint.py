@@ -10,11 +10,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ..core.errors import IdentificationError
-from ..core.gmm import Moments, solve_gmm
-from ..core.groups import Groups
-from ..core.hypothesis import HypothesisTest
-from ..core.types import Floats
+from ...core.errors import IdentificationError
+from ...core.fitting.gmm import Moments, solve_gmm
+from ...core.numerics.groups import Groups
+from ...core.numerics.hypothesis import HypothesisTest
+from ...core.types import Floats
 from .density import NEGLIGIBLE, Shape, Weights
 from .system import System
 

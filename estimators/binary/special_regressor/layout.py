@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from ..core.algebra import inverse
-from ..core.errors import DataError, IdentificationError
-from ..core.linear_gmm import inverse_root
-from ..core.sample import Sample
-from ..core.types import Bools, Floats, Ints
+from ...core.data.sample import Sample
+from ...core.errors import DataError, IdentificationError
+from ...core.fitting.linear_gmm import inverse_root
+from ...core.numerics.algebra import inverse
+from ...core.types import Bools, Floats, Ints
 from .roles import Roles
 
 FEWEST = 30  # entities in a pair of periods; a density cannot be learnt from a handful

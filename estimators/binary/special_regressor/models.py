@@ -5,8 +5,8 @@ from typing import Protocol
 
 import numpy as np
 
-from ..core.errors import IdentificationError
-from ..core.types import Bools, Floats
+from ...core.errors import IdentificationError
+from ...core.types import Bools, Floats
 
 
 class Model(Protocol):

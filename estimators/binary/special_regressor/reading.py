@@ -3,22 +3,36 @@
 import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import numpy as np
 
-from ..core.errors import DataError, IdentificationError, SpecificationError, quoted, suggestion
-from ..core.formula import parse_terms
-from ..core.frame import Frame
-from ..core.sample import Sample, select
-from ..core.types import Bools, Floats, Ints
+from ...core.data.formula import parse_terms
+from ...core.data.frame import Frame
+from ...core.data.sample import Sample, select
+from ...core.errors import DataError, IdentificationError, SpecificationError, quoted, suggestion
+from ...core.types import Bools, Floats, Ints
 from .layout import Layout, available, basis, lay_out
 from .roles import Column, Roles, describe, with_gaps
 
-if TYPE_CHECKING:
-    from .base import SpecialRegressor
-
 _COMPLETE = "complete rows"  # a column that is missing wherever a row is to be dropped
+
+
+class Terms(Protocol):
+    """The settings that name columns."""
+
+    @property
+    def special(self) -> str | None: ...
+    @property
+    def instruments(self) -> Sequence[str] | Mapping[Any, Sequence[str]]: ...
+    @property
+    def endogenous(self) -> Sequence[str] | None: ...
+    @property
+    def predetermined(self) -> Sequence[str]: ...
+    @property
+    def conditioning(self) -> Sequence[str]: ...
+    @property
+    def cluster_column(self) -> str | None: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +46,7 @@ class Reading:
     @classmethod
     def of(
         cls,
-        settings: "SpecialRegressor",
+        settings: Terms,
         frame: Frame,
         formula: str,
         outcomes: Sequence[Collection[str]],

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.errors import DataError, SpecificationError, quoted, suggestion
-from ..core.formula import Factor, Terms, parse_terms
-from ..core.frame import Frame
-from ..core.types import Bools, Floats
+from ...core.data.formula import Factor, Terms, parse_terms
+from ...core.data.frame import Frame
+from ...core.errors import DataError, SpecificationError, quoted, suggestion
+from ...core.types import Bools, Floats
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ..core.algebra import cholesky, inverse
-from ..core.errors import IdentificationError, quoted
-from ..core.gmm import bread
-from ..core.types import Floats
+from ...core.errors import IdentificationError, quoted
+from ...core.fitting.gmm import bread
+from ...core.numerics.algebra import cholesky, inverse
+from ...core.types import Floats
 from .layout import Layout
 from .models import Model
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from ..core.algebra import cholesky, inverse, require_full_rank
-from ..core.errors import ConvergenceError, IdentificationError
-from ..core.normal import pdf
-from ..core.two_step import Step
-from ..core.types import Floats, Ints
+from ...core.errors import ConvergenceError, IdentificationError
+from ...core.inference.two_step import Step
+from ...core.numerics.algebra import cholesky, inverse, require_full_rank
+from ...core.numerics.normal import pdf
+from ...core.types import Floats, Ints
 from .trimmed import PowellEstimator, too_censored
 
 _NUDGE = 1e-9  # of the outcome's size

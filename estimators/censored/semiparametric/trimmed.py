@@ -7,14 +7,14 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..censored.limits import Limits
-from ..core.algebra import inverse, require_full_rank
-from ..core.covariance import sandwich
-from ..core.errors import ConvergenceError, IdentificationError
-from ..core.estimator import Estimator, named
-from ..core.result import Result
-from ..core.two_step import Step
-from ..core.types import Data, Floats
+from ...core.errors import ConvergenceError, IdentificationError
+from ...core.estimator import Estimator, named
+from ...core.inference.covariance import sandwich
+from ...core.inference.two_step import Step
+from ...core.numerics.algebra import inverse, require_full_rank
+from ...core.results.result import Result
+from ...core.types import Data, Floats
+from ..limits import Limits
 
 _MOST_STEPS = 500
 
@@ -72,7 +72,7 @@ def trimmed_step(x: Floats, y: Floats, names: Sequence[str]) -> tuple[Floats, St
 
 def trimmed_estimate(x: Floats, y: Floats, start: Floats, counts: Floats) -> Floats:
     """Descend from `start`, with each row taken `counts` times."""
-    from . import _trimmed_search as search
+    from . import trimmed_search as search
 
     beta = start.copy()
     ended = search.descend(np.ascontiguousarray(x.T), y.copy(), counts, beta, _MOST_STEPS)

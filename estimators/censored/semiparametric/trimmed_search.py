@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..core.types import Floats
-from ._pair_sums import compiled
+from ...core.numerics.compiling import compiled
+from ...core.types import Floats
 
 CONVERGED, SINGULAR, UNSETTLED = range(3)
 

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from .errors import EstimationError, SpecificationError
+from ..errors import EstimationError, SpecificationError
+from ..types import Bools, Floats, Ints
 from .frame import Frame, missing
 from .materialise import materialise
-from .types import Bools, Floats, Ints
 
 INTERCEPT = "Intercept"
 _ELEMENTWISE: dict[str, Any] = {

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .errors import DataError, SpecificationError, suggestion
-from .groups import Groups
+from ..errors import DataError, SpecificationError, suggestion
+from ..numerics.groups import Groups
+from ..types import Bools, Data, Floats, Ints
 from .panel import Panel
-from .types import Bools, Data, Floats, Ints
 
 
 class Frame:

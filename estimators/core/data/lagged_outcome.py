@@ -7,10 +7,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from .errors import DataError, SpecificationError
+from ..errors import DataError, SpecificationError
+from ..types import Bools, Floats
 from .formula import parse_formula
 from .sample import Sample
-from .types import Bools, Floats
 
 
 @lru_cache(maxsize=256)

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from .errors import DataError, EstimationError, SpecificationError
+from ..errors import DataError, EstimationError, SpecificationError
+from ..types import Ints
 from .frame import Frame, missing
-from .types import Ints
 
 
 def materialise(

@@ -6,12 +6,12 @@ from itertools import compress
 
 import numpy as np
 
-from .algebra import cholesky
-from .errors import check_choice, quoted
+from ..errors import check_choice, quoted
+from ..numerics.algebra import cholesky
+from ..types import Bools, Floats
 from .formula import INTERCEPT, Matrix
 from .panel import Panel
 from .sample import Sample
-from .types import Bools, Floats
 
 EFFECTS = ("mundlak", "chamberlain")
 _ROUNDING = 1e-12  # a spread this small beside a column's size is rounding error

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .errors import DataError, SpecificationError
-from .groups import Groups
+from ..errors import DataError, SpecificationError
+from ..numerics.groups import Groups
+from ..types import Bools, Floats, Ints
 from .periods import calendar
-from .types import Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,3 +121,12 @@ class Panel:
         if self.time_labels is None:
             raise SpecificationError("This needs time=, the column that gives each row's period.")
         return self.time_labels
+
+
+def rows_of_pairs(entities: Groups) -> tuple[Ints, Ints]:
+    """The earlier and later row of every pair within an entity, for rows ordered by entity."""
+    codes = entities.codes
+    gaps = range(1, max(int(entities.sizes.max()), 2))
+    early = [(codes[gap:] == codes[:-gap]).nonzero()[0] for gap in gaps]
+    late = [rows + gap for rows, gap in zip(early, gaps, strict=True)]
+    return np.concatenate(early), np.concatenate(late)

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .groups import Groups
-from .types import Ints
+from ..numerics.groups import Groups
+from ..types import Ints
 
 
 def calendar(time: NDArray[Any]) -> Ints | None:

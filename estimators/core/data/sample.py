@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from .errors import DataError, IdentificationError, SpecificationError, quoted
+from ..errors import DataError, IdentificationError, SpecificationError, quoted
+from ..numerics.groups import Groups, require_two_clusters
+from ..types import Bools, Floats, Ints
 from .formula import Formula, Matrix, parse_formula, parse_terms
 from .frame import Frame, missing
-from .groups import Groups, require_two_clusters
 from .panel import Panel
-from .types import Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .errors import ConvergenceError
-from .groups import Groups
+from ..errors import ConvergenceError
+from ..numerics.groups import Groups
+from ..types import Bools, Floats, Ints
 from .panel import Panel
-from .types import Bools, Floats, Ints
 
 
 def first_differences(panel: Panel, values: Floats) -> tuple[Ints, Floats]:

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .algebra import require_full_rank
+from ..numerics.algebra import require_full_rank
+from ..numerics.links import PROBIT, Link
+from ..types import Floats
 from .likelihood import Likelihood, Maximum, Point, from_history, maximise
-from .links import PROBIT, Link
 from .separation import diagnosing, on_a_plateau, refuse_separation
-from .types import Floats
 
 _MOST_COMPILED = 25  # with more regressors, BLAS forms the Hessian faster
 
@@ -58,7 +58,7 @@ def search(
 ) -> Found:
     """Try the compiled search, and leave whatever it gives up on to the shared maximiser."""
     if method == "newton" and 0 < len(names) <= min(_MOST_COMPILED, len(y) - 1):
-        from ._binary_newton import climb
+        from .binary_newton import climb
         from .newton import covariance
 
         columns = np.ascontiguousarray(x.T, float)

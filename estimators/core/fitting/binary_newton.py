@@ -1,7 +1,7 @@
 """Newton's method for probit and logit, compiled, for the samples where nothing goes wrong.
 
 A study fits thousands of small samples, and NumPy's overhead would be most of the cost. This
-takes the same steps as `core.likelihood.maximise`, but gives up at the first sign of trouble,
+takes the same steps as `likelihood.maximise`, but gives up at the first sign of trouble,
 and leaves line searches and every diagnosis to it.
 """
 
@@ -10,10 +10,10 @@ import math
 import numpy as np
 from numba import njit
 
+from ..numerics.link_rows import logit_rows, probit_rows
+from ..types import Floats
 from .likelihood import TOLERANCE
-from .link_rows import logit_rows, probit_rows
 from .newton import derivative_sums, newton_step, update_index
-from .types import Floats
 
 _MOST_STEPS = 14
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Sequence
 
+from ..types import Floats
 from .likelihood import Likelihood, Maximum, Point, maximise
 from .separation import diagnosing
-from .types import Floats
 
 
 def maximise_inside(

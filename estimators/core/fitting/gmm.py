@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .algebra import inverse
-from .derivatives import jacobian
-from .errors import ConvergenceError, IdentificationError, check_choice, quoted
-from .hypothesis import HypothesisTest
-from .types import Floats
+from ..errors import ConvergenceError, IdentificationError, check_choice, quoted
+from ..numerics.algebra import inverse
+from ..numerics.derivatives import jacobian
+from ..numerics.hypothesis import HypothesisTest
+from ..types import Floats
 
 STEPS = (1, 2, "cue")
 # The squared distance to the minimum, in standard errors, at which a search counts as finished.

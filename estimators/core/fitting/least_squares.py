@@ -11,8 +11,8 @@ from functools import cache, cached_property
 import numpy as np
 from scipy.linalg import lapack
 
-from .errors import DataError, IdentificationError, quoted
-from .types import Floats
+from ..errors import DataError, IdentificationError, quoted
+from ..types import Floats
 
 # A column is rounding error when less than this share of its length is its own.
 NEGLIGIBLE = 1e-11

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .algebra import solve
-from .derivatives import jacobian
-from .errors import ConvergenceError, IdentificationError, SpecificationError, check_choice, quoted
-from .types import Floats
+from ..errors import ConvergenceError, IdentificationError, SpecificationError, check_choice, quoted
+from ..numerics.algebra import solve
+from ..numerics.derivatives import jacobian
+from ..types import Floats
 
 METHODS = ("newton", "bhhh", "scoring")
 # g' (-H)^-1 g is the squared distance to the maximum in standard errors, whatever the units.

@@ -16,11 +16,11 @@ from typing import Protocol
 import numpy as np
 from scipy.linalg import lapack
 
-from .algebra import COLLINEAR, cholesky, inverse
-from .errors import IdentificationError, quoted
-from .groups import Groups
-from .hypothesis import HypothesisTest
-from .types import Bools, Floats
+from ..errors import IdentificationError, quoted
+from ..numerics.algebra import COLLINEAR, cholesky, inverse
+from ..numerics.groups import Groups
+from ..numerics.hypothesis import HypothesisTest
+from ..types import Bools, Floats
 
 
 class Instruments(Protocol):

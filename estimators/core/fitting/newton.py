@@ -8,7 +8,7 @@ import math
 import numpy as np
 from numba import njit
 
-from .types import Floats
+from ..types import Floats
 
 
 @njit(cache=True, fastmath={"reassoc", "contract"})  # type: ignore[untyped-decorator]

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from .errors import IdentificationError
-from .groups import Groups
+from ..errors import IdentificationError
+from ..numerics.groups import Groups
+from ..numerics.quadrature import RowDensity, integrate_effect
+from ..types import Floats, Ints
 from .likelihood import Likelihood, Maximum, Point, maximise
-from .quadrature import RowDensity, integrate_effect
-from .types import Floats, Ints
 
 
 def random_effects_point(

@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .algebra import cholesky
-from .errors import ConvergenceError, IdentificationError, quoted
-from .formula import INTERCEPT
-from .types import Bools, Floats
+from ..data.formula import INTERCEPT
+from ..errors import ConvergenceError, IdentificationError, quoted
+from ..numerics.algebra import cholesky
+from ..types import Bools, Floats
 
 _MARGIN = 1e-6  # on columns of unit length, smaller margins are the solver's rounding
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .algebra import require_full_rank
-from .errors import ConvergenceError, IdentificationError
-from .types import Floats
+from ..errors import ConvergenceError, IdentificationError
+from ..numerics.algebra import require_full_rank
+from ..types import Floats
 
 
 class Height(NamedTuple):

@@ -14,9 +14,9 @@ from numbers import Integral
 import numpy as np
 from numpy.random import Generator
 
-from .errors import DataError, EstimationError, EstimationWarning, SpecificationError, warn
-from .groups import Groups
-from .types import Floats, Ints
+from ..errors import DataError, EstimationError, EstimationWarning, SpecificationError, warn
+from ..numerics.groups import Groups
+from ..types import Floats, Ints
 
 # Draws that fail are not a random few, so the rest understate the spread.
 FAILURES_TO_WARN, FAILURES_TO_STOP = 0.05, 0.5

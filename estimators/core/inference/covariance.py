@@ -1,9 +1,9 @@
 """Covariance matrices of estimates: classical, outer-product, robust and clustered."""
 
-from .algebra import inverse
-from .groups import Groups
-from .likelihood import Maximum
-from .types import Floats
+from ..fitting.likelihood import Maximum
+from ..numerics.algebra import inverse
+from ..numerics.groups import Groups
+from ..types import Floats
 
 LIKELIHOOD_COVARIANCES = ("hessian", "opg", "robust", "cluster")
 

@@ -4,48 +4,18 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .algebra import cholesky, inverse
+from ..errors import quoted
+from ..fitting.likelihood import Likelihood, Maximum, Point, maximise
+from ..numerics.algebra import cholesky, inverse
+from ..numerics.groups import Groups
+from ..numerics.hypothesis import HypothesisTest
+from ..types import Floats
 from .covariance import likelihood_cov, meat
-from .errors import SpecificationError, quoted
-from .groups import Groups
-from .hypothesis import HypothesisTest
-from .likelihood import Likelihood, Maximum, Point, maximise
 from .restrictions import linear_restrictions
-from .result import Result
-from .types import Floats
 
 NEEDS_TRUE_LIKELIHOOD = (
     "It is valid only if the likelihood is the true one, which robust errors do not assume."
 )
-
-
-def likelihood_ratio_test(unrestricted: Result, restricted: Result) -> HypothesisTest:
-    """Compare two maximum-likelihood fits of the same rows. The second must be nested in the first.
-
-    >>> from microcarlo.dgp import BinaryChoice
-    >>> from microcarlo.estimators import Probit
-    >>> data = BinaryChoice().draw(np.random.default_rng(1))
-    >>> likelihood_ratio_test(Probit("y ~ x + z").fit(data), Probit("y ~ x").fit(data)).df
-    1
-    """
-    for fit in (unrestricted, restricted):
-        if "loglik" not in fit.stats:
-            raise SpecificationError(f"{fit.estimator} has no likelihood to compare.")
-        if fit.cov_type.startswith(("robust", "cluster")):
-            raise SpecificationError(f"No likelihood-ratio test. {NEEDS_TRUE_LIKELIHOOD}")
-    if (unrestricted.nobs, unrestricted.outcome) != (restricted.nobs, restricted.outcome):
-        raise SpecificationError(
-            f"The fits must share their rows and outcome, but one has {unrestricted.nobs} of "
-            f"'{unrestricted.outcome}' and the other {restricted.nobs} of '{restricted.outcome}'."
-        )
-    count = len(unrestricted.names) - len(restricted.names)
-    statistic = 2 * (unrestricted.stats["loglik"] - restricted.stats["loglik"])
-    if count < 1 or statistic < -1e-6:
-        raise SpecificationError(
-            "The second fit is not nested in the first: it must have fewer parameters and a "
-            "likelihood that is no higher."
-        )
-    return HypothesisTest.chi2(statistic, count)
 
 
 def restriction_tests(

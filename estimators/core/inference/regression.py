@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .algebra import solve
+from ..fitting.least_squares import LeastSquares
+from ..numerics.algebra import solve
+from ..numerics.groups import Groups
+from ..numerics.hypothesis import HypothesisTest
+from ..types import Floats
 from .covariance import meat
-from .groups import Groups
-from .hypothesis import HypothesisTest
-from .least_squares import LeastSquares
-from .types import Floats
 
 REGRESSION_COVARIANCES: tuple[str, ...] = ("classical", "robust", "cluster", "driscoll_kraay")
 

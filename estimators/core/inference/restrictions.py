@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .errors import SpecificationError, suggestion
-from .types import Floats
+from ..errors import SpecificationError, suggestion
+from ..types import Floats
 
 
 def linear_restrictions(texts: Sequence[str], names: Sequence[str]) -> tuple[Floats, Floats]:

@@ -13,12 +13,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .algebra import inverse
+from ..data.frame import Frame
+from ..fitting.likelihood import Maximum
+from ..numerics.algebra import inverse
+from ..numerics.groups import require_two_clusters
+from ..types import Floats, Ints
 from .covariance import meat
-from .frame import Frame
-from .groups import require_two_clusters
-from .likelihood import Maximum
-from .types import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

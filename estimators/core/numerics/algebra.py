@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.linalg import lapack
 
-from .errors import DataError, IdentificationError, quoted
-from .types import Floats
+from ..errors import DataError, IdentificationError, quoted
+from ..types import Floats
 
 # A column counts as collinear when less than this share of its sum of squares is its own.
 COLLINEAR = 1e-13

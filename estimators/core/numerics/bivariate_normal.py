@@ -6,8 +6,8 @@ from functools import cache
 import numpy as np
 from scipy import special
 
+from ..types import Floats
 from .normal import log_pdf
-from .types import Floats
 
 _STRONG = 0.75  # beyond this, a change of variables leads back to a weaker correlation
 _SMALL = 1e-5  # below this, an absolute error of 1e-16 is no longer negligible

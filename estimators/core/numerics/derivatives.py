@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .types import Floats
+from ..types import Floats
 
 
 def jacobian(function: Callable[[Floats], Floats], at: Floats, scale: Floats) -> Floats:

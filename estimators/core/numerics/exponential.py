@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numba import njit
 
-from .types import Floats
+from ..types import Floats
 
 # Results never fall below this, so their squares stay clear of the slow subnormal numbers.
 FLOOR = 1e-150

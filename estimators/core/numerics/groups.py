@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .errors import DataError
-from .types import Bools, Floats, Ints
+from ..errors import DataError
+from ..types import Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .types import Floats, Ints
+from ..types import Floats, Ints
 
 # Beyond this many bandwidths a kernel, and beyond this frequency its transform, is below rounding.
 _REACH = 9.5

@@ -11,8 +11,8 @@ from numbers import Real
 import numpy as np
 from scipy import special
 
-from .errors import DataError, SpecificationError
-from .types import Floats
+from ..errors import DataError, SpecificationError
+from ..types import Floats
 
 ORDERS = (2, 4, 6)
 _PEAK = 1 / math.sqrt(2 * math.pi)

@@ -12,8 +12,8 @@ from numba import njit
 from numpy.polynomial import chebyshev
 from scipy import special
 
+from ..types import Floats
 from .exponential import exponentiate
-from .types import Floats
 
 REACH = 25.0  # an outcome less likely than at this index is left to the careful maximiser
 _HALFWAY = 4.0

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
+from ..types import Floats
 from . import normal
-from .types import Floats
 
 
 class Link(NamedTuple):

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import special
 
-from .types import Floats
+from ..types import Floats
 
 LOG_ROOT_TWO_PI = 0.5 * float(np.log(2 * np.pi))
 

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .errors import ConvergenceError
+from ..errors import ConvergenceError
+from ..types import Floats
 from .groups import Groups
 from .normal import log_pdf
-from .types import Floats
 
 # From an index (rows by nodes) to each row's log density and its first two derivatives in the
 # index. The density must be log-concave, and change on a scale of about one.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..core.types import Floats
+from ..types import Floats
 
 
 def damped(z: Floats, *, centre: bool = False, signed: bool = True) -> Floats:

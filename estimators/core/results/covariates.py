@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .covariance import meat
-from .errors import SpecificationError, suggestion
-from .formula import INTERCEPT, parse_formula, parse_terms
-from .frame import Frame
-from .groups import Groups
-from .sample import Sample
-from .types import Floats, Ints
+from ..data.formula import INTERCEPT, parse_formula, parse_terms
+from ..data.frame import Frame
+from ..data.sample import Sample
+from ..errors import SpecificationError, suggestion
+from ..inference.covariance import meat
+from ..numerics.groups import Groups
+from ..types import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,13 +1,39 @@
 """A result as a regression table, in text and in HTML."""
 
+from collections.abc import Mapping, Sequence
 from html import escape
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from .result import Result
+from typing import Any, Protocol
 
 
-def as_text(result: "Result") -> str:
+class Shown(Protocol):
+    """What a table needs of a result."""
+
+    @property
+    def estimator(self) -> str: ...
+    @property
+    def outcome(self) -> str | None: ...
+    @property
+    def nobs(self) -> int: ...
+    @property
+    def dropped(self) -> int: ...
+    @property
+    def cov_type(self) -> str: ...
+    @property
+    def covariance(self) -> object: ...
+    @property
+    def df(self) -> float | None: ...
+    @property
+    def stats(self) -> Mapping[str, float]: ...
+    @property
+    def tests(self) -> Mapping[str, object]: ...
+    @property
+    def absent_tests(self) -> Mapping[str, str]: ...
+    @property
+    def notes(self) -> Sequence[str]: ...
+    def tidy(self) -> Any: ...
+
+
+def as_text(result: Shown) -> str:
     rows = _rows(result)
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     table = [
@@ -16,7 +42,7 @@ def as_text(result: "Result") -> str:
     return "\n".join([*_heading(result), "", *table, "", *_footer(result)]).rstrip()
 
 
-def as_html(result: "Result") -> str:
+def as_html(result: Shown) -> str:
     def line(row: list[str], tag: str) -> str:
         return f"<tr>{''.join(f'<{tag}>{escape(cell)}</{tag}>' for cell in row)}</tr>"
 
@@ -28,7 +54,7 @@ def as_html(result: "Result") -> str:
     )
 
 
-def _heading(result: "Result") -> list[str]:
+def _heading(result: Shown) -> list[str]:
     sample = f"{result.nobs} observations"
     if result.dropped:
         sample += f" ({result.dropped} dropped for missing values)"
@@ -37,7 +63,7 @@ def _heading(result: "Result") -> list[str]:
     return [f"{result.estimator}: {result.outcome}" if result.outcome else result.estimator, sample]
 
 
-def _rows(result: "Result") -> list[list[str]]:
+def _rows(result: Shown) -> list[list[str]]:
     ratio = "z" if result.df is None else "t"
     rows = [["", "estimate", "std. error", ratio, "p", "95% lower", "95% upper"]]
     formats = (".5g", ".5g", ".2f", ".3f", ".5g", ".5g")
@@ -46,7 +72,7 @@ def _rows(result: "Result") -> list[list[str]]:
     return [row[:2] for row in rows] if result.covariance is None else rows
 
 
-def _footer(result: "Result") -> list[str]:
+def _footer(result: Shown) -> list[str]:
     return [
         *(f"{name}: {value:.7g}" for name, value in result.stats.items()),
         *(f"{name}: {test}" for name, test in result.tests.items()),

@@ -15,10 +15,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..errors import DataError, SpecificationError, check_choice, suggestion
+from ..types import Floats
 from .covariates import Covariates, Regressors
-from .errors import DataError, SpecificationError, check_choice, suggestion
 from .result import Result
-from .types import Floats
 
 __all__ = ["Covariates", "EffectsResult", "Response", "partial_effects"]
 

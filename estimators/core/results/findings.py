@@ -5,11 +5,11 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from .algebra import solve
-from .groups import Groups
-from .hypothesis import HypothesisTest
+from ..numerics.algebra import solve
+from ..numerics.groups import Groups
+from ..numerics.hypothesis import HypothesisTest
+from ..types import Floats
 from .result import Result
-from .types import Floats
 
 # None stands for the usual reason, a singular covariance.
 Finding: TypeAlias = HypothesisTest | str | None

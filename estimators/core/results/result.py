@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any, Self, cast
 import numpy as np
 from scipy import special
 
+from ..errors import EstimationError, SpecificationError, quoted, suggestion
+from ..fitting.likelihood import Iteration
+from ..numerics.algebra import inverse
+from ..numerics.derivatives import jacobian
+from ..numerics.hypothesis import HypothesisTest
+from ..types import Floats
 from . import display
-from .algebra import inverse
-from .derivatives import jacobian
-from .errors import EstimationError, SpecificationError, quoted, suggestion
-from .hypothesis import HypothesisTest
-from .likelihood import Iteration
-from .types import Floats
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -171,7 +171,7 @@ class Result:
 
         The statistic is F where the result has degrees of freedom, and chi-square otherwise.
         """
-        from .restrictions import linear_restrictions
+        from ..inference.restrictions import linear_restrictions
 
         if self.covariance is None:
             raise SpecificationError(f"{self.estimator} has no standard errors to test with.")

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from ..core.estimator import named
-from ..core.least_squares import beside, norms, ols
-from ..core.result import Result
-from ..core.types import Data
-from .regression import Regression, fit_statistics
+from ...core.estimator import named
+from ...core.fitting.least_squares import beside, norms, ols
+from ...core.results.result import Result
+from ...core.types import Data
+from ..regression import Regression, fit_statistics
 
 
 @dataclass(frozen=True)

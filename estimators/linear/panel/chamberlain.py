@@ -5,17 +5,17 @@ from dataclasses import KW_ONLY, dataclass
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from ..core.algebra import cholesky
-from ..core.covariance import meat, sandwich
-from ..core.errors import DataError, SpecificationError, check_choice
-from ..core.estimator import Estimator, named
-from ..core.findings import EXACTLY_IDENTIFIED, Finding, all_zero, findings
-from ..core.hypothesis import HypothesisTest
-from ..core.least_squares import LeastSquares, beside, independent, ols, triangle
-from ..core.mundlak import with_entity_terms
-from ..core.result import Result
-from ..core.sample import Sample
-from ..core.types import Data, Floats
+from ...core.data.mundlak import with_entity_terms
+from ...core.data.sample import Sample
+from ...core.errors import DataError, SpecificationError, check_choice
+from ...core.estimator import Estimator, named
+from ...core.fitting.least_squares import LeastSquares, beside, independent, ols, triangle
+from ...core.inference.covariance import meat, sandwich
+from ...core.numerics.algebra import cholesky
+from ...core.numerics.hypothesis import HypothesisTest
+from ...core.results.findings import EXACTLY_IDENTIFIED, Finding, all_zero, findings
+from ...core.results.result import Result
+from ...core.types import Data, Floats
 from .gls import general_fgls
 from .random_effects import NO_MEANS
 

@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ..core.errors import DataError, IdentificationError
-from ..core.groups import Groups
-from ..core.least_squares import NEGLIGIBLE, beside, independent, norms, ols, triangle
-from ..core.sample import Sample
-from ..core.types import Floats
+from ...core.data.sample import Sample
+from ...core.errors import DataError, IdentificationError
+from ...core.fitting.least_squares import NEGLIGIBLE, beside, independent, norms, ols, triangle
+from ...core.numerics.groups import Groups
+from ...core.types import Floats
 
 AT_ZERO = "The variance of the effects is estimated at zero, so they get no weight."
 

@@ -4,13 +4,13 @@ from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
-from ..core.errors import DataError
-from ..core.estimator import named
-from ..core.least_squares import beside, norms
-from ..core.result import Result
-from ..core.transforms import first_differences, forward_deviations
-from ..core.types import Data
-from .regression import Regression
+from ...core.data.transforms import first_differences, forward_deviations
+from ...core.errors import DataError
+from ...core.estimator import named
+from ...core.fitting.least_squares import beside, norms
+from ...core.results.result import Result
+from ...core.types import Data
+from ..regression import Regression
 from .within import transformed_ols
 
 

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.algebra import cholesky, inverse
-from ..core.covariance import sandwich
-from ..core.errors import DataError, IdentificationError, warn
-from ..core.estimator import Estimator, named
-from ..core.groups import Groups
-from ..core.least_squares import LeastSquares, ols
-from ..core.panel import Panel
-from ..core.result import Result
-from ..core.sample import Sample
-from ..core.types import Bools, Data, Floats, Ints
+from ...core.data.panel import Panel
+from ...core.data.sample import Sample
+from ...core.errors import DataError, IdentificationError, warn
+from ...core.estimator import Estimator, named
+from ...core.fitting.least_squares import LeastSquares, ols
+from ...core.inference.covariance import sandwich
+from ...core.numerics.algebra import cholesky, inverse
+from ...core.numerics.groups import Groups
+from ...core.results.result import Result
+from ...core.types import Bools, Data, Floats, Ints
 
 
 @dataclass(frozen=True)

@@ -4,17 +4,17 @@ from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
-from ..core.algebra import cholesky
-from ..core.errors import IdentificationError, SpecificationError, check_choice, warn
-from ..core.estimator import named
-from ..core.findings import findings
-from ..core.hypothesis import HypothesisTest
-from ..core.least_squares import LeastSquares, beside, independent, ols
-from ..core.result import Result
-from ..core.types import Data, Floats
+from ...core.errors import IdentificationError, SpecificationError, check_choice, warn
+from ...core.estimator import named
+from ...core.fitting.least_squares import LeastSquares, beside, independent, ols
+from ...core.numerics.algebra import cholesky
+from ...core.numerics.hypothesis import HypothesisTest
+from ...core.results.findings import findings
+from ...core.results.result import Result
+from ...core.types import Data, Floats
+from ..regression import Regression
 from .components import Components
 from .random_effects import NO_MEANS, random_effects
-from .regression import Regression
 
 
 @dataclass(frozen=True)

@@ -4,16 +4,16 @@ from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
-from ..core.errors import IdentificationError, SpecificationError, check_choice, quoted
-from ..core.estimator import named
-from ..core.findings import findings
-from ..core.instruments import WithEndogenous
-from ..core.least_squares import beside, independent, ols, two_stage
-from ..core.result import Result
-from ..core.types import Data, Floats
+from ...core.errors import IdentificationError, SpecificationError, check_choice, quoted
+from ...core.estimator import named
+from ...core.fitting.least_squares import beside, independent, ols, two_stage
+from ...core.instruments import WithEndogenous
+from ...core.results.findings import findings
+from ...core.results.result import Result
+from ...core.types import Data, Floats
+from ..regression import Regression
+from ..two_stage import overidentification, warn_of_many_instruments
 from .components import Components, Variances
-from .regression import Regression
-from .two_stage import overidentification, warn_of_many_instruments
 
 
 @dataclass(frozen=True)

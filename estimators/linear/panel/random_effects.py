@@ -2,16 +2,16 @@
 
 from dataclasses import dataclass
 
-from ..core.estimator import named
-from ..core.findings import Finding, findings
-from ..core.inference import Inference
-from ..core.least_squares import LeastSquares, ols
-from ..core.mundlak import with_entity_terms
-from ..core.result import Result
-from ..core.sample import Sample
-from ..core.types import Data
+from ...core.data.mundlak import with_entity_terms
+from ...core.data.sample import Sample
+from ...core.estimator import named
+from ...core.fitting.least_squares import LeastSquares, ols
+from ...core.inference.regression import Inference
+from ...core.results.findings import Finding, findings
+from ...core.results.result import Result
+from ...core.types import Data
+from ..regression import Regression
 from .components import Components, Variances
-from .regression import Regression
 
 NO_MEANS = "No regressor varies both within and between entities."
 

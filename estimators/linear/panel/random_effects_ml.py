@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import block_diag
 
-from ..core.algebra import inverse
-from ..core.covariance import sandwich
-from ..core.errors import DataError
-from ..core.estimator import Estimator, named
-from ..core.least_squares import beside, ols, triangle
-from ..core.result import Result
-from ..core.types import Data, Floats
+from ...core.errors import DataError
+from ...core.estimator import Estimator, named
+from ...core.fitting.least_squares import beside, ols, triangle
+from ...core.inference.covariance import sandwich
+from ...core.numerics.algebra import inverse
+from ...core.results.result import Result
+from ...core.types import Data, Floats
 from .components import Components, Variances
 
 _DEVIATIONS = ("sigma_u", "sigma_e")

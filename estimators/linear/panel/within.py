@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..core.errors import DataError, IdentificationError, SpecificationError, check_choice, quoted
-from ..core.estimator import named
-from ..core.groups import Groups
-from ..core.least_squares import NEGLIGIBLE, LeastSquares, beside, norms, ols
-from ..core.result import Result
-from ..core.sample import Sample
-from ..core.transforms import absorb
-from ..core.types import Data, Floats
-from .regression import Regression
+from ...core.data.sample import Sample
+from ...core.data.transforms import absorb
+from ...core.errors import DataError, IdentificationError, SpecificationError, check_choice, quoted
+from ...core.estimator import named
+from ...core.fitting.least_squares import NEGLIGIBLE, LeastSquares, beside, norms, ols
+from ...core.numerics.groups import Groups
+from ...core.results.result import Result
+from ...core.types import Data, Floats
+from ..regression import Regression
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -1,14 +1,4 @@
-"""Pairwise differencing under sample selection (Jochmans), and its semiparametric first stages."""
+"""Selection differenced away between pairs of like rows (Jochmans 2014).
 
-from .cross_section import PairwiseGMM
-from .maximum_score import PanelSmoothedMaximumScore, SmoothedMaximumScore
-from .panel import PanelPairwiseGMM
-from .rank_correlation import MaximumRankCorrelation
-
-__all__ = [
-    "MaximumRankCorrelation",
-    "PairwiseGMM",
-    "PanelPairwiseGMM",
-    "PanelSmoothedMaximumScore",
-    "SmoothedMaximumScore",
-]
+The first stages are the estimators of `binary`.
+"""

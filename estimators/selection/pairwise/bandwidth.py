@@ -9,11 +9,11 @@ from contextlib import suppress
 
 import numpy as np
 
-from ..core.algebra import inverse
-from ..core.errors import DataError, IdentificationError
-from ..core.gmm import Solution, bread
-from ..core.groups import Groups
-from ..core.types import Floats
+from ...core.errors import DataError, IdentificationError
+from ...core.fitting.gmm import Solution, bread
+from ...core.numerics.algebra import inverse
+from ...core.numerics.groups import Groups
+from ...core.types import Floats
 from .problem import Problem
 
 PILOT = 1.0

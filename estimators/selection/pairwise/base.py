@@ -4,16 +4,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..core.algebra import require_full_rank
-from ..core.errors import DataError, SpecificationError, quoted
-from ..core.estimator import named
-from ..core.formula import parse_terms
-from ..core.gmm import Solution
-from ..core.groups import Groups
-from ..core.sample import Sample, select
-from ..core.single_index import Index
-from ..core.sphere import tangents, unit, whitening
-from ..core.types import Data, Floats, Ints
+from ...core.data.formula import parse_terms
+from ...core.data.sample import Sample, select
+from ...core.errors import DataError, SpecificationError, quoted
+from ...core.estimator import named
+from ...core.fitting.gmm import Solution
+from ...core.fitting.sphere import tangents, unit, whitening
+from ...core.numerics.algebra import require_full_rank
+from ...core.numerics.groups import Groups
+from ...core.single_index import Index
+from ...core.types import Data, Floats, Ints
 from .bandwidth import choose_bandwidths
 from .first_stage import (
     TITLES,

@@ -3,11 +3,11 @@
 from dataclasses import KW_ONLY, dataclass
 from typing import ClassVar
 
-from ..core.sample import Sample
-from ..core.types import Floats
+from ...core.data.sample import Sample
+from ...core.numerics.spread import damped
+from ...core.types import Floats
 from .base import PairwiseEstimator
 from .problem import differences
-from .spread import damped
 
 
 @dataclass(frozen=True)

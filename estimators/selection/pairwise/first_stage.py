@@ -3,17 +3,17 @@
 import numpy as np
 from scipy import special
 
-from ..binary import Probit
-from ..binary.conditional_logit import conditional_likelihood
-from ..binary.switchers import Switchers
-from ..core.errors import DataError, IdentificationError, quoted, warn
-from ..core.formula import INTERCEPT
-from ..core.sample import Sample
-from ..core.single_index import Index
-from ..core.two_step import Step
-from ..core.types import Floats
-from .maximum_score import PanelSmoothedMaximumScore, first_rows
-from .rank_correlation import MaximumRankCorrelation
+from ...binary.panel.conditional_logit import conditional_likelihood
+from ...binary.panel.switchers import Switchers
+from ...binary.probit import Probit
+from ...binary.semiparametric.rank_correlation import MaximumRankCorrelation
+from ...binary.semiparametric.smoothed_score import PanelSmoothedMaximumScore, first_rows
+from ...core.data.formula import INTERCEPT
+from ...core.data.sample import Sample
+from ...core.errors import DataError, IdentificationError, quoted, warn
+from ...core.inference.two_step import Step
+from ...core.single_index import Index
+from ...core.types import Floats
 
 TITLES = {
     "smoothed_rank_correlation": "MaximumRankCorrelation",

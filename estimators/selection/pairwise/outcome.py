@@ -7,10 +7,10 @@ from typing import TypeAlias
 import numpy as np
 from scipy import special
 
-from ..core.errors import SpecificationError, suggestion
-from ..core.formula import INTERCEPT, Matrix
-from ..core.normal import pdf
-from ..core.types import Floats
+from ...core.data.formula import INTERCEPT, Matrix
+from ...core.errors import SpecificationError, suggestion
+from ...core.numerics.normal import pdf
+from ...core.types import Floats
 
 Form: TypeAlias = str | Callable[[Floats, Floats], Floats]
 

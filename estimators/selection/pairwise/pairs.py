@@ -9,10 +9,9 @@ from typing import Protocol
 
 import numpy as np
 
-from ..core.groups import Groups
-from ..core.kernel_sums import KernelSums
-from ..core.kernels import kernel, kernel_slope
-from ..core.types import Floats, Ints
+from ...core.numerics.kernel_sums import KernelSums
+from ...core.numerics.kernels import kernel, kernel_slope
+from ...core.types import Floats, Ints
 
 _ZERO = np.zeros(1)
 
@@ -89,12 +88,3 @@ class WithinPairs:
                 for term in terms.T
             ]
         )
-
-
-def rows_of_pairs(entities: Groups) -> tuple[Ints, Ints]:
-    """The earlier and later row of every pair within an entity, for rows ordered by entity."""
-    codes = entities.codes
-    gaps = range(1, max(int(entities.sizes.max()), 2))
-    early = [(codes[gap:] == codes[:-gap]).nonzero()[0] for gap in gaps]
-    late = [rows + gap for rows, gap in zip(early, gaps, strict=True)]
-    return np.concatenate(early), np.concatenate(late)

@@ -3,14 +3,14 @@
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import ClassVar
 
-from ..core.errors import DataError
-from ..core.sample import Sample
-from ..core.single_index import Index
-from ..core.types import Floats, Ints
+from ...core.data.panel import rows_of_pairs
+from ...core.data.sample import Sample
+from ...core.errors import DataError
+from ...core.numerics.spread import damped
+from ...core.single_index import Index
+from ...core.types import Floats, Ints
 from .base import PairwiseEstimator
-from .pairs import rows_of_pairs
 from .problem import Weighting, differences
-from .spread import damped
 
 
 @dataclass(frozen=True)

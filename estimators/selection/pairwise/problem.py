@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from ..core.algebra import inverse
-from ..core.errors import DataError
-from ..core.gmm import Moments, Solution, solve_gmm
-from ..core.groups import Groups
-from ..core.sample import Sample
-from ..core.types import Floats, Ints
+from ...core.data.sample import Sample
+from ...core.errors import DataError
+from ...core.fitting.gmm import Moments, Solution, solve_gmm
+from ...core.numerics.algebra import inverse
+from ...core.numerics.groups import Groups
+from ...core.types import Floats, Ints
 from .outcome import Outcome
 from .pairs import AllPairs, Pairs, WithinPairs
 

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..core.errors import SpecificationError
-from ..core.kernel_sums import KernelSums
-from ..core.kernels import check_bandwidth, silverman
-from ..core.result import Result
-from ..core.types import Floats
+from ...core.errors import SpecificationError
+from ...core.numerics.kernel_sums import KernelSums
+from ...core.numerics.kernels import check_bandwidth, silverman
+from ...core.results.result import Result
+from ...core.types import Floats
 
 if TYPE_CHECKING:
     import pandas as pd

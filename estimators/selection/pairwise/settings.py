@@ -6,13 +6,13 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..core.errors import DataError, SpecificationError, check_choice
-from ..core.estimator import Estimator
-from ..core.formula import INTERCEPT, Matrix, parse_formula, parse_terms
-from ..core.gmm import STEPS
-from ..core.instruments import require_excluded, term_columns
-from ..core.kernels import check_bandwidth
-from ..core.sample import Sample
+from ...core.data.formula import INTERCEPT, Matrix, parse_formula, parse_terms
+from ...core.data.sample import Sample
+from ...core.errors import DataError, SpecificationError, check_choice
+from ...core.estimator import Estimator
+from ...core.fitting.gmm import STEPS
+from ...core.instruments import require_excluded, term_columns
+from ...core.numerics.kernels import check_bandwidth
 from .outcome import LINKS, Form, Outcome, Part
 from .problem import RATES
 

@@ -5,21 +5,21 @@ from dataclasses import KW_ONLY, dataclass, replace
 
 import numpy as np
 
-from ..core.errors import (
+from ...core.data.formula import INTERCEPT, parse_terms
+from ...core.data.sample import Sample
+from ...core.errors import (
     DataError,
     EstimationError,
     IdentificationError,
     SpecificationError,
     quoted,
 )
-from ..core.estimator import named
-from ..core.findings import findings
-from ..core.formula import INTERCEPT, parse_terms
-from ..core.least_squares import NEGLIGIBLE, beside, norms
-from ..core.result import Result
-from ..core.sample import Sample
-from ..core.types import Bools, Data, Ints
-from .controls import Control, Controlled, MaybeInstrumented
+from ...core.estimator import named
+from ...core.fitting.least_squares import NEGLIGIBLE, beside, norms
+from ...core.results.findings import findings
+from ...core.results.result import Result
+from ...core.types import Bools, Data, Ints
+from ..controls import Control, Controlled, MaybeInstrumented
 from .waves import continued, waves
 
 

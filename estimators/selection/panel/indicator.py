@@ -4,14 +4,14 @@ from dataclasses import KW_ONLY, dataclass, replace
 
 import numpy as np
 
-from ..core.errors import IdentificationError, check_choice, warn
-from ..core.estimator import named
-from ..core.hypothesis import HypothesisTest
-from ..core.mundlak import held, joined
-from ..core.result import Result
-from ..core.types import Data
-from ..linear.regression import Regression
-from ..linear.within import sweep
+from ...core.data.mundlak import held, joined
+from ...core.errors import IdentificationError, check_choice, warn
+from ...core.estimator import named
+from ...core.numerics.hypothesis import HypothesisTest
+from ...core.results.result import Result
+from ...core.types import Data
+from ...linear.panel.within import sweep
+from ...linear.regression import Regression
 from .waves import continued, waves
 
 _FEW = 10

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..core.panel import Panel
-from ..core.types import Bools, Ints
+from ...core.data.panel import Panel
+from ...core.types import Bools, Ints
 
 
 def waves(panel: Panel) -> Ints:

@@ -1,22 +1,4 @@
-"""Binary panels with selection (Semykina and Wooldridge 2018)."""
+"""A binary outcome under selection, with normal errors (Semykina and Wooldridge 2018).
 
-from .bivariate import BivariateProbit, SelectionProbit
-from .censored_lad import CensoredLAD
-from .censored_selection import CensoredSelectionProbit
-from .flexible import FlexibleSelectionProbit
-from .pooled import CorrelatedEffectsProbit
-from .semiparametric import SemiparametricBinarySelection
-from .trimmed import SymmetricallyTrimmedLS
-from .two_step import TwoStepSelectionProbit
-
-__all__ = [
-    "BivariateProbit",
-    "CensoredLAD",
-    "CensoredSelectionProbit",
-    "CorrelatedEffectsProbit",
-    "FlexibleSelectionProbit",
-    "SelectionProbit",
-    "SemiparametricBinarySelection",
-    "SymmetricallyTrimmedLS",
-    "TwoStepSelectionProbit",
-]
+Joint likelihoods and control functions, for panels and cross-sections.
+"""

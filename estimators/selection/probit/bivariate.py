@@ -5,20 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from ..core import bivariate_normal
-from ..core.binary_likelihood import binary_maximum
-from ..core.errors import SpecificationError
-from ..core.estimator import named
-from ..core.formula import parse_formula
-from ..core.types import Data, Floats
+from ...core.estimator import named
+from ...core.fitting.binary_likelihood import binary_maximum
+from ...core.numerics import bivariate_normal
+from ...core.types import Data, Floats
 from .jets import Jet, chain
 from .joint import JointModel, Latent
-from .results import StructuralResult, TreatmentResult
+from .results import StructuralResult
 from .system import System
 
 
 @dataclass(frozen=True, kw_only=True)
-class _TwoProbits(JointModel):
+class TwoProbits(JointModel):
+    """Two binary outcomes whose errors are jointly normal."""
+
     def _details(self, system: System) -> dict[str, Any]:
         details = super()._details(system)
         selects = not self.always_observed or system.sample.outcome in system.x.names
@@ -45,7 +45,7 @@ class _TwoProbits(JointModel):
 
 
 @dataclass(frozen=True, kw_only=True)
-class SelectionProbit(_TwoProbits):
+class SelectionProbit(TwoProbits):
     """y = 1[x'b + v1 > 0] is seen only where s = 1[z'd + v2 > 0] is 1.
 
     The errors are standard normal with correlation rho, and independent of the regressors. For a
@@ -64,40 +64,3 @@ class SelectionProbit(_TwoProbits):
     def fit(self, data: Data) -> StructuralResult:
         _, result, fields = self._fit(data)
         return StructuralResult.extending(result, **fields)
-
-
-@dataclass(frozen=True, kw_only=True)
-class BivariateProbit(_TwoProbits):
-    """y = 1[x'b + v1 > 0] and s = 1[z'd + v2 > 0], both always seen; x may hold s.
-
-    The errors are standard normal with correlation rho, and independent of the other regressors.
-    With s in the formula this is the recursive model of self-selection into treatment (Semykina
-    and Wooldridge 2018, equations 61 to 64), and terms made from s get no entity terms. See
-    `SelectionModel` and `JointModel` for the settings.
-
-    >>> from microcarlo.dgp import SelectionProbitPanel
-    >>> data = SelectionProbitPanel(n=10_000, treatment=0.5).draw(np.random.default_rng(1))
-    >>> model = BivariateProbit("y ~ d + x1 + x2", selection="d ~ x1 + x2 + x3", entity="id")
-    >>> print(f"{model.fit(data).treatment_effects().params['ate']:.1f}")
-    0.1
-    """
-
-    always_observed = True
-
-    def _check(self) -> None:
-        super()._check()
-        assert self.selection is not None
-        one, two = parse_formula(self.formula), parse_formula(self.selection)
-        if one.outcome.text in two.regressors.names and two.outcome.text in one.regressors.names:
-            raise SpecificationError(
-                f"'{one.outcome.text}' and '{two.outcome.text}' each explain the other, so the "
-                "four probabilities would not sum to one. Drop one from the other's equation."
-            )
-
-    @named
-    def fit(self, data: Data) -> TreatmentResult:
-        system, result, fields = self._fit(data)
-        periods = system.sample.panel.periods if self.entity and self.time else None
-        return TreatmentResult.extending(
-            result, **fields, treatment=system.sample.outcome, periods=periods
-        )

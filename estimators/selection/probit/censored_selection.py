@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.estimator import named
-from ..core.normal import log_pdf
-from ..core.types import Data, Floats
+from ...core.estimator import named
+from ...core.numerics.normal import log_pdf
+from ...core.types import Data, Floats
 from .jets import Jet
 from .joint import JointModel, Latent
 from .results import StructuralResult

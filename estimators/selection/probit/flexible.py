@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.binary_likelihood import binary_maximum
-from ..core.errors import IdentificationError, SpecificationError
-from ..core.estimator import named
-from ..core.findings import all_zero, findings
-from ..core.likelihood import Likelihood, Point, maximise
-from ..core.two_step import Step, corrected
-from ..core.types import Data, Floats
+from ...core.errors import IdentificationError, SpecificationError
+from ...core.estimator import named
+from ...core.fitting.binary_likelihood import binary_maximum
+from ...core.fitting.likelihood import Likelihood, Point, maximise
+from ...core.inference.two_step import Step, corrected
+from ...core.results.findings import all_zero, findings
+from ...core.types import Data, Floats
 from .jets import Indices, Jet
 from .results import RatioResult, slopes_of
 from .system import System

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..core import normal
-from ..core.likelihood import Point
-from ..core.types import Floats
+from ...core.fitting.likelihood import Point
+from ...core.numerics import normal
+from ...core.types import Floats
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,15 +8,15 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from ..core.algebra import require_full_rank
-from ..core.boundary import maximise_inside
-from ..core.errors import ConvergenceError, SpecificationError, suggestion
-from ..core.findings import all_zero, findings
-from ..core.formula import INTERCEPT, Matrix, parse_terms
-from ..core.likelihood import Likelihood, Maximum, Point
-from ..core.mundlak import held, joined
-from ..core.result import Result
-from ..core.types import Data, Floats
+from ...core.data.formula import INTERCEPT, Matrix, parse_terms
+from ...core.data.mundlak import held, joined
+from ...core.errors import ConvergenceError, SpecificationError, suggestion
+from ...core.fitting.boundary import maximise_inside
+from ...core.fitting.likelihood import Likelihood, Maximum, Point
+from ...core.numerics.algebra import require_full_rank
+from ...core.results.findings import all_zero, findings
+from ...core.results.result import Result
+from ...core.types import Data, Floats
 from .jets import Indices, Jet
 from .model import SelectionModel
 from .results import structural_fields

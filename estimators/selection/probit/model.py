@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from ..core.errors import SpecificationError
-from ..core.estimator import Estimator
-from ..core.formula import parse_formula, parse_terms
-from ..core.mundlak import EFFECTS, check_effects
-from ..core.types import Data
+from ...core.data.formula import parse_formula, parse_terms
+from ...core.data.mundlak import EFFECTS, check_effects
+from ...core.errors import SpecificationError
+from ...core.estimator import Estimator
+from ...core.types import Data
 from .system import System, read_system
 
 

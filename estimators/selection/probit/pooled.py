@@ -4,16 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.algebra import inverse
-from ..core.binary_likelihood import binary_maximum
-from ..core.covariance import likelihood_cov, sandwich
-from ..core.errors import EstimationError
-from ..core.estimator import named
-from ..core.hypothesis import HypothesisTest
-from ..core.likelihood import Maximum
-from ..core.links import PROBIT
-from ..core.normal import log_cdf_derivatives
-from ..core.types import Data, Floats
+from ...core.errors import EstimationError
+from ...core.estimator import named
+from ...core.fitting.binary_likelihood import binary_maximum
+from ...core.fitting.likelihood import Maximum
+from ...core.inference.covariance import likelihood_cov, sandwich
+from ...core.numerics.algebra import inverse
+from ...core.numerics.hypothesis import HypothesisTest
+from ...core.numerics.links import PROBIT
+from ...core.numerics.normal import log_cdf_derivatives
+from ...core.types import Data, Floats
 from .model import SelectionModel
 from .results import StructuralResult, structural_fields
 from .system import System, by_period

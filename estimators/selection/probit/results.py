@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from ..core.covariates import Covariates, Regressors
-from ..core.effects import EffectsResult, check_value
-from ..core.errors import SpecificationError
-from ..core.formula import INTERCEPT
-from ..core.groups import Groups
-from ..core.result import Result
-from ..core.types import Floats
+from ...core.data.formula import INTERCEPT
+from ...core.errors import SpecificationError
+from ...core.numerics.groups import Groups
+from ...core.results.covariates import Covariates, Regressors
+from ...core.results.effects import EffectsResult, check_value
+from ...core.results.result import Result
+from ...core.types import Floats
 from .system import System
 
 

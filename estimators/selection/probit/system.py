@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from ..core.errors import DataError, IdentificationError, SpecificationError, quoted
-from ..core.formula import INTERCEPT, Matrix, parse_formula
-from ..core.frame import Frame, missing
-from ..core.mundlak import entity_terms, held, independent_columns, joined
-from ..core.sample import Sample, select
-from ..core.types import Bools, Floats, Ints
+from ...core.data.formula import INTERCEPT, Matrix, parse_formula
+from ...core.data.frame import Frame, missing
+from ...core.data.mundlak import entity_terms, held, independent_columns, joined
+from ...core.data.sample import Sample, select
+from ...core.errors import DataError, IdentificationError, SpecificationError, quoted
+from ...core.types import Bools, Floats, Ints
 
 _BLANK = "_no_outcome"
 

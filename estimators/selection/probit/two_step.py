@@ -7,17 +7,17 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..censored.equation import Equation
-from ..censored.limits import Limits
-from ..core.binary_likelihood import binary_maximum
-from ..core.errors import EstimationError
-from ..core.estimator import named
-from ..core.hypothesis import HypothesisTest
-from ..core.likelihood import Maximum
-from ..core.normal import log_cdf_derivatives
-from ..core.result import Result
-from ..core.two_step import Step, corrected, generated_regressor
-from ..core.types import Data, Floats
+from ...censored.equation import Equation
+from ...censored.limits import Limits
+from ...core.errors import EstimationError
+from ...core.estimator import named
+from ...core.fitting.binary_likelihood import binary_maximum
+from ...core.fitting.likelihood import Maximum
+from ...core.inference.two_step import Step, corrected, generated_regressor
+from ...core.numerics.hypothesis import HypothesisTest
+from ...core.numerics.normal import log_cdf_derivatives
+from ...core.results.result import Result
+from ...core.types import Data, Floats
 from .model import SelectionModel
 from .results import StructuralResult, structural_fields
 from .system import System

@@ -7,19 +7,19 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from ..core.bootstrap import bootstrap_counts, check_draws, generator
-from ..core.errors import IdentificationError, SpecificationError, check_choice
-from ..core.estimator import named
-from ..core.kernels import ORDERS, check_bandwidth
-from ..core.mundlak import EFFECTS, entity_terms, joined
-from ..core.two_step import Step, corrected
-from ..core.types import Data, Floats, Ints
+from ...core.data.mundlak import EFFECTS, entity_terms, joined
+from ...core.errors import IdentificationError, SpecificationError, check_choice
+from ...core.estimator import named
+from ...core.inference.bootstrap import bootstrap_counts, check_draws, generator
+from ...core.inference.two_step import Step, corrected
+from ...core.numerics.kernels import ORDERS, check_bandwidth
+from ...core.types import Data, Floats, Ints
+from ..probit.results import RatioResult, slopes_of
+from ..probit.system import System, by_period
+from ..probit.two_step import TwoStepModel
 from .first_steps import METHODS, FirstStep
 from .influence import influence
 from .matching import Match, Period, match
-from .results import RatioResult, slopes_of
-from .system import System, by_period
-from .two_step import TwoStepModel
 
 _AUTO = ("cv", "auto")
 

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..censored.equation import Equation
-from ..censored.limits import Limits
-from ..core.errors import DataError
-from ..core.formula import Matrix
-from ..core.two_step import Step
-from ..core.types import Floats, Ints
-from .censored_lad import lad_step
-from .trimmed import trimmed_estimate, trimmed_step
-from .two_step import first_step
+from ...censored.equation import Equation
+from ...censored.limits import Limits
+from ...censored.semiparametric.lad import lad_step
+from ...censored.semiparametric.trimmed import trimmed_estimate, trimmed_step
+from ...core.data.formula import Matrix
+from ...core.errors import DataError
+from ...core.inference.two_step import Step
+from ...core.types import Floats, Ints
+from ..probit.two_step import first_step
 
 
 def _tobit_step(x: Floats, y: Floats, names: Sequence[str]) -> tuple[Floats, Step]:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.types import Floats
+from ...core.types import Floats
 from .matching import Match, Period, Smoothed, standardised
 from .smoothing import descent, kernel, smooth
 

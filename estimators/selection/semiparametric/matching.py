@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import lapack
 
-from ..core.algebra import cholesky, inverse
-from ..core.errors import IdentificationError
-from ..core.types import Bools, Floats
+from ...core.errors import IdentificationError
+from ...core.numerics.algebra import cholesky, inverse
+from ...core.types import Bools, Floats
 from .smoothing import density_bandwidth, kernel, loops, regression_bandwidth, smooth
 
 

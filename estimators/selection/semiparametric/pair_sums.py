@@ -1,22 +1,12 @@
 """Compiled kernel sums over all pairs. Import this only where it is used: numba loads slowly."""
 
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
-
-import numba
 import numpy as np
 
-from ..core.exponential import FLOOR, exponentiate
-from ..core.types import Floats
-
-F = TypeVar("F", bound=Callable[..., Any])
+from ...core.numerics.compiling import compiled
+from ...core.numerics.exponential import FLOOR, exponentiate
+from ...core.types import Floats
 
 _TILE = 64  # the weights of this many rows by as many columns fit the processor's nearest cache
-
-
-def compiled(function: F) -> F:
-    fast = {"contract", "nsz", "nnan", "ninf"}
-    return cast(F, numba.njit(cache=True, fastmath=fast, error_model="numpy")(function))
 
 
 @compiled

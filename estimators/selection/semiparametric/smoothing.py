@@ -9,9 +9,9 @@ import numpy as np
 from numpy.polynomial import polynomial
 from scipy import special
 
-from ..core.errors import warn
-from ..core.kernels import normal_reference
-from ..core.types import Floats
+from ...core.errors import warn
+from ...core.numerics.kernels import normal_reference
+from ...core.types import Floats
 
 _RUNG = math.sqrt(2)
 _WINDOW = 6  # bandwidths tried at a time
@@ -21,9 +21,9 @@ _WIDEST, _NARROWEST = -8, 14  # in rungs down from the normal reference
 @cache
 def loops() -> Any:
     """The compiled module, loaded on first use."""
-    from . import _pair_sums
+    from . import pair_sums
 
-    return _pair_sums
+    return pair_sums
 
 
 @cache
@@ -31,7 +31,7 @@ def kernel(order: int, dimensions: int) -> Floats:
     """p in the kernel p(q) exp(-q), where q is half the squared distance, with p(0) = 1.
 
     A Laguerre polynomial makes the moments below `order` vanish. In one dimension these are the
-    kernels of `core.kernels`; in more, unlike their product, they do not depend on the axes.
+    kernels of `core.numerics.kernels`; in more, unlike their product, they do not depend on the axes.
     """
     coefficients = special.genlaguerre(order // 2 - 1, dimensions / 2).coeffs[::-1]
     return np.array(coefficients / coefficients[0], dtype=float)

@@ -1,0 +1,4 @@
+"""Linear panels with an unobserved effect and strictly exogenous regressors.
+
+A lagged outcome belongs in the family `dynamic`.
+"""

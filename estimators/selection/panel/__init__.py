@@ -1,0 +1,4 @@
+"""Selection and attrition in a linear panel.
+
+Tests for it, and corrections.
+"""

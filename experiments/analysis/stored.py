@@ -1,0 +1,141 @@
+"""Everything that a stored run shows, worked out once."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ..errors import StudyError, unknown
+from ..store.folder import Store
+from ..store.plan import Scenario, Settings, StudyPlan, label, satisfies, scenario_label
+from ..store.records import FAILURE
+from ..store.vocabulary import ESTIMATE_COLUMNS, MESSAGE_COLUMNS, SUMMARY_COLUMNS
+from . import summary
+from .comparison import Compared, compare
+from .outcomes import Outcome, read_outcomes
+
+
+@dataclass
+class Findings:
+    """What one study of a run shows. Rows carry the position of their scenario."""
+
+    study: StudyPlan
+    rows: list[Settings] = field(default_factory=list)
+    messages: list[Settings] = field(default_factory=list)
+    compared: list[Compared] = field(default_factory=list)
+
+
+class Analysis:
+    """A run's plan, and its tables. `Run` says what each table holds."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.store = Store(folder)
+        self.plan = self.store.manifest().plan
+
+    def summary(self) -> pd.DataFrame:
+        return self._table("rows", SUMMARY_COLUMNS)
+
+    def messages(self) -> pd.DataFrame:
+        return self._table("messages", MESSAGE_COLUMNS)
+
+    def comparison(self) -> pd.DataFrame:
+        cells = [compared for findings in self.findings for compared in findings.compared]
+        keys = list(dict.fromkeys(key for compared in cells for key in compared.cell.keys))
+        rows = [
+            [c.cell.keys.get(key, "") for key in keys]
+            + [c.cell.reading, c.cell.value, c.ours, c.mcse, c.z, c.verdict, c.note]
+            for c in cells
+        ]
+        ours = ["reading", "published", "ours", "mcse", "z", "verdict", "note"]
+        return pd.DataFrame(rows, columns=[*keys, *ours])
+
+    def estimates(self) -> pd.DataFrame:
+        parts = [
+            pd.DataFrame(self.labels(study, scenario) | {"estimator": estimator} | columns)
+            for study in self.plan.studies
+            for scenario in study.scenarios
+            for estimator, outcome in self.outcomes(study, scenario).items()
+            for columns in _replications(outcome)
+        ]
+        return pd.concat(parts, ignore_index=True).reindex(
+            columns=[*self.label_columns, *ESTIMATE_COLUMNS]
+        )
+
+    def outcomes(self, study: StudyPlan, scenario: Scenario) -> dict[str, Outcome]:
+        return read_outcomes(self.store, study, scenario)
+
+    def select(self, where: Settings) -> list[tuple[int, int]]:
+        """The study and position of each scenario with these swept settings, study or reading."""
+        for key in where:
+            if key not in self.label_columns:
+                raise unknown("swept setting", key, self.label_columns)
+        found = [
+            (number, position)
+            for number, study in enumerate(self.plan.studies)
+            for position, scenario in enumerate(study.scenarios)
+            if satisfies(dict.fromkeys(where) | self.labels(study, scenario), where)
+        ]
+        if not found:
+            raise StudyError(f"No scenario has {scenario_label(where)}.")
+        return found
+
+    @cached_property
+    def findings(self) -> list[Findings]:
+        return [self._examine(study) for study in self.plan.studies]
+
+    def _examine(self, study: StudyPlan) -> Findings:
+        """Read one scenario at a time, so that memory does not grow with their number."""
+        findings = Findings(study)
+        cells = defaultdict(list)
+        for position, cell in enumerate(study.cells):
+            cells[cell.scenario].append((position, cell))
+        compared = {position: compare(cell, None) for position, cell in cells[None]}
+        for index, scenario in enumerate(study.scenarios):
+            outcomes = self.outcomes(study, scenario)
+            place = {"scenario": index}
+            findings.rows += [place | row for row in summary.summarise(outcomes, scenario.reps)]
+            findings.messages += [place | row for row in summary.count_messages(outcomes)]
+            compared |= {position: compare(cell, outcomes) for position, cell in cells[index]}
+        findings.compared = [compared[position] for position in sorted(compared)]
+        return findings
+
+    @cached_property
+    def label_columns(self) -> list[str]:
+        studies = self.plan.studies
+        leading = ["study"] * (self.plan.suite is not None)
+        leading += ["reading"] * any(len(study.readings) > 1 for study in studies)
+        return leading + list(dict.fromkeys(key for study in studies for key in study.swept))
+
+    def labels(self, study: StudyPlan, scenario: Scenario) -> Settings:
+        swept = {
+            k: label(v) if isinstance(v, list | dict) else v for k, v in scenario.swept.items()
+        }
+        return {"study": study.name, "reading": scenario.reading} | swept
+
+    def _table(self, part: str, columns: list[str]) -> pd.DataFrame:
+        rows = [
+            self.labels(findings.study, findings.study.scenarios[row["scenario"]])
+            | {name: row[name] for name in columns}
+            for findings in self.findings
+            for row in getattr(findings, part)
+        ]
+        return pd.DataFrame(rows, columns=[*self.label_columns, *columns])
+
+    def shown_labels(self, study: StudyPlan, scenario: Scenario) -> Settings:
+        return {k: v for k, v in self.labels(study, scenario).items() if k in self.label_columns}
+
+
+def _replications(outcome: Outcome) -> list[dict[str, Any]]:
+    parts = []
+    for name, draws in outcome.draws.items():
+        truth = float("nan") if draws.truth is None else draws.truth
+        numbers = {"estimate": draws.estimate, "se": draws.se, "df": draws.df, "truth": truth}
+        own = {"pvalue": draws.estimate} if draws.is_test else numbers
+        parts.append({"rep": draws.reps, "parameter": name, **own})
+    if failures := sorted((rep, text) for rep, kind, text in outcome.messages if kind == FAILURE):
+        parts.append(dict(zip(("rep", "failure"), zip(*failures, strict=True), strict=True)))
+    return parts
