@@ -1,4 +1,7 @@
-"""Designs: frozen settings with `draw(rng)` and `truth`."""
+"""Designs: frozen settings with `draw(rng)` and `truth`.
+
+There is a module for each family or paper. None knows an estimator or a study.
+"""
 
 from .binary import (
     BinaryChoice,

@@ -106,9 +106,9 @@ class Equation:
     def maximise(self) -> Maximum:
         """The maximum, with its scores and Hessian in (beta, sigma)."""
         if len(self.names) <= _MOST_COMPILED:
-            from .tobit_newton import climb
+            from .tobit_newton import climb_tobit
 
-            lines, scores, hessian = climb(self.w.T, self.sides)
+            lines, scores, hessian = climb_tobit(self.w.T, self.sides)
             if len(lines):
                 return self._restated(lines, scores.T, hessian)
         self.require_maximum()

@@ -43,14 +43,14 @@ class Poisson(Estimator):
     @named
     def fit(self, data: Data) -> EffectsResult:
         from ..core.fitting.newton import covariance
-        from .poisson_newton import climb, dispersion
+        from .poisson_newton import climb_poisson, dispersion
 
         sample = self._sample(data, columns=[] if self.exposure is None else [self.exposure])
         whole, offset = self._check_outcome(sample), self._offset(sample)
         columns, y = np.ascontiguousarray(sample.x.T), np.array(sample.y)
         maximum, cov = None, None
         if whole and 0 < len(columns) < sample.nobs:
-            lines, scores, hessian, mean = climb(columns, y, offset)
+            lines, scores, hessian, mean = climb_poisson(columns, y, offset)
             if len(lines):
                 maximum = from_history(lines, lines[:, 2:], sample.names, scores.T, hessian)
                 cov = covariance(hessian)

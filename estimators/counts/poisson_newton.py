@@ -1,55 +1,39 @@
-"""Newton's method for Poisson regression, compiled, for the samples where nothing goes wrong.
-
-Like the search for probit and logit, whose loops it shares, it gives up at the first sign of
-trouble and leaves line searches and every diagnosis to `likelihood.maximise`.
-"""
+"""Poisson regression in the compiled search, for the samples where nothing goes wrong."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numba import njit
 
-from ..core.fitting.likelihood import TOLERANCE
-from ..core.fitting.newton import derivative_sums, newton_step, update_index
+from ..core.fitting.newton import climb, derivative_sums, index_scores, newton_step
 from ..core.numerics.exponential import exponentiate
 from ..core.types import Floats
 
-_MOST_STEPS = 12
+
+@njit(cache=True)  # type: ignore[untyped-decorator]
+def climb_poisson(
+    columns: Floats, y: Floats, offset: Floats
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """`climb`'s history, the scores, the Hessian and each row's mean."""
+    k, n = columns.shape
+    # Start with weighted least squares about means halfway between y and its average.
+    mean, gradient, hessian = (y + y.mean()) / 2, np.empty(k), np.empty((k, k))
+    derivative_sums(columns, mean * (np.log(mean) - offset - 1) + y, -mean, gradient, hessian)
+    residuals = np.zeros(n)
+    state = y, offset, _log_factorials(y), mean, residuals, np.empty(n)
+    lines, hessian = climb(_evaluate, state, columns, newton_step(hessian, gradient), 12)
+    return lines, index_scores(columns, residuals), hessian, mean
 
 
 @njit(cache=True)  # type: ignore[untyped-decorator]
-def climb(columns: Floats, y: Floats, offset: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-    """The history, the scores (a row a parameter), the Hessian and each row's mean.
-
-    A line of the history holds the log-likelihood, the decrement and the parameters. It has no
-    lines if the search gave up.
-    """
-    k, n = columns.shape
-    lines, gradient, hessian = np.zeros((_MOST_STEPS, k + 2)), np.empty(k), np.empty((k, k))
-    # Start with weighted least squares about means halfway between y and its average.
-    mean, index = (y + y.mean()) / 2, np.zeros(n)
-    derivative_sums(columns, mean * (np.log(mean) - offset - 1) + y, -mean, gradient, hessian)
-    params = newton_step(hessian, gradient)
-    update_index(columns, params, index)
-    constant, residuals, curvature = _log_factorials(y), np.empty(n), np.empty(n)
-    for count in range(_MOST_STEPS):
-        loglik = _rows(index, offset, y, mean, residuals, curvature) - constant
-        derivative_sums(columns, residuals, curvature, gradient, hessian)
-        step = newton_step(hessian, gradient)
-        decrement = (gradient * step).sum()
-        lines[count, 0], lines[count, 1], lines[count, 2:] = loglik, decrement, params
-        if not math.isfinite(loglik + decrement):
-            break
-        params += step
-        moved = update_index(columns, params, index)
-        # Under separation the gradient vanishes too, but some row's index keeps moving.
-        if decrement < TOLERANCE and moved < 1e-8:
-            scores = np.empty((k, n))
-            for j in range(k):
-                for i in range(n):
-                    scores[j, i] = columns[j, i] * residuals[i]
-            return lines[: count + 1], scores, hessian, mean
-    return lines[:0], columns[:0], hessian, mean
+def _evaluate(
+    state: Any, columns: Floats, index: Floats, params: Floats, gradient: Floats, hessian: Floats
+) -> float:
+    y, offset, constant, mean, residuals, curvature = state
+    loglik = _rows(index, offset, y, mean, residuals, curvature) - constant
+    derivative_sums(columns, residuals, curvature, gradient, hessian)
+    return float(loglik)
 
 
 @njit(cache=True, fastmath={"reassoc", "contract"})  # type: ignore[untyped-decorator]

@@ -150,12 +150,12 @@ def test_analytical_derivatives_hold_away_from_the_maximum():
 
 @pytest.mark.parametrize(("lower", "upper"), [*LIMITS, (-50, None)])
 def test_the_compiled_search_takes_the_steps_of_the_general_one(lower, upper):
-    from microcarlo.estimators.censored.tobit_newton import climb
+    from microcarlo.estimators.censored.tobit_newton import climb_tobit
 
     data = draw(CensoredRegression(lower=lower, upper=upper))
     y, sides = Limits.of(lower, upper).censor(data.y.to_numpy(), "y")
     equation = Equation.of(columns(data, "x"), y, sides, ("Intercept", "x"), "y")
-    lines, scores, hessian = climb(equation.w.T, sides)
+    lines, scores, hessian = climb_tobit(equation.w.T, sides)
     general = maximise(equation, equation.start, equation.names)
     np.testing.assert_allclose(lines[:, 0], [step.loglik for step in general.history])
     np.testing.assert_allclose(scores.T, general.scores, atol=1e-10)

@@ -58,11 +58,11 @@ def search(
 ) -> Found:
     """Try the compiled search, and leave whatever it gives up on to the shared maximiser."""
     if method == "newton" and 0 < len(names) <= min(_MOST_COMPILED, len(y) - 1):
-        from .binary_newton import climb
+        from .binary_newton import climb_binary
         from .newton import covariance
 
         columns = np.ascontiguousarray(x.T, float)
-        lines, scores, hessian, own = climb(columns, y.astype(float), link == PROBIT)
+        lines, scores, hessian, own = climb_binary(columns, y.astype(float), link == PROBIT)
         if len(lines):
             maximum = from_history(lines, lines[:, 2:], names, scores.T, hessian)
             return Found(maximum, own, covariance(hessian))

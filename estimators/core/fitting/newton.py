@@ -1,14 +1,68 @@
-"""Compiled loops for Newton's method in an index model. Importing this module imports numba.
+"""Newton's method for an index model, compiled. Importing this module imports numba.
+
+A study fits thousands of small samples, and NumPy's overhead would be most of the cost. `climb`
+takes the same steps as `likelihood.maximise`, but gives up at the first sign of trouble, and
+leaves line searches and every diagnosis to it.
 
 `columns` holds the regressors, a row for each. Results are written into the arrays passed in.
 """
 
 import math
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numba import njit
 
 from ..types import Floats
+from .likelihood import TOLERANCE
+
+
+# Inlined, because numba cannot cache a function that is passed another.
+@njit(inline="always")  # type: ignore[untyped-decorator]
+def climb(
+    evaluate: Callable[..., float], state: Any, columns: Floats, params: Floats, most_steps: int
+) -> tuple[Floats, Floats]:
+    """The history from `params` on, and the Hessian at its end.
+
+    `evaluate(state, columns, index, params, gradient, hessian)` fills in the last two, and
+    returns the log-likelihood. A line of the history holds that, the decrement and the
+    parameters. It has no lines if the search gave up.
+    """
+    k, n = columns.shape
+    history, index = np.zeros((most_steps, k + 2)), np.zeros(n)
+    gradient, hessian = np.empty(k), np.empty((k, k))
+    update_index(columns, params, index)
+    lines = 0
+    for count in range(most_steps):
+        loglik = evaluate(state, columns, index, params, gradient, hessian)
+        if not math.isfinite(loglik) or (count and loglik < history[count - 1, 0] - 1e-6):
+            break
+        step, decrement = newton_step(hessian, gradient), 0.0
+        for j in range(k):
+            decrement += gradient[j] * step[j]
+            history[count, 2 + j] = params[j]
+            params[j] += step[j]
+        history[count, 0], history[count, 1] = loglik, decrement
+        if not math.isfinite(decrement):
+            break
+        moved = update_index(columns, params, index)
+        if decrement < TOLERANCE:
+            # Under separation the gradient vanishes too, but some row's index keeps moving.
+            lines = count + 1 if moved <= 1e-8 else 0
+            break
+    return history[:lines], hessian
+
+
+@njit(cache=True)  # type: ignore[untyped-decorator]
+def index_scores(columns: Floats, slope: Floats) -> Floats:
+    """Each row's score, a row a parameter, from the derivative in its index."""
+    k, n = columns.shape
+    scores = np.empty((k, n))
+    for j in range(k):
+        for i in range(n):
+            scores[j, i] = columns[j, i] * slope[i]
+    return scores
 
 
 @njit(cache=True, fastmath={"reassoc", "contract"})  # type: ignore[untyped-decorator]

@@ -31,7 +31,7 @@ def kernel(order: int, dimensions: int) -> Floats:
     """p in the kernel p(q) exp(-q), where q is half the squared distance, with p(0) = 1.
 
     A Laguerre polynomial makes the moments below `order` vanish. In one dimension these are the
-    kernels of `core.numerics.kernels`; in more, unlike their product, they do not depend on the axes.
+    kernels of `numerics.kernels`; in more, unlike their product, they do not depend on the axes.
     """
     coefficients = special.genlaguerre(order // 2 - 1, dimensions / 2).coeffs[::-1]
     return np.array(coefficients / coefficients[0], dtype=float)
