@@ -1,16 +1,14 @@
 """Columns 3 and 5 of Semykina and Wooldridge's Table 1."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from numpy.random import Generator
 
-from ..core.errors import EstimationError
-from ..core.inference.bootstrap import generator
 from ..core.results.result import Result
 from ..core.types import Data, Floats
 from ..selection.probit.system import System
 from ..selection.probit.two_step import TwoStepSelectionProbit
-from ..selection.semiparametric.binary import SemiparametricBinarySelection
+from ..selection.semiparametric.binary import SemiparametricBinarySelection, both_errors
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,12 +32,9 @@ class BothErrors:
     bootstrap: bool = True
 
     def fit(self, data: Data, rng: Generator | None = None) -> dict[str, Result | Exception]:
-        model = self.estimator
-        solved = model._solve(data)
-        results: dict[str, Result | Exception] = {"analytical": model._analytical(solved)}
         if self.bootstrap:
-            try:
-                results["bootstrap"] = model._bootstrapped(solved, generator(rng, model.seed))
-            except EstimationError as error:
-                results["bootstrap"] = error
-        return results
+            return both_errors(self.estimator, data, rng)
+        analytical = self.estimator
+        if analytical.cov == "bootstrap":
+            analytical = replace(analytical, cov=None)
+        return {"analytical": analytical.fit(data)}

@@ -8,11 +8,12 @@ import numpy as np
 from numpy.random import Generator
 
 from ...core.data.mundlak import EFFECTS, entity_terms, joined
-from ...core.errors import IdentificationError, SpecificationError, check_choice
+from ...core.errors import EstimationError, IdentificationError, SpecificationError, check_choice
 from ...core.estimator import named
 from ...core.inference.bootstrap import bootstrap_counts, check_draws, generator
 from ...core.inference.two_step import Step, corrected
 from ...core.numerics.kernels import ORDERS, check_bandwidth
+from ...core.results.result import Result
 from ...core.types import Data, Floats, Ints
 from ..probit.results import RatioResult, slopes_of
 from ..probit.system import System, by_period
@@ -222,3 +223,16 @@ def _remarks(found: Match, first: str) -> list[str]:
     if trimmed := sum(np.count_nonzero(~fit.kept) for fit in found.smoothed):
         notes.append(f"{trimmed} rows of low density were trimmed before matching.")
     return notes
+
+
+def both_errors(
+    model: SemiparametricBinarySelection, data: Data, rng: Generator | None
+) -> dict[str, Result | Exception]:
+    """One fit with its analytical errors and with the bootstrap's, which may fail alone."""
+    solved = model._solve(data)
+    results: dict[str, Result | Exception] = {"analytical": model._analytical(solved)}
+    try:
+        results["bootstrap"] = model._bootstrapped(solved, generator(rng, model.seed))
+    except EstimationError as error:
+        results["bootstrap"] = error
+    return results
