@@ -24,6 +24,7 @@ test: lint
 lint: $(VENV)/.test-tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	PYTHONPATH=tests $(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/mypy --strict
 
 wheel-check: $(VENV)/.installed

@@ -94,7 +94,7 @@ class Run:
 def just_made(analysis: Analysis, work: "Work") -> Run:
     """A run whose objects are still at hand, so that replay needs no study file."""
     run = Run.__new__(Run)
-    run._hold(analysis, work)
+    run._hold(analysis, work)  # noqa: SLF001
     return run
 
 

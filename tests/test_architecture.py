@@ -1,6 +1,5 @@
-"""The rules that hold the project's parts apart, and the built-in catalogue."""
+"""The layout of the project, and the built-in catalogue. pyproject.toml has the import rules."""
 
-import ast
 import importlib
 import inspect
 import tomllib
@@ -17,22 +16,17 @@ ROOT = Path(__file__).parents[1]
 PARTS = ("dgp", "estimators", "experiments")
 
 
-@pytest.mark.parametrize("part", PARTS)
-def test_no_part_imports_another_or_itself_by_an_absolute_name(part):
-    for path in (ROOT / part).rglob("*.py"):
-        depth = len(path.relative_to(ROOT / part).parts)
-        for node in ast.walk(ast.parse(path.read_text())):
-            names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
-            if isinstance(node, ast.ImportFrom):
-                assert node.level <= depth, path
-                names = [] if node.level else [node.module]
-            assert not {name.partition(".")[0] for name in names} & {"microcarlo", *PARTS}, path
+def test_a_test_file_is_named_after_its_module_or_its_folder():
+    for path in (path for part in PARTS for path in (ROOT / "tests" / part).rglob("test_*.py")):
+        folder, name = ROOT / path.parent.relative_to(ROOT / "tests"), path.stem[5:]
+        assert folder.is_dir(), path
+        assert folder.name == name or (folder / f"{name}.py").is_file(), path
 
 
 def test_every_package_is_installed():
     listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
-    inits = [path for part in (*PARTS, "conf") for path in (ROOT / part).rglob("__init__.py")]
-    found = {".".join(("microcarlo", *path.relative_to(ROOT).parent.parts)) for path in inits}
+    files = [path for part in (*PARTS, "conf") for path in (ROOT / part).rglob("*.py")]
+    found = {".".join(("microcarlo", *path.relative_to(ROOT).parent.parts)) for path in files}
     assert set(listed) == {"microcarlo", *found}
 
 

@@ -84,7 +84,7 @@ class Frame:
         """A frame with these columns, given in this frame's row order, added or replaced."""
         changed = copy.copy(self)
         changed.data = {**columns, **self.data}
-        changed._columns = {**self._columns, **columns}
+        changed._columns = {**self._columns, **columns}  # noqa: SLF001
         return changed
 
     def _index(self, entity: str, time: str | None) -> None:

@@ -229,10 +229,10 @@ def both_errors(
     model: SemiparametricBinarySelection, data: Data, rng: Generator | None
 ) -> dict[str, Result | Exception]:
     """One fit with its analytical errors and with the bootstrap's, which may fail alone."""
-    solved = model._solve(data)
-    results: dict[str, Result | Exception] = {"analytical": model._analytical(solved)}
+    solved = model._solve(data)  # noqa: SLF001
+    results: dict[str, Result | Exception] = {"analytical": model._analytical(solved)}  # noqa: SLF001
     try:
-        results["bootstrap"] = model._bootstrapped(solved, generator(rng, model.seed))
+        results["bootstrap"] = model._bootstrapped(solved, generator(rng, model.seed))  # noqa: SLF001
     except EstimationError as error:
         results["bootstrap"] = error
     return results

@@ -38,8 +38,11 @@ from microcarlo.estimators.core.fitting.likelihood import maximise
 from microcarlo.estimators.core.numerics.groups import Groups
 
 PANEL = {"entity": "id", "time": "t"}
+
 IV = {"formula": "y ~ x + w", "endogenous": ["w"], "instruments": ["z"]}
+
 LIMITS = [(0.0, None), (None, 0.7), (-0.5, 1.5)]
+
 norm = stats.norm
 
 CASES = [
@@ -434,11 +437,3 @@ def test_either_variance_at_zero_is_named():
 def test_wrong_settings_are_refused(make, words):
     with pytest.raises(SpecificationError, match=words):
         make()
-
-
-@pytest.mark.parametrize("errors", ["normal", "t", "uniform", "skewed"])
-def test_the_design_has_the_stated_moments(errors):
-    design = CensoredRegression(n=100_000, lower=None, sigma=2, heterogeneity=1, errors=errors)
-    u = draw(design).eval("y - x")
-    assert (u.mean(), u.std()) == pytest.approx((0, design.truth["sigma"]), abs=0.04)
-    assert (stats.normaltest(u).pvalue < 1e-6) == (errors != "normal")

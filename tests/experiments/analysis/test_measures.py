@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from microcarlo.experiments.analysis.measures import MEASURES, Draws, measure, paired_mcse
+from microcarlo.experiments.store import vocabulary
 
 OF_ESTIMATES = [name for name in MEASURES if name not in ("rejection_rate", "failure_rate")]
 
@@ -97,3 +98,8 @@ def test_identities_and_invariances(seed, n, scale, shift):
     for name in ("bias", "median_bias", "sd", "rmse", "mean_se"):
         assert measure(name, moved).value == pytest.approx(scale * value[name], abs=1e-9)
     assert measure("coverage", moved).value == value["coverage"]
+
+
+def test_a_study_may_name_exactly_the_measures_that_exist():
+    assert tuple(MEASURES) == vocabulary.MEASURES
+    assert set(MEASURES) > vocabulary.RATES

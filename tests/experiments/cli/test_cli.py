@@ -99,7 +99,7 @@ def test_a_report_needs_nothing_but_the_store(cli, folder):
 
 
 def test_a_run_of_format_1_opens_whole(tmp_path):
-    stored = Path(__file__).parent / "format_1"
+    stored = Path(__file__).parents[1] / "format_1"
     run = load(shutil.copytree(stored, tmp_path / "run"))
     ours = run.summary().merge(pd.read_csv(stored / "summary.csv"), on=list(run.summary())[:4])
     assert len(ours) == len(pd.read_csv(stored / "summary.csv"))

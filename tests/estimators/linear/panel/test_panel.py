@@ -35,9 +35,13 @@ from microcarlo.estimators import (
 )
 
 PANEL = {"entity": "id", "time": "t"}
+
 BALANCED = StaticPanel(n=80, t=5, correlation=0.3, serial=0.3, gamma=1, policy=1, start=4)
+
 UNTIDY = replace(BALANCED, missing=0.3)
+
 FULL = "y ~ x + w + f + s"
+
 HT = {"endogenous": ["x", "s"], **PANEL}
 
 
@@ -48,7 +52,6 @@ HT = {"endogenous": ["x", "s"], **PANEL}
         Case(Between(FULL, **PANEL), UNTIDY),
         Case(FirstDifference("y ~ x", **PANEL, trend=True, cluster="id"), UNTIDY),
         Case(OrthogonalDeviations("y ~ x", **PANEL, cluster="id"), UNTIDY),
-        Case(DifferenceInDifferences("y ~ d + x", treatment="d", **PANEL), UNTIDY),
         Case(RandomEffects(FULL, **PANEL), UNTIDY),
         Case(RandomEffectsML(FULL, **PANEL), UNTIDY),
         Case(Mundlak(FULL, **PANEL, cluster="id"), UNTIDY),
@@ -88,9 +91,6 @@ def same(column):
 
 def clustered(influence, clusters):
     return influence.T @ same(clusters) @ influence
-
-
-# Fixed effects
 
 
 @pytest.mark.parametrize(
@@ -157,41 +157,6 @@ def test_a_million_rows_take_memory_in_proportion(effects, n, t):
     tracemalloc.stop()
     assert peak < 8 * sum(column.nbytes for column in data.values())
     assert abs(fit.params["x"] - 1) < 4 * fit.std_errors["x"]
-
-
-# Difference in differences
-
-
-def test_difference_in_differences_is_that_of_four_means(balanced):
-    two = balanced[balanced["t"].isin([3, 4])]
-    fit = DifferenceInDifferences("y ~ d", treatment="d", **PANEL).fit(two)
-    means = two.groupby(["treated", "t"])["y"].mean()
-    assert_allclose(fit.params["d"], means[1, 4] - means[1, 3] - (means[0, 4] - means[0, 3]))
-    assert "two periods before" in fit.absent_tests["parallel_trends"]
-
-
-def test_parallel_trends_is_the_test_of_leads(data):
-    fit = DifferenceInDifferences("y ~ d + x", treatment="d", **PANEL).fit(data)
-    data["treated"] = data.groupby("id")["d"].transform("max")  # as far as the rows show
-    data = data.eval("one = treated * (t == 1)").eval("two = treated * (t == 2)")
-    leads = Within("y ~ d + x + one + two", **PANEL, effects="twoway", cluster="id").fit(data)
-    assert_allclose(fit.tests["parallel_trends"].pvalue, leads.wald("one", "two").pvalue)
-
-
-def test_repeated_cross_sections_and_staggered_treatment(data):
-    data["d"] = 1.0 * (data["t"] >= data["region"] % 5 + 3)
-    did = DifferenceInDifferences("y ~ d + x", treatment="d", group="region", time="t")
-    lsdv = OLS("y ~ d + x + C(region) + C(t)", cluster="region", small_sample=False).fit(data)
-    fit = replace(did, small_sample=False).fit(data)
-    assert_allclose(fit.tidy(), lsdv.tidy().loc[["d", "x"]])
-    assert "different dates" in fit.notes[0]
-    with pytest.warns(EstimationWarning, match="Only one 'region' is treated"):
-        did.fit(data.assign(d=data["d"] * (data["region"] == 5)))
-    with pytest.raises(DataError, match="'d' must be 0 or 1"):
-        did.fit(data.assign(d=2 * data["d"]))
-
-
-# Random effects
 
 
 def test_swamy_arora_from_dense_projections_with_regressors_lost_in_each(data):
@@ -281,9 +246,6 @@ def test_general_fgls_from_dense_matrices():
 def test_general_fgls_warns_of_a_covariance_that_is_not_positive_definite():
     with pytest.warns(EstimationWarning, match="not positive definite"):
         GeneralFGLS("y ~ x", **PANEL, cluster="id").fit(draw(UNTIDY, sigma_u=10))
-
-
-# Correlated effects
 
 
 @pytest.mark.parametrize("cov", ["classical", "cluster"])
@@ -392,9 +354,6 @@ def test_hausman_taylors_variances_are_consistent_in_an_unbalanced_panel():
     data = draw(StaticPanel(n=40_000, gamma=1, correlation=0.5, sigma_u=2, missing=0.4))
     fit = HausmanTaylor(FULL, **HT).fit(data)
     assert_allclose([fit.stats["sigma_u"], fit.stats["sigma_e"]], [2, 1], rtol=0.02)
-
-
-# Badly scaled data, and mistakes
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ from scipy import integrate, stats
 from statsmodels.tools.numdiff import approx_fprime
 from support.conformance import Case, Conformance, over
 from support.derivatives import assert_derivatives
+from support.selection_probit import X, drawn
 
 from microcarlo.dgp import SelectionProbitPanel
 from microcarlo.estimators import (
@@ -28,17 +29,27 @@ from microcarlo.estimators.replicas.semykina_wooldridge import IndicatorControlF
 from microcarlo.estimators.selection.probit.flexible import flexible_likelihood
 
 PANEL = {"entity": "id", "time": "t"}
+
 OUTCOME, AMOUNT, INDICATOR = "y ~ x1 + x2", "s ~ x1 + x2 + x3", "d ~ x1 + x2 + x3"
+
 POOLED = CorrelatedEffectsProbit(OUTCOME, selection=INDICATOR, **PANEL)
+
 TWO_STEP = TwoStepSelectionProbit(OUTCOME, selection=AMOUNT, **PANEL)
+
 FLEXIBLE = FlexibleSelectionProbit(OUTCOME, selection=AMOUNT, **PANEL)
+
 CENSORED = CensoredSelectionProbit(OUTCOME, selection=AMOUNT, **PANEL)
+
 BINARY = SelectionProbit(OUTCOME, selection=INDICATOR, **PANEL)
+
 TREATMENT = BivariateProbit("y ~ d + x1 + x2", selection=INDICATOR, **PANEL)
+
 SPREADS = {"scale": ["x2", "mean(x1)"], "selection_scale": ["x3"], "correlation": ["x1"]}
+
 DESIGN, TREATED = SelectionProbitPanel(n=400), SelectionProbitPanel(n=400, treatment=0.5)
-X = ["x1", "x2", "x3"]
+
 W, Z = ["one", "x1", "x2", "m1", "m2", "m3"], ["one", *X, "m1", "m2", "m3"]
+
 cdf, pdf = stats.norm.cdf, stats.norm.pdf
 
 
@@ -58,14 +69,6 @@ class TestConformance(Conformance):
     pass
 
 
-def drawn(design, share=0.9):
-    """An unbalanced panel, with the means and the constant for fits by hand."""
-    data = pd.DataFrame(design.draw(np.random.default_rng(1))).sample(frac=share, random_state=0)
-    data = data.sort_values(["id", "t"]).reset_index(drop=True)
-    data[["m1", "m2", "m3"]] = data.groupby("id")[X].transform("mean")
-    return data.assign(one=1.0)
-
-
 @pytest.fixture
 def data():
     return drawn(DESIGN)
@@ -75,26 +78,6 @@ def probit(data, columns):
     seen = data[data.y.notna()]
     clustered = {"groups": seen.id, "use_correction": False}
     return sm.Probit(seen.y, seen[columns]).fit(disp=0, cov_type="cluster", cov_kwds=clustered)
-
-
-def test_the_design_has_the_moments_and_effects_that_it_states():
-    design = SelectionProbitPanel(n=60_000)
-    data = drawn(design, 1)
-    wide = data.pivot(index="id", columns="t", values=["x1", "x2"]).cov().to_numpy()
-    np.testing.assert_allclose(wide[0, [0, 1, 3, 4]], [1, 0.3, 0.075, 0.075], atol=0.015)
-    assert data.y.isna().equals(data.s == 0)
-    assert data.y.isna().mean() == pytest.approx(0.33, abs=0.01)
-    index = data[W] @ [0, 1, 0.6, -0.3, -0.3, -0.3]
-    assert design.truth["ape_x2"] == pytest.approx(0.6 * pdf(index).mean(), rel=5e-3)
-    ate = (cdf(index + 0.5) - cdf(index)).mean()
-    assert replace(design, treatment=0.5).truth["ate"] == pytest.approx(ate, rel=5e-3)
-
-
-def test_the_chi_square_error_has_its_distribution():
-    data = drawn(SelectionProbitPanel(n=30_000, var_a=0, errors="chi2", treatment=0), 1)
-    index = data[W] @ [0, 1, 0.6, -0.3, -0.3, -0.3]
-    gaps = (data.y - stats.chi2.sf(3 - index * np.sqrt(6), 3)).groupby(pd.qcut(index, 5)).mean()
-    assert gaps.abs().max() < 0.012
 
 
 def test_the_pooled_probit_takes_its_means_over_unselected_rows_too(data):
@@ -250,18 +233,6 @@ def test_partial_effects_and_the_structural_function_are_equations_9_and_18_to_2
     np.testing.assert_allclose(table.estimate, by_hand(fit.values), rtol=1e-6)
     errors = np.sqrt((slopes @ fit.covariance @ slopes.T).diagonal())
     np.testing.assert_allclose(table.std_error, errors, rtol=1e-4)
-
-
-def test_treatment_effects_overall_and_by_period():
-    data = drawn(TREATED)
-    fit = replace(TREATMENT, formula="y ~ x1 + x2 + d + d:t").fit(data)
-    assert [name for name in fit.names if name.startswith("mean")] == [f"mean({x})" for x in X]
-    index = data[W] @ fit.params.drop(["d", "d:t"]).to_numpy()[:6]
-    gains = pd.Series(cdf(index + fit.params["d"] + fit.params["d:t"] * data.t) - cdf(index))
-    effects = fit.treatment_effects()
-    assert effects.names == ("ate", "ate[1]", "ate[2]", "ate[3]")
-    np.testing.assert_allclose(effects.values, [gains.mean(), *gains.groupby(data.t).mean()])
-    assert effects.errors[0] == pytest.approx(fit.marginal_effects("d").errors[0])
 
 
 def test_period_dummies_are_those_of_the_formula_and_fixed_variables_get_no_mean():
