@@ -12,6 +12,7 @@ from ..files import Sheet, read_sheet
 from ..runner.outputs import read_output
 from ..store.plan import Settings
 from ..study import objects
+from ..study.changes import assign
 from ..study.files import group_option
 from ..study.targets import Targets
 from .options import split_options
@@ -30,7 +31,7 @@ def fit(estimator: str, file: str, formula: str, words: list[str], json: bool) -
     else:
         given |= equations
     for override in overrides:
-        given = objects.assign(given, override.key, override.value, Path())
+        given = assign(given, override.key, override.value, Path())
     with objects.plugins_from(Path.cwd()):
         model = objects.instantiate(given, estimator)
     sheet = read_sheet(

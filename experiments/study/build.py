@@ -1,60 +1,22 @@
 """Turn a study's settings into its plan, and into the work behind each fit in the store."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from ..errors import StudyError, unknown
 from ..store.plan import AS_WRITTEN, RECONCILED, Scenario, Settings, StudyPlan, satisfies
 from . import cells, objects, sweep
+from .changes import assign, expand_name
 from .identity import describe, digest
-from .overrides import Override
+from .interpolation import resolve
 from .settings import EXECUTION, check_study
 from .targets import Targets
 from .work import Fit, Work
 
 DEFAULT_REPS = 1000
 _VARIABLE = ("dgp", "estimators", "vars")
-
-
-def apply_overrides(tree: Settings, overrides: Sequence[Override], folder: Path) -> Settings:
-    """One value replaces a setting, swept or not. Several values sweep it."""
-    grids = sweep.grids(tree.get("sweep"))
-    for override in overrides:
-        key, values = override.key, list(override.values)
-        _check_exists(tree, override)
-        is_swept = any(f"{key}.".startswith(f"{swept}.") for grid in grids for swept in grid)
-        if key == "sweep":
-            grids = sweep.grids(override.value)
-        elif not values:
-            grids = [
-                {k: v for k, v in grid.items() if k != key.removeprefix("sweep.")} for grid in grids
-            ]
-            tree = (
-                tree
-                if key.startswith("sweep.")
-                else objects.assign(tree, key, objects.REMOVE, folder)
-            )
-        elif key.startswith("sweep.") or len(values) > 1 or is_swept:
-            if key.startswith("sweep.") and isinstance(values[0], list):
-                values = values[0]
-            grids = [grid | {key.removeprefix("sweep."): values} for grid in grids]
-        else:
-            tree = objects.assign(tree, key, values[0], folder)
-    return tree | {"sweep": grids}
-
-
-def _check_exists(tree: Settings, override: Override) -> None:
-    """A variable that nothing reads is a misspelling, as is dropping an absent estimator."""
-    top, _, name = override.key.partition(".")
-    known = tree.get(top)
-    known = known if isinstance(known, Mapping) else {}
-    if name and "." not in name and name not in known:
-        if top == "vars" and f"vars.{name}" not in str(tree):
-            raise unknown("setting", name, known, prefix="vars.")
-        if top == "estimators" and override.value is None:
-            raise unknown("estimator", name, known)
 
 
 def build_study(name: str, tree: Settings, folder: Path, work: Work, role: str = "") -> StudyPlan:
@@ -110,7 +72,7 @@ def _vary(tree: Settings, changes: Settings, folder: Path) -> Settings:
             )
         if top == "vars" and rest not in tree["vars"]:
             raise unknown("setting", rest, tree["vars"], prefix="vars.")
-        tree = objects.assign(tree, key, changes[key], folder)
+        tree = assign(tree, key, changes[key], folder)
     return tree
 
 
@@ -118,15 +80,15 @@ def _objects(tree: Settings, folder: Path) -> tuple[Any, Settings, Settings]:
     """The design, the estimators, and all their settings by dotted name."""
     nodes = {"dgp": tree["dgp"]}
     nodes |= {f"estimators.{k}": v for k, v in tree["estimators"].items() if v is not None}
-    nodes = {path: objects.expand_name(node, path, folder) for path, node in nodes.items()}
-    design = objects.instantiate(_resolve(nodes["dgp"], tree), "dgp")
+    nodes = {path: expand_name(node, path, folder) for path, node in nodes.items()}
+    design = objects.instantiate(resolve(nodes["dgp"], tree), "dgp")
     if not callable(getattr(design, "draw", None)) or isinstance(design, type):
         raise StudyError(
             "'dgp' must be a design: an object with draw(rng) and truth, or its _target_."
         )
     context = tree | {"dgp": describe(design)}
     estimators = {
-        path.removeprefix("estimators."): objects.instantiate(_resolve(node, context), path)
+        path.removeprefix("estimators."): objects.instantiate(resolve(node, context), path)
         for path, node in nodes.items()
         if path != "dgp"
     }
@@ -137,26 +99,8 @@ def _objects(tree: Settings, folder: Path) -> tuple[Any, Settings, Settings]:
             raise StudyError(
                 f"'estimators.{name}' must be a function, an object with fit, or a _target_."
             )
-    described = {"vars": describe(_resolve(tree["vars"], context)), "dgp": context["dgp"]}
+    described = {"vars": describe(resolve(tree["vars"], context)), "dgp": context["dgp"]}
     return design, estimators, dict(_flatten(described | {"estimators": describe(estimators)}))
-
-
-def _resolve(node: Any, context: Settings) -> Any:
-    """Fill in ${...}. An estimator can refer to any of the design's settings, defaults too."""
-    if isinstance(node, Mapping):
-        return {key: _resolve(value, context) for key, value in node.items()}
-    if isinstance(node, list):
-        return [_resolve(value, context) for value in node]
-    if not isinstance(node, str) or "${" not in node:
-        return node
-    from omegaconf import OmegaConf
-    from omegaconf.errors import OmegaConfBaseException
-
-    try:
-        value = OmegaConf.create(describe(context) | {"_value": node})["_value"]
-        return OmegaConf.to_container(value, resolve=True) if OmegaConf.is_config(value) else value
-    except (OmegaConfBaseException, RecursionError) as error:
-        raise StudyError(f"Cannot resolve '{node}': {str(error).splitlines()[0]}") from None
 
 
 def _flatten(node: Settings, prefix: str = "") -> Iterator[tuple[str, Any]]:

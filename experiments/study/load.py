@@ -7,7 +7,8 @@ from pathlib import Path
 from ..errors import StudyError, unknown
 from ..store.plan import Plan, Settings
 from . import catalogue, objects
-from .build import apply_overrides, build_study
+from .build import build_study
+from .changes import apply_overrides
 from .files import read_study
 from .identity import describe
 from .overrides import Override

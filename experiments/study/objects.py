@@ -1,4 +1,4 @@
-"""Build designs and estimators from settings, and change a setting by its dotted name."""
+"""Build designs and estimators from settings."""
 
 import copy
 import functools
@@ -13,10 +13,8 @@ from typing import Any
 
 from ..errors import StudyError, unknown
 from ..store.plan import Settings
-from .files import group_option
 from .identity import describe
 
-REMOVE = object()  # as a value for `assign`
 _IMPORTED: set[str] = set()  # modules that came from a study's folder
 
 
@@ -52,38 +50,7 @@ def _modules_in(folder: Path) -> list[str]:
     ]
 
 
-def assign(tree: Settings, key: str, value: Any, folder: Path) -> Settings:
-    """A copy of the settings with one changed. A mapping without `_target_` is merged in."""
-
-    def change(node: Any, words: list[str], path: str) -> Any:
-        merging = isinstance(value, Mapping) and "_target_" not in value and node is not None
-        if not words and not (merging and not isinstance(node, int | float | list)):
-            return value
-        node = _as_settings(expand_name(node, path, folder), path)
-        if not words:
-            return node | dict(value)
-        if path == "estimators" and words[0] not in node and len(words) > 1:
-            raise unknown("estimator", words[0], node)
-        if value is REMOVE and len(words) == 1:
-            return {name: one for name, one in node.items() if name != words[0]}
-        inner = change(node.get(words[0]), words[1:], f"{path}.{words[0]}".lstrip("."))
-        return node | {words[0]: inner}
-
-    return dict(change(tree, key.split("."), ""))
-
-
-def expand_name(node: Any, path: str, folder: Path) -> Any:
-    """A design or an estimator may be given by the short name that `microcarlo list` shows."""
-    if not isinstance(node, str) or "${" in node:
-        return node
-    if path == "published":
-        return {"file": node}
-    if path == "dgp" or (path.startswith("estimators.") and path.count(".") == 1):
-        return group_option("dgp" if path == "dgp" else "estimator", node, folder)
-    return node
-
-
-def _as_settings(node: Any, path: str) -> Settings:
+def as_settings(node: Any, path: str) -> Settings:
     """An object as the call that would make it again."""
     if node is None or isinstance(node, Mapping):
         return dict(node or {})

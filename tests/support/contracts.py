@@ -31,7 +31,7 @@ def _takes_private(module, line):
     statements = [
         node
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
-        if isinstance(node, ast.ImportFrom) and node.lineno == line
+        if isinstance(node, ast.ImportFrom) and node.level and node.lineno == line
     ]
     names = [f"{node.module}.{alias.name}" for node in statements for alias in node.names]
     return any(re.search(r"(^|\.)_(?!_)", name) for name in names)
