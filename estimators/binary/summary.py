@@ -1,12 +1,12 @@
 """What a probit or logit reports beside its estimates, in one compiled pass."""
 
 import numpy as np
-from numba import njit
 
+from ..core.numerics.compiling import compiled
 from ..core.types import Floats
 
 
-@njit(cache=True, fastmath={"reassoc"})  # type: ignore[untyped-decorator]
+@compiled(fastmath={"reassoc"})
 def tally(columns: Floats, params: Floats, y: Floats, own: Floats) -> tuple[int, int, int, float]:
     """The 1s seen, predicted and both, and the sum of squared residuals.
 

@@ -7,15 +7,15 @@ import math
 from typing import Any
 
 import numpy as np
-from numba import njit
 
 from ..core.fitting.newton import climb, derivative_sums, index_scores, newton_step, update_index
+from ..core.numerics.compiling import compiled
 from ..core.numerics.link_rows import probit_rows
 from ..core.numerics.normal import LOG_ROOT_TWO_PI
 from ..core.types import Floats
 
 
-@njit(cache=True)  # type: ignore[untyped-decorator]
+@compiled
 def climb_tobit(columns: Floats, sides: Floats) -> tuple[Floats, Floats, Floats]:
     """`climb`'s history from least squares on, the scores and the Hessian.
 
@@ -55,7 +55,7 @@ def climb_tobit(columns: Floats, sides: Floats) -> tuple[Floats, Floats, Floats]
     return lines, scores, hessian
 
 
-@njit(cache=True)  # type: ignore[untyped-decorator]
+@compiled
 def _evaluate(
     state: Any, columns: Floats, index: Floats, params: Floats, gradient: Floats, hessian: Floats
 ) -> float:

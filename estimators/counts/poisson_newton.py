@@ -4,21 +4,22 @@ import math
 from typing import Any
 
 import numpy as np
-from numba import njit
 
 from ..core.fitting.newton import climb, derivative_sums, index_scores, newton_step
+from ..core.numerics.compiling import compiled
 from ..core.numerics.exponential import exponentiate
 from ..core.types import Floats
 
 
-@njit(cache=True)  # type: ignore[untyped-decorator]
+@compiled
 def climb_poisson(
     columns: Floats, y: Floats, offset: Floats
 ) -> tuple[Floats, Floats, Floats, Floats]:
     """`climb`'s history, the scores, the Hessian and each row's mean."""
     k, n = columns.shape
     # Start with weighted least squares about means halfway between y and its average.
-    mean, gradient, hessian = (y + y.mean()) / 2, np.empty(k), np.empty((k, k))
+    mean, gradient = (y + y.mean()) / 2, np.empty(k)
+    hessian: Floats = np.empty((k, k))
     derivative_sums(columns, mean * (np.log(mean) - offset - 1) + y, -mean, gradient, hessian)
     residuals = np.zeros(n)
     state = y, offset, _log_factorials(y), mean, residuals, np.empty(n)
@@ -26,7 +27,7 @@ def climb_poisson(
     return lines, index_scores(columns, residuals), hessian, mean
 
 
-@njit(cache=True)  # type: ignore[untyped-decorator]
+@compiled
 def _evaluate(
     state: Any, columns: Floats, index: Floats, params: Floats, gradient: Floats, hessian: Floats
 ) -> float:
@@ -36,7 +37,7 @@ def _evaluate(
     return float(loglik)
 
 
-@njit(cache=True, fastmath={"reassoc", "contract"})  # type: ignore[untyped-decorator]
+@compiled(fastmath={"reassoc", "contract"})
 def _rows(
     index: Floats, offset: Floats, y: Floats, mean: Floats, slope: Floats, curvature: Floats
 ) -> float:
@@ -49,7 +50,7 @@ def _rows(
     return total
 
 
-@njit(cache=True, fastmath={"reassoc", "contract"})  # type: ignore[untyped-decorator]
+@compiled(fastmath={"reassoc", "contract"})
 def dispersion(columns: Floats, y: Floats, mean: Floats, hessian: Floats) -> float:
     """The score statistic, with the leverages added back that fitting takes from the residuals."""
     k = len(columns)
@@ -64,7 +65,7 @@ def dispersion(columns: Floats, y: Floats, mean: Floats, hessian: Floats) -> flo
     return excess / math.sqrt(variance)
 
 
-@njit(cache=True)  # type: ignore[untyped-decorator]
+@compiled
 def _log_factorials(y: Floats) -> float:
     """The sum of log y!, with each small count's worked out once."""
     small, total = np.zeros(32), 0.0

@@ -3,12 +3,12 @@
 import math
 
 import numpy as np
-from numba import njit
 
+from ...core.numerics.compiling import compiled
 from ...core.types import Floats, Ints
 
 
-@njit(cache=True)  # type: ignore[untyped-decorator]
+@compiled
 def conditional_moments(
     x: Floats, index: Floats, bounds: Ints, totals: Ints
 ) -> tuple[float, Floats, Floats]:

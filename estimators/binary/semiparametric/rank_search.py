@@ -6,15 +6,15 @@ bound is too low is discarded, one with few changes is walked through, and any o
 """
 
 import numpy as np
-from numba import njit
 
+from ...core.numerics.compiling import compiled
 from ...core.types import Bools, Floats, Ints
 
 # Discrete regressors make many pairs change at one point; rounding must not split that point.
 _NARROW = 1e-10
 
 
-@njit(cache=True)  # type: ignore[untyped-decorator]
+@compiled
 def best_on_circle(first: Floats, second: Floats, ones: Bools) -> tuple[int, float, float]:
     """The most concordant pairs that an index a first + b second has, with its a and b."""
     best, best_a, best_b = _concordant(first, second, ones)[0], 1.0, 0.0
@@ -39,7 +39,7 @@ def best_on_circle(first: Floats, second: Floats, ones: Bools) -> tuple[int, flo
     return best, best_a, best_b
 
 
-@njit(cache=True)  # type: ignore[untyped-decorator]
+@compiled
 def _concordant(p: Floats, q: Floats, ones: Bools) -> tuple[int, int, int]:
     """The pairs in which the 1 is strictly above the 0: by p, by q and by both (Fenwick's tree)."""
     p_ones, q_ones, p_zeros, q_zeros = p[ones], q[ones], p[~ones], q[~ones]
@@ -62,7 +62,7 @@ def _concordant(p: Floats, q: Floats, ones: Bools) -> tuple[int, int, int]:
     return at_p, at_q, at_both
 
 
-@njit(cache=True)  # type: ignore[untyped-decorator]
+@compiled
 def _walk(p: Floats, q: Floats, ones: Bools, narrow: float) -> tuple[int, float]:
     """The largest gain on the way from p to q, and the middle of the step that has it.
 

@@ -6,14 +6,14 @@ the best score so far are dropped, and the rest are halved.
 """
 
 import numpy as np
-from numba import njit
 
+from ...core.numerics.compiling import compiled
 from ...core.types import Floats
 
 _HALVINGS = 30  # of each side: a cell narrower than this is rounding error
 
 
-@njit(cache=True)  # type: ignore[untyped-decorator]
+@compiled
 def search(rows: Floats, weights: Floats, start: Floats, budget: int) -> tuple[Floats, bool]:
     """The best direction, and whether `budget` looks at a row sufficed to prove it the best."""
     n, k = rows.shape

@@ -4,22 +4,13 @@ The kernels are biweights, which need no exponentials. In the covariates each ro
 to its k-th nearest neighbour, so that rows with unusual covariates have as many as the rest.
 """
 
-from collections.abc import Callable
-from typing import TypeVar, cast
-
-import numba
 import numpy as np
 
+from ...core.numerics.compiling import compiled
 from ...core.types import Floats, Ints
 
-F = TypeVar("F", bound=Callable[..., object])
 
-
-def _compiled(function: F) -> F:
-    return cast(F, numba.njit(cache=True, fastmath=True)(function))
-
-
-@_compiled
+@compiled(fastmath={"fast"})
 def _squared_distances(points: Floats, row: int, out: Floats) -> None:
     out[:] = 0.0
     for dimension in range(points.shape[0]):
@@ -38,7 +29,7 @@ def squared_radii(points: Floats, targets: Ints, neighbours: int) -> Floats:
     return radii + 1e-9
 
 
-@_compiled
+@compiled(fastmath={"fast"})
 def conditional_density(
     points: Floats, eta: Floats, counts: Floats, targets: Ints, radii: Floats, bandwidth: float
 ) -> Floats:

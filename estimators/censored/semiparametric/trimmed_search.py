@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ...core.numerics.compiling import compiled
+from ...core.numerics.compiling import FINITE, compiled
 from ...core.types import Floats
 
 CONVERGED, SINGULAR, UNSETTLED = range(3)
 
 
-@compiled
+@compiled(fastmath=FINITE, error_model="numpy")
 def descend(columns: Floats, y: Floats, counts: Floats, beta: Floats, most: int) -> int:
     """Move `beta` to a local minimum, and say how the search ended.
 
@@ -46,7 +46,7 @@ def descend(columns: Floats, y: Floats, counts: Floats, beta: Floats, most: int)
     return UNSETTLED
 
 
-@compiled
+@compiled(fastmath=FINITE, error_model="numpy")
 def _evaluate(
     index: Floats, y: Floats, counts: Floats, residuals: Floats, curvature: Floats
 ) -> float:
@@ -61,7 +61,7 @@ def _evaluate(
     return total
 
 
-@compiled
+@compiled(fastmath=FINITE, error_model="numpy")
 def _step(columns: Floats, weights: Floats, residuals: Floats, beta: Floats, out: Floats) -> float:
     """Put beta + (X'WX)^-1 X'r in `out`. Return the gain, or -1 unless X'WX is positive."""
     k, n = columns.shape

@@ -4,14 +4,14 @@ import math
 from typing import Any
 
 import numpy as np
-from numba import njit
 
+from ..numerics.compiling import compiled
 from ..numerics.link_rows import logit_rows, probit_rows
 from ..types import Floats
 from .newton import climb, derivative_sums, index_scores
 
 
-@njit(cache=True)  # type: ignore[untyped-decorator]
+@compiled
 def climb_binary(columns: Floats, y: Floats, normal: bool) -> tuple[Floats, Floats, Floats, Floats]:
     """`climb`'s history, the scores, the Hessian and each row's own probability."""
     k, n = columns.shape
@@ -20,7 +20,7 @@ def climb_binary(columns: Floats, y: Floats, normal: bool) -> tuple[Floats, Floa
     return lines, index_scores(columns, slope), hessian, own
 
 
-@njit(cache=True)  # type: ignore[untyped-decorator]
+@compiled
 def _evaluate(
     state: Any, columns: Floats, index: Floats, params: Floats, gradient: Floats, hessian: Floats
 ) -> float:

@@ -12,14 +12,14 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numba import njit
 
+from ..numerics.compiling import compiled
 from ..types import Floats
 from .likelihood import TOLERANCE
 
 
 # Inlined, because numba cannot cache a function that is passed another.
-@njit(inline="always")  # type: ignore[untyped-decorator]
+@compiled(inline=True)
 def climb(
     evaluate: Callable[..., float], state: Any, columns: Floats, params: Floats, most_steps: int
 ) -> tuple[Floats, Floats]:
@@ -54,7 +54,7 @@ def climb(
     return history[:lines], hessian
 
 
-@njit(cache=True)  # type: ignore[untyped-decorator]
+@compiled
 def index_scores(columns: Floats, slope: Floats) -> Floats:
     """Each row's score, a row a parameter, from the derivative in its index."""
     k, n = columns.shape
@@ -65,7 +65,7 @@ def index_scores(columns: Floats, slope: Floats) -> Floats:
     return scores
 
 
-@njit(cache=True, fastmath={"reassoc", "contract"})  # type: ignore[untyped-decorator]
+@compiled(fastmath={"reassoc", "contract"})
 def derivative_sums(
     columns: Floats, slope: Floats, curvature: Floats, gradient: Floats, hessian: Floats
 ) -> None:
@@ -88,7 +88,7 @@ def derivative_sums(
             hessian[a, b + 1] = hessian[b + 1, a] = second
 
 
-@njit(cache=True, fastmath={"reassoc", "contract"})  # type: ignore[untyped-decorator]
+@compiled(fastmath={"reassoc", "contract"})
 def update_index(columns: Floats, params: Floats, index: Floats) -> float:
     """Update the index, and return the sum of its squared changes."""
     k, n = columns.shape
@@ -103,7 +103,7 @@ def update_index(columns: Floats, params: Floats, index: Floats) -> float:
     return moved
 
 
-@njit(cache=True)  # type: ignore[untyped-decorator]
+@compiled
 def newton_step(hessian: Floats, gradient: Floats) -> Floats:
     """Newton's step by elimination, or NaN if the Hessian is anywhere near singular."""
     k, matrix, step = len(gradient), hessian.copy(), gradient.copy()
@@ -122,7 +122,7 @@ def newton_step(hessian: Floats, gradient: Floats) -> Floats:
     return step
 
 
-@njit(cache=True)  # type: ignore[untyped-decorator]
+@compiled
 def covariance(hessian: Floats) -> Floats:
     """Minus the inverse of a Hessian that `newton_step` accepts."""
     k = len(hessian)

@@ -3,9 +3,9 @@
 import math
 
 import numpy as np
-from numba import njit
 
 from ..types import Floats
+from .compiling import FINITE, compiled
 
 # Results never fall below this, so their squares stay clear of the slow subnormal numbers.
 FLOOR = 1e-150
@@ -15,7 +15,7 @@ _LOG2_HIGH, _LOG2_LOW = 0.6931471803691238, 1.9082149292705877e-10
 _TAYLOR = tuple(1 / math.factorial(power) for power in range(12, -1, -1))
 
 
-@njit(cache=True, fastmath={"contract", "nsz", "nnan", "ninf"})  # type: ignore[untyped-decorator]
+@compiled(fastmath=FINITE)
 def exponentiate(exponents: Floats, out: Floats) -> None:
     """exp to 15 digits, held between `FLOOR` and the largest that a float can take."""
     for i in range(len(out)):

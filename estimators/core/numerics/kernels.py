@@ -1,7 +1,7 @@
 """Gaussian kernels of order 2, 4 and 6, and rules for their bandwidth.
 
 `kernel` and `kernel_slope` are plain arithmetic on a number or an array, so a compiled loop can
-use them too: `compiled = numba.njit(inline="always")(kernel)`.
+use them too: `compiled(inline=True)(kernel)`.
 """
 
 import math

@@ -8,11 +8,11 @@ import math
 from typing import Any
 
 import numpy as np
-from numba import njit
 from numpy.polynomial import chebyshev
 from scipy import special
 
 from ..types import Floats
+from .compiling import compiled
 from .exponential import exponentiate
 
 REACH = 25.0  # an outcome less likely than at this index is left to the careful maximiser
@@ -30,10 +30,10 @@ def _scaled_tail(u: Any) -> Any:
 # Its series comes in two halves, since the compiler unrolls, and so vectorises, only short loops.
 _SERIES = chebyshev.cheb2poly(chebyshev.chebinterpolate(_scaled_tail, 21))[::-1].tolist()
 _ODD, _EVEN = tuple(_SERIES[::2]), tuple(_SERIES[1::2])
-_fast = njit(cache=True, fastmath={"contract"}, error_model="numpy")
+_fast = compiled(fastmath={"contract"}, error_model="numpy")
 
 
-@_fast  # type: ignore[untyped-decorator]
+@_fast
 def probit_rows(index: Floats, y: Floats, own: Floats, slope: Floats, curvature: Floats) -> float:
     bell, factors = np.empty(len(y)), np.empty(len(y))
     for i in range(len(y)):
@@ -58,7 +58,7 @@ def probit_rows(index: Floats, y: Floats, own: Floats, slope: Floats, curvature:
     return float(_log_product(factors) - _misses(index, y, True) / 2)
 
 
-@_fast  # type: ignore[untyped-decorator]
+@_fast
 def logit_rows(index: Floats, y: Floats, own: Floats, slope: Floats, curvature: Floats) -> float:
     odds, larger = np.empty(len(y)), np.empty(len(y))
     for i in range(len(y)):
@@ -72,7 +72,7 @@ def logit_rows(index: Floats, y: Floats, own: Floats, slope: Floats, curvature: 
     return float(_log_product(larger) - _misses(index, y, False))
 
 
-@njit(cache=True, fastmath={"reassoc"})  # type: ignore[untyped-decorator]
+@compiled(fastmath={"reassoc"})
 def _misses(index: Floats, y: Floats, squared: bool) -> float:
     """The sum of |index| or its square where its sign is wrong, or infinity beyond `REACH`."""
     total, outside = 0.0, 0
@@ -83,7 +83,7 @@ def _misses(index: Floats, y: Floats, squared: bool) -> float:
     return math.inf if outside else total
 
 
-@njit(cache=True, fastmath={"reassoc"})  # type: ignore[untyped-decorator]
+@compiled(fastmath={"reassoc"})
 def _log_product(factors: Floats) -> float:
     total = 0.0
     for start in range(0, len(factors), _BLOCK):

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from ...core.numerics.compiling import compiled
+from ...core.numerics.compiling import FINITE, compiled
 from ...core.numerics.exponential import FLOOR, exponentiate
 from ...core.types import Floats
 
 _TILE = 64  # the weights of this many rows by as many columns fit the processor's nearest cache
 
 
-@compiled
+@compiled(fastmath=FINITE, error_model="numpy")
 def centred_products(rows: Floats, counts: Floats) -> tuple[Floats, Floats]:
     """Each row less its weighted mean, and the weighted cross-products of those."""
     k, n = rows.shape
@@ -23,7 +23,7 @@ def centred_products(rows: Floats, counts: Floats) -> tuple[Floats, Floats]:
     return centred, np.dot(weighted, centred.T)
 
 
-@compiled
+@compiled(fastmath=FINITE, error_model="numpy")
 def pair_sums(
     points: Floats, features: Floats, polynomial: Floats, rungs: int, own: bool
 ) -> Floats:
@@ -84,13 +84,13 @@ def pair_sums(
     return joined
 
 
-@compiled
+@compiled(fastmath=FINITE, error_model="numpy")
 def _square(values: Floats) -> None:
     for i in range(len(values)):
         values[i] = max(values[i] * values[i], FLOOR)
 
 
-@compiled
+@compiled(fastmath=FINITE, error_model="numpy")
 def _weigh(polynomial: Floats, scale: float, at: Floats, gaussian: Floats, out: Floats) -> None:
     for i in range(len(out)):
         out[i] = 0.0
@@ -100,7 +100,7 @@ def _weigh(polynomial: Floats, scale: float, at: Floats, gaussian: Floats, out: 
             out[i] = out[i] * scale * at[i] + coefficient * gaussian[i]
 
 
-@compiled
+@compiled(fastmath=FINITE, error_model="numpy")
 def _add(part: Floats, total: Floats) -> None:
     for i in range(len(part)):
         total[i] += part[i]
