@@ -13,6 +13,7 @@ from .binary import (
 from .censored import CensoredPanel, CensoredRegression, EndogenousCensored
 from .choice import Counts, MultinomialChoice, OrderedChoice, TravelChoice
 from .dynamic_panel import DynamicPanel
+from .equations import Equations
 from .gao_bergsma_yao import DynamicProbitPanel, HeckmanLabourSupply
 from .jochmans import MultiplicativeSelection, MultiplicativeSelectionPanel
 from .lewbel import SpecialRegressorPanel, SpecialRegressorSelectionPanel
@@ -32,6 +33,7 @@ __all__ = [
     "DynamicProbitPanel",
     "EndogenousBinaryChoice",
     "EndogenousCensored",
+    "Equations",
     "GroupedBinaryChoice",
     "HeckmanLabourSupply",
     "MultinomialChoice",

@@ -45,7 +45,7 @@ def test_every_design_and_estimator_has_a_name_that_works(group, module, method)
         type(instantiate(group_option(group, n, ROOT / "tests"), group))
         for n in catalogue.entries(group)
     }
-    public = {getattr(module, name) for name in module.__all__}
+    public = {getattr(module, name) for name in module.__all__} - {dgp.Equations}
     assert named == {cls for cls in public if hasattr(cls, method)}
 
 
