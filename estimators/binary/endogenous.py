@@ -9,7 +9,8 @@ from ..core.data.sample import Sample
 from ..core.errors import SpecificationError
 from ..core.estimator import named
 from ..core.first_stage import ControlFunction, FirstStage
-from ..core.fitting.binary_likelihood import binary_maximum
+from ..core.fitting.basis import Basis
+from ..core.fitting.binary_likelihood import fit_in_basis
 from ..core.fitting.likelihood import Likelihood, Maximum, Point, maximise
 from ..core.inference.covariance import likelihood_cov
 from ..core.inference.two_step import Step, corrected, generated_regressor
@@ -18,6 +19,7 @@ from ..core.numerics.hypothesis import HypothesisTest
 from ..core.numerics.links import PROBIT
 from ..core.results.effects import Covariates, EffectsResult
 from ..core.results.findings import all_zero, findings
+from ..core.results.restated import restated
 from ..core.results.result import Result
 from ..core.types import Data, Floats
 from .maximising import Maximising
@@ -46,13 +48,13 @@ class RiversVuong(ControlFunction):
 
     @named
     def fit(self, data: Data) -> EffectsResult:
-        sample, first = self._first_stage(data, binary=True)
-        probit = _second_step(sample, first)
+        sample, basis, first = self._first_stage(data, binary=True)
+        probit, bases = _second_step(sample, basis, first), [basis, *first.bases]
         own, k = len(sample.names), len(probit.names)
 
         names = (*probit.names, *first.names)
         values = np.append(probit.params, first.coefficients)
-        cov = _stacked(sample, first, probit).cov(
+        cov = _stacked(sample, basis, first, probit).cov(
             sample.frame, sample.cluster, small_sample=self.small_sample
         )
         # Under exogeneity the first stage adds no noise, so the test uses the probit's own errors.
@@ -68,8 +70,9 @@ class RiversVuong(ControlFunction):
             history=probit.history,
             **findings({"exogeneity": exogeneity}),
         )
+        fitted = restated(unscaled, bases)
         if not self.rescale:
-            return _with_effects(unscaled, unscaled, self.formula, sample, first)
+            return _with_effects(fitted, fitted, self.formula, sample, first)
 
         # In the probit's units, Var(u) = 1 + q, where q is the variance of the control function.
         control = first.residuals @ probit.params[own:]
@@ -80,7 +83,7 @@ class RiversVuong(ControlFunction):
         slopes = np.eye(len(values), len(cov)) * factors[:, None]
         slopes[:k] -= np.outer(probit.params, moves) / (2 * variance**1.5)
         scaled = replace(unscaled, values=values * factors, covariance=slopes @ cov @ slopes.T)
-        return _with_effects(scaled, unscaled, self.formula, sample, first)
+        return _with_effects(restated(scaled, bases), fitted, self.formula, sample, first)
 
 
 @dataclass(frozen=True)
@@ -104,14 +107,14 @@ class EndogenousProbit(ControlFunction, Maximising):
 
     @named
     def fit(self, data: Data) -> EffectsResult:
-        sample, first = self._first_stage(data, binary=True)
-        probit, k = _second_step(sample, first), len(sample.names)
+        sample, basis, first = self._first_stage(data, binary=True)
+        probit, k = _second_step(sample, basis, first), len(sample.names)
 
         # The search uses the parameters of the two steps, which are free of bounds.
         spread = np.sqrt(np.mean(first.residuals**2))
         start = np.concatenate([probit.params, first.coefficients[0], [spread]])
         rest = (*first.names, f"first_stage({first.endogenous[0]}):sigma")
-        likelihood = joint_likelihood(sample.x, sample.y, first.w[:, 0], first.z)
+        likelihood = joint_likelihood(basis.columns, sample.y, first.w[:, 0], first.z)
         maximum = maximise(likelihood, start, (*probit.names, *rest), method=self.method)
         searched = self._likelihood_result(sample, maximum, sample.clusters, stats=first.stats)
 
@@ -127,6 +130,8 @@ class EndogenousProbit(ControlFunction, Maximising):
             covariance=shown.covariance,
             tests={"exogeneity": HypothesisTest.t(searched.values[k] / searched.errors[k])},
         )
+        bases = [basis, *first.bases]
+        result, searched = restated(result, bases), restated(searched, bases)
         return _with_effects(result, searched, self.formula, sample, first)
 
 
@@ -154,14 +159,15 @@ def joint_likelihood(x: Floats, y: Floats, w: Floats, z: Floats) -> Likelihood:
     return likelihood
 
 
-def _second_step(sample: Sample, first: FirstStage) -> Maximum:
-    x = np.column_stack([sample.x, first.residuals])
-    return binary_maximum(x, sample.y, (*sample.names, *first.control_names), sample.outcome)
+def _second_step(sample: Sample, basis: Basis, first: FirstStage) -> Maximum:
+    controlled = basis.beside(first.residuals, first.control_names)
+    return fit_in_basis(controlled, sample.y, sample.outcome).maximum
 
 
-def _stacked(sample: Sample, first: FirstStage, probit: Maximum) -> Step:
+def _stacked(sample: Sample, basis: Basis, first: FirstStage, probit: Maximum) -> Step:
     """The probit, each first stage and the control function's variance, as one system."""
-    x, sign, own = np.column_stack([sample.x, first.residuals]), 2 * sample.y - 1, len(sample.names)
+    x = np.column_stack([basis.columns, first.residuals])
+    sign, own = 2 * sample.y - 1, len(sample.names)
     _, mills, curvature = normal.log_cdf_derivatives(sign * (x @ probit.params))
     steps, cross = [], []
     for j in range(own, x.shape[1]):
@@ -176,7 +182,7 @@ def _stacked(sample: Sample, first: FirstStage, probit: Maximum) -> Step:
 def _with_effects(
     result: Result, basis: Result, formula: str, sample: Sample, first: FirstStage
 ) -> EffectsResult:
-    response = partial(_probability, w=first.w, z=first.z)
+    response = partial(_probability, w=first.w, z=first.basis.given)
     covariates = Covariates.of(sample, formula)
     return EffectsResult.extending(result, covariates=covariates, response=response, basis=basis)
 

@@ -10,10 +10,11 @@ from scipy import special
 from ..core.data.sample import Sample
 from ..core.errors import DataError, IdentificationError, check_choice
 from ..core.estimator import Estimator, named
+from ..core.fitting.basis import Basis
 from ..core.fitting.likelihood import Likelihood, Point, maximise
 from ..core.fitting.separation import diagnosing, on_a_plateau, refuse_separated_contrasts
 from ..core.inference.covariance import LIKELIHOOD_COVARIANCES, sandwich
-from ..core.numerics.algebra import inverse, require_full_rank
+from ..core.numerics.algebra import inverse
 from ..core.numerics.hypothesis import HypothesisTest
 from ..core.numerics.links import LINKS, LOGIT, PROBIT, Link
 from ..core.results.effects import Covariates, EffectsResult
@@ -51,7 +52,6 @@ class Grouped(Estimator):
         if not sample.y.any() or (sample.y == trials).all():
             same = "a success" if sample.y.any() else "a failure"
             raise IdentificationError(f"Every trial of '{sample.outcome}' is {same}.")
-        require_full_rank(sample.x, sample.names)
         return sample, trials
 
     def _with_effects(
@@ -75,9 +75,10 @@ class BinomialModel(Grouped, Maximising):
     @named
     def fit(self, data: Data) -> EffectsResult:
         sample, trials = self._counts(data)
-        x, y, names = sample.x, sample.y, sample.names
+        basis = Basis.of(sample.x, sample.names)
+        x, y, names = basis.columns, sample.y, sample.names
         likelihood = binomial_likelihood(x, y, trials, self.link)
-        signed = np.vstack([x[y > 0], -x[y < trials]])
+        signed = np.vstack([sample.x[y > 0], -sample.x[y < trials]])
         refuse = partial(refuse_separated_contrasts, signed, names, sample.outcome, "counts")
         with diagnosing(refuse):
             maximum = maximise(likelihood, np.zeros(len(names)), names, method=self.method)
@@ -91,7 +92,8 @@ class BinomialModel(Grouped, Maximising):
             sample,
             names,
             maximum.params,
-            binary_cov(self, sample, maximum, self.link, trials),
+            binary_cov(self, sample, basis, maximum, self.link, trials),
+            bases=[basis],
             stats={"loglik": maximum.loglik, "trials": float(trials.sum())},
             tests={"goodness_of_fit": HypothesisTest.chi2(pearson, len(y) - len(names))},
             history=maximum.history,
@@ -150,7 +152,8 @@ class MinimumChiSquare(Grouped):
     @named
     def fit(self, data: Data) -> EffectsResult:
         sample, trials = self._counts(data)
-        x, y, link = sample.x, sample.y, LINKS[self.link]
+        basis = Basis.of(sample.x, sample.names)
+        x, y, link = basis.columns, sample.y, LINKS[self.link]
         extreme = (y == 0) | (y == trials)
         transformed = link.quantile((y + extreme / 2) / (trials + extreme))
         weights = trials * link.information(transformed)
@@ -170,6 +173,7 @@ class MinimumChiSquare(Grouped):
             sample.names,
             params,
             cov,
+            bases=[basis],
             stats={"trials": float(trials.sum())},
             tests={"goodness_of_fit": fit},
             notes=(note,) if extreme.any() else (),

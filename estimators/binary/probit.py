@@ -9,7 +9,8 @@ import numpy as np
 
 from ..core.data.sample import Sample
 from ..core.estimator import Estimator, named
-from ..core.fitting.binary_likelihood import Found, binary_likelihood, search
+from ..core.fitting.basis import Basis
+from ..core.fitting.binary_likelihood import Found, binary_fit, binary_likelihood
 from ..core.fitting.likelihood import Maximum
 from ..core.inference.covariance import LIKELIHOOD_COVARIANCES, likelihood_cov
 from ..core.inference.likelihood_tests import NEEDS_TRUE_LIKELIHOOD, restriction_tests
@@ -40,25 +41,23 @@ class BinaryModel(Maximising):
     def fit(self, data: Data) -> EffectsResult:
         return self._fit(self._sample(data))
 
-    def maximum(self, sample: Sample) -> Maximum:
-        """The estimates with their scores and Hessian, for a second step to build on."""
-        return self._search(sample).maximum
-
-    def _search(self, sample: Sample) -> Found:
-        sample.require_binary()
-        return search(sample.x, sample.y, sample.names, sample.outcome, self.link, self.method)
-
     def _fit(self, sample: Sample) -> EffectsResult:
-        found = self._search(sample)
-        maximum, cov = found.maximum, found.bread
+        sample.require_binary()
+        found = binary_fit(sample.x, sample.y, sample.names, sample.outcome, self.link, self.method)
+        maximum, basis, _, cov = found
         if cov is None or self.cov_kind != "hessian":
-            cov = binary_cov(self, sample, maximum, self.link)
-        stats = _goodness_of_fit(sample, found)
+            cov = binary_cov(self, sample, basis, maximum, self.link)
         result = self._result(
-            sample, sample.names, maximum.params, cov, stats=stats, history=maximum.history
+            sample,
+            sample.names,
+            maximum.params,
+            cov,
+            bases=[basis],
+            stats=_goodness_of_fit(sample, found),
+            history=maximum.history,
         )
         if self.hypothesis:
-            tests = self._tests(sample, maximum, result)
+            tests = self._tests(sample, found, result)
             absent = {"likelihood_ratio": NEEDS_TRUE_LIKELIHOOD}
             result = replace(
                 result, tests=tests, absent_tests={} if absent.keys() & tests else absent
@@ -66,16 +65,17 @@ class BinaryModel(Maximising):
         covariates, response = Covariates.of(sample, self.formula), self.link.probability
         return EffectsResult.extending(result, covariates=covariates, response=response)
 
-    def _tests(self, sample: Sample, maximum: Maximum, result: Result) -> dict[str, HypothesisTest]:
+    def _tests(self, sample: Sample, found: Found, result: Result) -> dict[str, HypothesisTest]:
         texts = [self.hypothesis] if isinstance(self.hypothesis, str) else self.hypothesis
-        likelihood = binary_likelihood(sample.x, sample.y, self.link, information=True)
+        likelihood = binary_likelihood(found.basis.columns, sample.y, self.link, information=True)
         return {"wald": result.wald(*texts)} | restriction_tests(
             likelihood,
-            maximum,
+            found.maximum,
             texts,
             self.cov_kind,
             sample.clusters,
             small_sample=self.small_sample,
+            change=found.basis.change,
         )
 
 
@@ -110,14 +110,19 @@ class Logit(BinaryModel):
 
 
 def binary_cov(
-    settings: Estimator, sample: Sample, maximum: Maximum, link: Link, trials: Floats | int = 1
+    settings: Estimator,
+    sample: Sample,
+    basis: Basis,
+    maximum: Maximum,
+    link: Link,
+    trials: Floats | int = 1,
 ) -> Floats:
     """The usual covariances, and the inverse of the expected information (Sun, equation 4.25)."""
     kind = settings.cov_kind
     if kind != "information":
         return likelihood_cov(maximum, kind, sample.clusters, small_sample=settings.small_sample)
-    weights = trials * link.information(sample.x @ maximum.params)
-    return inverse((sample.x.T * weights) @ sample.x, sample.names)
+    x = basis.columns
+    return inverse((x.T * (trials * link.information(x @ maximum.params))) @ x, sample.names)
 
 
 def _goodness_of_fit(sample: Sample, found: Found) -> dict[str, float]:
@@ -125,7 +130,7 @@ def _goodness_of_fit(sample: Sample, found: Found) -> dict[str, float]:
     from .summary import tally
 
     n, loglik, own = sample.nobs, found.maximum.loglik, found.probabilities
-    columns, params = np.ascontiguousarray(sample.x.T), found.maximum.params.copy()
+    columns, params = np.ascontiguousarray(found.basis.columns.T), found.maximum.params.copy()
     ones, predicted, hits, squares = tally(columns, params, sample.y.copy(), own)
     null = ones * math.log(ones / n) + (n - ones) * math.log(1 - ones / n)
     return {

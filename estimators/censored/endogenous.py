@@ -24,8 +24,9 @@ class InstrumentedTobit(ControlFunction, LimitedOutcome):
     """The settings of both estimators."""
 
     def _stages(self, data: Data) -> tuple[Sample, FirstStage, Equation]:
-        sample, first = self._first_stage(data)
-        return sample, first, self._equation(sample)
+        sample, basis, first = self._first_stage(data)
+        y, sides = self.limits.censor(sample.y, sample.outcome)
+        return sample, first, Equation.in_basis(basis, y, sides, sample.outcome)
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,7 @@ class SmithBlundell(InstrumentedTobit):
             (*tobit.names, *first.names),
             values,
             slopes @ cov @ slopes.T,
+            bases=[equation.basis, *first.bases],
             stats={"censored": len(equation.censored), **first.stats},
             history=tobit.history,
             **findings({"exogeneity": exogeneity}),
@@ -107,12 +109,17 @@ class EndogenousTobit(InstrumentedTobit):
     def fit(self, data: Data) -> TobitResult:
         sample, first, equation = self._stages(data)
         (name,) = first.endogenous
-        reduced = Equation.of(first.z, first.w[:, 0], None, first.terms, name)
+        reduced = Equation.in_basis(first.basis, first.w[:, 0], None, name)
         pair = Pair(equation, reduced, np.arange(sample.nobs))
         maximum, report = pair.maximise(f"first_stage({name})")
         stats = {"censored": len(equation.censored), **first.stats}
         result = self._likelihood_result(
-            sample, maximum, sample.clusters, report=report, stats=stats
+            sample,
+            maximum,
+            sample.clusters,
+            report=report,
+            bases=[equation.basis, *first.bases],
+            stats=stats,
         )
         result = replace(result, tests={"exogeneity": correlation_test(result)})
         return self._with_effects(result, sample)

@@ -8,9 +8,10 @@ import numpy as np
 
 from ..core.data.formula import INTERCEPT
 from ..core.errors import IdentificationError, quoted
+from ..core.fitting.basis import Basis
 from ..core.fitting.likelihood import Maximum, Point, from_history, maximise
 from ..core.fitting.separation import find_separation
-from ..core.numerics.algebra import cholesky, require_full_rank
+from ..core.numerics.algebra import cholesky
 from ..core.numerics.normal import log_cdf_derivatives, log_pdf
 from ..core.types import Floats, Ints
 
@@ -25,7 +26,8 @@ class Equation:
 
     Olsen's parameters (beta / sigma, 1 / sigma) make the likelihood concave, and a function of
     the one index `w @ params` = (x'beta - y) / sigma. Here beta is measured from `centre`, the
-    least-squares fit, so that an outcome far from zero costs no precision.
+    least-squares fit, so that an outcome far from zero costs no precision. Every beta
+    belongs to the columns of `basis`.
 
     As a first step, `Equation.of(x, *Limits().censor(y, name), names, name).maximise()`.
     """
@@ -33,6 +35,7 @@ class Equation:
     w: Floats
     sides: Floats
     centre: Floats
+    basis: Basis
     names: tuple[str, ...]
     outcome: str
 
@@ -41,20 +44,23 @@ class Equation:
         cls, x: Floats, y: Floats, sides: Floats | None, names: Sequence[str], outcome: str
     ) -> "Equation":
         """`y` and `sides` are as `Limits.censor` gives them. With None, no row is censored."""
-        centre = require_full_rank(x, names) @ (y @ x)
-        w = np.empty((len(y), len(names) + 1), order="F")
-        w[:, :-1] = x
-        w[:, -1] = x @ centre - y
+        return cls.in_basis(Basis.of(x, names), y, sides, outcome)
+
+    @classmethod
+    def in_basis(cls, basis: Basis, y: Floats, sides: Floats | None, outcome: str) -> "Equation":
+        centre = basis.least_squares(y)
+        w = np.empty((len(y), len(centre) + 1), order="F")
+        w[:, :-1] = basis.columns
+        w[:, -1] = basis.columns @ centre - y
         if not w[:, -1] @ w[:, -1] > _EXACT_FIT**2 * (y @ y):
             raise _exact_fit(outcome) if np.ptp(y) else _constant(outcome, y)
         sides = np.zeros(len(y)) if sides is None else sides
-        return cls(w, sides, centre, (*names, "sigma"), outcome)
+        return cls(w, sides, centre, basis, (*basis.names, "sigma"), outcome)
 
     def with_regressors(self, columns: Floats, names: Sequence[str]) -> "Equation":
         """The same outcome on further regressors, such as a control function."""
-        x = self.w[:, :-1]
-        y, names = x @ self.centre - self.w[:, -1], (*self.names[:-1], *names)
-        return Equation.of(np.column_stack([x, columns]), y, self.sides, names, self.outcome)
+        y = self.basis.columns @ self.centre - self.w[:, -1]
+        return Equation.in_basis(self.basis.beside(columns, names), y, self.sides, self.outcome)
 
     @cached_property
     def censored(self) -> Ints:
@@ -152,7 +158,9 @@ class Equation:
             return
         if found.certain[-1]:
             raise _exact_fit(self.outcome)
-        involved = np.abs(free[:-1]).max(axis=1) > 1e-6
+        directions = self.basis.coefficients(free[:-1] / size[:-1, None])
+        reach = np.abs(directions).max(axis=1) * np.ptp(self.basis.given, axis=0)
+        involved = reach > 1e-6 * reach.max()
         names = [name for name, used in zip(self.names, involved, strict=False) if used]
         culprits = [name for name in names if name != INTERCEPT] or names
         raise IdentificationError(

@@ -44,7 +44,9 @@ class PanelTobit(LimitedOutcome, WithEntityTerms):
 
     def _estimate(self, sample: Sample, equation: Equation) -> Result:
         stats = {"censored": len(equation.censored), "entities": sample.panel.entities.count}
-        return self._likelihood_result(sample, equation.maximise(), sample.clusters, stats=stats)
+        return self._likelihood_result(
+            sample, equation.maximise(), sample.clusters, bases=[equation.basis], stats=stats
+        )
 
 
 @dataclass(frozen=True)
@@ -111,7 +113,9 @@ class RandomEffectsTobit(PanelTobit):
             "intraclass_correlation": ratio**2 / (1 + ratio**2),
         }
         clusters = sample.entity_clusters
-        return self._likelihood_result(sample, maximum, clusters, report=report, stats=stats)
+        return self._likelihood_result(
+            sample, maximum, clusters, report=report, bases=[equation.basis], stats=stats
+        )
 
 
 @dataclass(frozen=True)

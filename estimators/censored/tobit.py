@@ -27,5 +27,7 @@ class Tobit(LimitedOutcome):
         sample = self._sample(data)
         equation = self._equation(sample)
         stats = {"censored": len(equation.censored)}
-        result = self._likelihood_result(sample, equation.maximise(), sample.clusters, stats=stats)
+        result = self._likelihood_result(
+            sample, equation.maximise(), sample.clusters, bases=[equation.basis], stats=stats
+        )
         return self._with_effects(result, sample)

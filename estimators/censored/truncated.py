@@ -43,7 +43,11 @@ class TruncatedRegression(LimitedOutcome):
                 error.diverging,
             ) from None
         result = self._likelihood_result(
-            sample, equation.reported(maximum), sample.clusters, stats={"truncated": outside}
+            sample,
+            equation.reported(maximum),
+            sample.clusters,
+            bases=[equation.basis],
+            stats={"truncated": outside},
         )
         return self._with_effects(result, sample, quantity="conditional_mean")
 

@@ -9,10 +9,12 @@ from ..core.data.formula import INTERCEPT
 from ..core.data.sample import Sample
 from ..core.errors import IdentificationError, SpecificationError
 from ..core.estimator import named
-from ..core.fitting.binary_likelihood import binary_maximum
+from ..core.fitting.basis import Basis
+from ..core.fitting.binary_likelihood import binary_fit
+from ..core.fitting.least_squares import independent
 from ..core.inference.two_step import Step, corrected
 from ..core.numerics import normal
-from ..core.numerics.algebra import cholesky, require_full_rank
+from ..core.numerics.algebra import require_full_rank
 from ..core.types import Data, Floats
 from .base import LimitedOutcome
 from .expectations import TobitResult
@@ -46,12 +48,13 @@ class TobitTwoStep(LimitedOutcome):
             raise IdentificationError(f"'{sample.outcome}' is never censored. Use OLS.")
 
         z, terms = _probit_regressors(sample, limit)
-        probit = binary_maximum(z, 1 - np.abs(sides), terms, f"uncensored {sample.outcome}")
+        found = binary_fit(z, 1 - np.abs(sides), terms, f"uncensored {sample.outcome}")
+        probit, z, basis = found.maximum, found.basis.columns, Basis.of(sample.x, sample.names)
         index = z @ probit.params
         cdf, pdf = special.ndtr(index), normal.pdf(index)
 
         names = (*sample.names, "sigma")
-        x = np.column_stack([sample.x * cdf[:, None], sign * pdf])
+        x = np.column_stack([basis.columns * cdf[:, None], sign * pdf])
         y = y - limit * (1 - cdf)
         bread = require_full_rank(x, names)
         values = bread @ (y @ x)
@@ -62,13 +65,15 @@ class TobitTwoStep(LimitedOutcome):
 
         # The index moves every regressor, and the outcome too if the limit is not zero.
         residuals = y - x @ values
-        moves = np.column_stack([sample.x, -sign * index]) * pdf[:, None]
+        moves = np.column_stack([basis.columns, -sign * index]) * pdf[:, None]
         cross = (moves.T * residuals + x.T * (limit * pdf - moves @ values)) @ z
         second = Step(sample.rows, x * residuals[:, None], bread)
         both = corrected(second, [Step.of_maximum(sample.rows, probit)], cross)
         cov = both.cov(sample.frame, sample.cluster, small_sample=self.small_sample)
         stats = {"censored": int(np.count_nonzero(sides))}
-        result = self._result(sample, names, values, cov[: len(names), : len(names)], stats=stats)
+        result = self._result(
+            sample, names, values, cov[: len(names), : len(names)], bases=[basis], stats=stats
+        )
         return self._with_effects(result, sample)
 
 
@@ -76,6 +81,6 @@ def _probit_regressors(sample: Sample, limit: float) -> tuple[Floats, tuple[str,
     """A limit other than zero puts a constant in the probit, even if the model has none."""
     if limit and INTERCEPT not in sample.names:
         z = np.column_stack([np.ones(sample.nobs), sample.x])
-        if cholesky(z.T @ z) is not None:
+        if len(independent(z)) == z.shape[1]:
             return z, (INTERCEPT, *sample.names)
     return sample.x, sample.names

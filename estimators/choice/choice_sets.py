@@ -10,7 +10,8 @@ from ..core.data.formula import INTERCEPT
 from ..core.data.frame import Frame
 from ..core.data.sample import Sample, select
 from ..core.errors import DataError, IdentificationError, quoted
-from ..core.numerics.algebra import require_full_rank
+from ..core.fitting.basis import Basis
+from ..core.fitting.least_squares import norms
 from ..core.numerics.groups import Groups
 from ..core.types import Bools, Floats, Ints
 from .categories import Label, listed, position
@@ -32,6 +33,17 @@ class ChoiceSets:
     def gaps(self) -> Floats:
         """Each row's regressors less those of the alternative that was chosen."""
         return self.x - self.choosers.expand(self.x[self.chosen])
+
+    @cached_property
+    def basis(self) -> Basis:
+        """That of the rivals' gaps, which is all that a choice depends on."""
+        rivals = ~self.chosen
+        return Basis.of(self.gaps[rivals], self.names, lengths=norms(self.x[rivals]))
+
+    @cached_property
+    def in_basis(self) -> "ChoiceSets":
+        """The same choices with the columns of `basis`, on which every search works."""
+        return self if self.basis.change is None else replace(self, x=self.basis.of_rows(self.x))
 
     def take(self, rows: Ints | Bools) -> "ChoiceSets":
         """These rows, which must keep the choosers in order."""
@@ -106,7 +118,7 @@ def read_choices(
                 f"'{name}' is the same for all of a chooser's alternatives, so it cancels. To give "
                 "it a coefficient for each alternative, move it to by_alternative=."
             )
-    require_full_rank(sets.gaps[~chosen], names)
+    _ = sets.basis  # names collinear regressors
     return sample, sets, notes
 
 

@@ -95,7 +95,10 @@ class Subset:
         if clusters is not None:
             raise EstimationError("It needs independent choosers. See the test iia.")
         small = logit_maximum(self.stayers, "the choice among the rest", self.params)
-        gap, cov = small.params - self.params, inverse(-small.hessian, small.names, "parameters")
+        basis = self.stayers.basis
+        gap = basis.coefficients(small.params) - self.params
+        cov = inverse(-small.hessian, small.names, "parameters")
+        cov = basis.coefficients(basis.coefficients(cov).T)
         excess = cov - self.bread @ self.mapping.T
         weighted = solve(excess, gap)
         if weighted is None or solve(excess - _ROUNDING * cov, gap) is None:

@@ -1,5 +1,7 @@
 """The logit likelihood of choice sets, which is also where the other choice models start."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..core.fitting.likelihood import Likelihood, Maximum, Point
@@ -26,6 +28,7 @@ def logit_likelihood(sets: ChoiceSets) -> Likelihood:
 
 
 def logit_maximum(sets: ChoiceSets, outcome: str, start: Floats | None = None) -> Maximum:
-    start = np.zeros(len(sets.names)) if start is None else start
-    contrasts = -sets.gaps[~sets.chosen]
-    return maximise_unless_separated(logit_likelihood(sets), start, sets.names, outcome, contrasts)
+    """The maximum in `sets.basis`."""
+    start = np.zeros(len(sets.names)) if start is None else sets.basis.coordinates(start)
+    contrasts = replace(sets.basis, given=-sets.basis.given, columns=-sets.basis.columns)
+    return maximise_unless_separated(logit_likelihood(sets.in_basis), start, outcome, contrasts)

@@ -109,6 +109,7 @@ class LongModel(Estimator):
             sample,
             maximum,
             sample.entity_clusters,
+            bases=[sets.basis],
             nobs=sets.choosers.count,
             stats={"null_loglik": null, "pseudo_r_squared": 1 - maximum.loglik / null},
             **details,

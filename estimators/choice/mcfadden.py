@@ -34,5 +34,5 @@ class McFaddenLogit(LongModel):
     def fit(self, data: Data) -> ChoiceResult:
         sample, sets, notes = self._read(data)
         maximum = logit_maximum(sets, sample.outcome)
-        tests = iia_tests(sets, maximum, self.iia, sample.entity_clusters)
+        tests = iia_tests(sets.in_basis, maximum, self.iia, sample.entity_clusters)
         return self._choice_result(sample, sets, maximum, logit_probabilities, notes=notes, **tests)

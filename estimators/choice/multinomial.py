@@ -7,11 +7,10 @@ from functools import partial
 import numpy as np
 from scipy import special
 
-from ..core.data.sample import Sample
 from ..core.estimator import Estimator, named
+from ..core.fitting.basis import Basis
 from ..core.fitting.likelihood import Likelihood, Point, maximise
 from ..core.fitting.separation import diagnosing
-from ..core.numerics.algebra import require_full_rank
 from ..core.numerics.groups import Groups
 from ..core.results.effects import Covariates, EffectsResult
 from ..core.types import Data, Floats, Ints
@@ -49,31 +48,32 @@ class MultinomialLogit(Estimator):
         sample = self._sample(data, categorical=True)
         outcome = Categories.of(sample, self.categories)
         base = 0 if self.base is None else position("base", self.base, outcome.labels)
-        require_full_rank(sample.x, sample.names)
+        basis = Basis.of(sample.x, sample.names)
 
         others = [name for j, name in enumerate(outcome.labels) if j != base]
         names = [f"{category}:{term}" for category in others for term in sample.names]
 
         # The same model as choice sets takes far more memory, so those are built only at need.
-        def as_sets() -> ChoiceSets:
-            return _as_choice_sets(sample, outcome, base)
+        def as_sets(x: Floats) -> ChoiceSets:
+            return _as_choice_sets(x, sample.names, outcome, base)
 
         def refuse() -> None:
-            logit_maximum(as_sets(), sample.outcome)
+            logit_maximum(as_sets(sample.x), sample.outcome)
 
-        likelihood = multinomial_likelihood(sample.x, outcome.codes, base)
+        likelihood = multinomial_likelihood(basis.columns, outcome.codes, base)
         with diagnosing(refuse):
             maximum = maximise(likelihood, np.zeros(len(names)), names)
-        if _probabilities(base, sample.x, maximum.params).min() < 1e-8:
+        if _probabilities(base, basis.columns, maximum.params).min() < 1e-8:
             refuse()
 
         tests = {}
         if self.iia != ():
-            tests = iia_tests(as_sets(), maximum, self.iia, sample.clusters)
+            tests = iia_tests(as_sets(basis.columns), maximum, self.iia, sample.clusters)
         result = self._likelihood_result(
             sample,
             maximum,
             sample.clusters,
+            bases=[basis.prefixed(f"{category}:") for category in others],
             stats=outcome.goodness_of_fit(maximum.loglik),
             notes=(f"The base category is {outcome.labels[base]}.",),
             **tests,
@@ -113,8 +113,8 @@ def _probabilities(base: int, x: Floats, params: Floats) -> Floats:
     return np.asarray(special.softmax(slopes @ x.T, axis=0).T)
 
 
-def _as_choice_sets(sample: Sample, outcome: Categories, base: int) -> ChoiceSets:
-    who, offer = np.divmod(np.arange(sample.nobs * len(outcome.labels)), len(outcome.labels))
-    x, names = by_alternative(sample.x[who], sample.names, offer, outcome.labels, base)
+def _as_choice_sets(z: Floats, terms: Sequence[str], outcome: Categories, base: int) -> ChoiceSets:
+    who, offer = np.divmod(np.arange(len(z) * len(outcome.labels)), len(outcome.labels))
+    x, names = by_alternative(z[who], terms, offer, outcome.labels, base)
     chosen = outcome.codes[who] == offer
     return ChoiceSets(x, names, chosen, Groups.of(who), offer, outcome.labels, base)

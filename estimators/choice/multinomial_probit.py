@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import partial
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -68,8 +69,9 @@ class MultinomialProbit(LongModel):
         slopes = logit_maximum(sets, sample.outcome).params * np.sqrt(6) / np.pi
         k, names = len(slopes), (*sets.names, *errors.names(others))
         seed = int(generator(rng, self.seed).integers(2**63))
+        points = Points(self.draws, seed, sets.basis.coefficients(slopes))
         maximum = maximise_inside(
-            probit_likelihood(sets, errors, self.draws, seed),
+            probit_likelihood(sets.in_basis, errors, points._replace(slopes=slopes)),
             np.append(slopes, errors.independent[errors.free]),
             names,
             lambda params: errors.refuse_singular(params[k:], others),
@@ -85,10 +87,18 @@ class MultinomialProbit(LongModel):
             sample,
             sets,
             maximum,
-            partial(probit_probabilities, errors, self.draws, seed),
+            partial(probit_probabilities, errors, points),
             report=(names, reported(maximum.params), change),
             notes=(*notes, f"Errors are differences from that of {sets.labels[sets.base]}."),
         )
+
+
+class Points(NamedTuple):
+    """The simulator's draws. They are dealt in the order of the utilities at `slopes`."""
+
+    draws: int
+    seed: int
+    slopes: Floats
 
 
 @dataclass(frozen=True)
@@ -159,14 +169,14 @@ def _require_variation(sets: ChoiceSets, count: int) -> None:
 
 
 def _integrals(
-    sets: ChoiceSets, targets: Ints, draws: int, seed: int
+    sets: ChoiceSets, targets: Ints, points: Points
 ) -> Iterator[tuple[Ints, Floats, Floats, Floats]]:
     """Blocks of the rows in `targets` that are the same alternative with the same rivals.
 
     Each comes with the rows' leads in x over each rival, the matrix that turns differences from
     the base into the rivals' leads in the error, and the draws.
     """
-    rng = np.random.default_rng(seed)
+    rng = np.random.default_rng(points.seed)
     row = np.full((sets.choosers.count, len(sets.labels)), -1)
     row[sets.choosers.codes, sets.alternative] = np.arange(len(sets.x))
     row = row[sets.choosers.codes[targets]]
@@ -180,17 +190,17 @@ def _integrals(
             continue
         leads = sets.x[targets[members]] - sets.x[row[members][:, rivals].T]
         contrast = differences[rivals] - differences[roles[members[0]].argmax()]
-        # Draws are dealt in the order of the regressors, so that identifiers change nothing.
-        order = np.lexsort(np.hstack(tuple(leads)).T)
-        points = draws if len(rivals) > 1 else 1
-        for block in np.array_split(order, min(len(order), 1 + len(order) * points // _BLOCK)):
-            log_u = ghk.log_uniforms(rng, len(block), points, len(rivals) - 1)
+        # This order depends neither on identifiers nor on the terms' order, units or origins.
+        order = np.lexsort((leads @ points.slopes).round(6))
+        draws = points.draws if len(rivals) > 1 else 1
+        for block in np.array_split(order, min(len(order), 1 + len(order) * draws // _BLOCK)):
+            log_u = ghk.log_uniforms(rng, len(block), draws, len(rivals) - 1)
             yield members[block], leads[:, block], contrast, log_u
 
 
-def probit_likelihood(sets: ChoiceSets, errors: Differences, draws: int, seed: int) -> Likelihood:
+def probit_likelihood(sets: ChoiceSets, errors: Differences, points: Points) -> Likelihood:
     """The simulated likelihood, in the slopes and then the free part of the Cholesky factor."""
-    blocks, k = list(_integrals(sets, sets.chosen.nonzero()[0], draws, seed)), len(sets.names)
+    blocks, k = list(_integrals(sets, sets.chosen.nonzero()[0], points)), len(sets.names)
 
     def likelihood(params: Floats) -> Point:
         cov = errors.derivatives(params[k:])
@@ -211,11 +221,11 @@ def probit_likelihood(sets: ChoiceSets, errors: Differences, draws: int, seed: i
 
 
 def probit_probabilities(
-    errors: Differences, draws: int, seed: int, sets: ChoiceSets, params: Floats
+    errors: Differences, points: Points, sets: ChoiceSets, params: Floats
 ) -> Floats:
     slopes, rest = np.split(params, [len(sets.names)])
     cov, found = errors.from_report(rest), np.ones(len(sets.x))
-    for rows, leads, contrast, log_u in _integrals(sets, np.arange(len(found)), draws, seed):
+    for rows, leads, contrast, log_u in _integrals(sets, np.arange(len(found)), points):
         root = np.linalg.cholesky(contrast @ cov @ contrast.T)
         found[rows] = np.exp(ghk.simulate(leads @ slopes, root, log_u)[0])
     return found / sets.choosers.expand(sets.choosers.sum(found))

@@ -64,7 +64,7 @@ class NestedLogit(LongModel):
         tree, lambdas = self._tree(sets)
         logit = logit_maximum(sets, sample.outcome)
         maximum = maximise_inside(
-            nested_likelihood(sets, tree),
+            nested_likelihood(sets.in_basis, tree),
             np.append(logit.params, np.ones(len(lambdas))),
             (*sets.names, *lambdas),
             partial(_refuse_zero, lambdas),

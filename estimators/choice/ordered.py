@@ -11,9 +11,10 @@ from ..core.data.formula import INTERCEPT
 from ..core.data.sample import Sample
 from ..core.errors import DataError, warn
 from ..core.estimator import Estimator, named
+from ..core.fitting.basis import Basis
+from ..core.fitting.least_squares import beside
 from ..core.fitting.likelihood import Likelihood, Point
 from ..core.numerics import normal
-from ..core.numerics.algebra import require_full_rank
 from ..core.results.effects import Covariates, EffectsResult
 from ..core.types import Data, Floats, Ints
 from .categories import Categories, Label, check_categories
@@ -74,21 +75,21 @@ class OrderedModel(Estimator):
         outcome = Categories.of(sample, self.categories)
         if self.categories is None:
             _check_order(sample)
-        start, cuts = _start(sample, outcome, self.latent), len(outcome.labels) - 1
-        upper, lower = bounds(sample.x, outcome.codes)
-        limits = [upper.compress(outcome.codes < cuts, 1), -lower.compress(outcome.codes > 0, 1)]
+        cuts = len(outcome.labels) - 1
+        slopes = Basis.of(beside(np.ones(sample.nobs), sample.x), (INTERCEPT, *sample.names))
+        upper, lower = bounds(slopes.columns[:, 1:], outcome.codes)
+        basis = _with_cuts(slopes, outcome.codes, _contrasts(upper, lower, outcome.codes))
         maximum = maximise_unless_separated(
             ordered_likelihood(upper, lower, outcome.codes, self.latent),
-            start,
-            (*sample.names, *(f"cut{j + 1}" for j in range(cuts))),
+            _start(slopes, outcome, self.latent),
             sample.outcome,
-            np.hstack(limits).T,
+            basis,
             certain=float(self.latent.quantile(np.array(1 - 1e-8))),
             constants=cuts,
         )
         stats = outcome.goodness_of_fit(maximum.loglik)
         return EffectsResult.extending(
-            self._likelihood_result(sample, maximum, sample.clusters, stats=stats),
+            self._likelihood_result(sample, maximum, sample.clusters, bases=[basis], stats=stats),
             covariates=Covariates.of(sample, self.formula),
             response=self.latent.probabilities,
             outcomes=outcome.labels,
@@ -132,6 +133,22 @@ def bounds(x: Floats, codes: Ints) -> tuple[Floats, Floats]:
     return np.vstack([-x.T, cuts == codes]), np.vstack([-x.T, cuts == codes - 1])
 
 
+def _contrasts(upper: Floats, lower: Floats, codes: Ints) -> Floats:
+    """A row for each finite limit, with which the likelihood rises."""
+    return np.hstack([upper.compress(codes < codes.max(), 1), -lower.compress(codes > 0, 1)]).T
+
+
+def _with_cuts(slopes: Basis, codes: Ints, contrasts: Floats) -> Basis:
+    """The basis of the slopes and the cuts. What `slopes` adds to a constant, each cut loses."""
+    k, cuts = len(slopes.names) - 1, int(codes.max())
+    names = (*slopes.names[1:], *(f"cut{j + 1}" for j in range(cuts)))
+    if slopes.change is None:
+        return Basis(names, contrasts, contrasts)
+    change = np.eye(k + cuts)
+    change[:k, :k], change[k:, :k] = slopes.change[1:, 1:], -slopes.change[0, 1:]
+    return Basis(names, _contrasts(*bounds(slopes.given[:, 1:], codes), codes), contrasts, change)
+
+
 def ordered_likelihood(upper: Floats, lower: Floats, codes: Ints, latent: Latent) -> Likelihood:
     """log(F(high) - F(low)) for each row. It is concave, and NaN if the cuts are out of order."""
     ceiling, floor = _FAR * (codes == codes.max()), -_FAR * (codes == 0)
@@ -154,13 +171,13 @@ def ordered_likelihood(upper: Floats, lower: Floats, codes: Ints, latent: Latent
     return likelihood
 
 
-def _start(sample: Sample, outcome: Categories, latent: Latent) -> Floats:
+def _start(slopes: Basis, outcome: Categories, latent: Latent) -> Floats:
     """Least squares, rescaled so as to be consistent for a probit with normal regressors."""
-    x, y = np.vstack([np.ones(sample.nobs), sample.x.T]), outcome.codes.astype(float)
+    x, y = slopes.columns.T, outcome.codes.astype(float)
     y -= y.mean()
-    fit = require_full_rank(x.T, (INTERCEPT, *sample.names)) @ (x @ y)
-    shares = outcome.counts.cumsum()[:-1] / sample.nobs
-    explained = fit @ (x @ y) / sample.nobs / normal.pdf(special.ndtri(shares)).sum() ** 2
+    fit = slopes.least_squares(y)
+    shares = outcome.counts.cumsum()[:-1] / len(y)
+    explained = fit @ (x @ y) / len(y) / normal.pdf(special.ndtri(shares)).sum() ** 2
     cuts = latent.quantile(shares)
     fit /= np.exp(latent.log_pdf(cuts)).sum()
     return np.asarray(np.append(fit[1:], cuts - fit[0]) / np.sqrt(max(1 - explained, 0.2)))

@@ -1,8 +1,7 @@
 """A search that names separation as the cause when there is no maximum."""
 
-from collections.abc import Sequence
-
 from ..core.data.formula import INTERCEPT
+from ..core.fitting.basis import Basis
 from ..core.fitting.likelihood import Likelihood, Maximum, maximise
 from ..core.fitting.separation import diagnosing, refuse_separated_contrasts
 from ..core.numerics.algebra import cholesky
@@ -12,23 +11,23 @@ from ..core.types import Floats
 def maximise_unless_separated(
     likelihood: Likelihood,
     start: Floats,
-    names: Sequence[str],
     outcome: str,
-    rows: Floats,
+    contrasts: Basis,
     *,
     certain: float = 18.0,
     constants: int = 0,
 ) -> Maximum:
-    """Maximise a likelihood that rises with each of `rows @ params`.
+    """Maximise a likelihood that rises with each row of `contrasts.columns @ params`.
 
     A row above `certain` is predicted beyond doubt: the default leaves a logit odds of 1e-8.
     The last `constants` parameters are thresholds, which like intercepts take no blame.
     """
+    rows, names = contrasts.columns, contrasts.names
     blamed = [INTERCEPT if name.endswith(f":{INTERCEPT}") else name for name in names]
     blamed[len(names) - constants :] = [INTERCEPT] * constants
 
     def refuse() -> None:
-        refuse_separated_contrasts(rows, blamed, outcome)
+        refuse_separated_contrasts(contrasts.given, blamed, outcome)
 
     with diagnosing(refuse):
         maximum = maximise(likelihood, start, names)

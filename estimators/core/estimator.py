@@ -11,9 +11,11 @@ from .data.formula import parse_formula
 from .data.frame import Frame
 from .data.sample import Sample, select
 from .errors import EstimationError, IdentificationError, SpecificationError, check_choice
+from .fitting.basis import Basis
 from .fitting.likelihood import Maximum
 from .inference.covariance import LIKELIHOOD_COVARIANCES, likelihood_cov
 from .numerics.groups import Groups
+from .results.restated import restated
 from .results.result import Result
 from .types import Data, Floats
 
@@ -102,9 +104,14 @@ class Estimator:
         names: Sequence[str],
         values: Floats,
         covariance: Floats | None,
+        *,
+        bases: Sequence[Basis] = (),
         **details: Any,
     ) -> Result:
-        """Build the result. `details` sets or overrides any of its fields."""
+        """Build the result. `details` sets or overrides any of its fields.
+
+        Estimates that were found in `bases` are restated for the columns given.
+        """
         cov_type = self.cov_kind
         if cov_type == "cluster" and sample.clusters is not None:
             cov_type = f"clustered by {sample.cluster} ({sample.clusters.count} clusters)"
@@ -114,7 +121,8 @@ class Estimator:
             "dropped": sample.dropped,
         }
         details = usual | {"cov_type": cov_type} | details
-        return Result(type(self).__name__, tuple(names), values, covariance, **details)
+        result = Result(type(self).__name__, tuple(names), values, covariance, **details)
+        return restated(result, bases)
 
     def _likelihood_result(
         self,

@@ -9,6 +9,7 @@ import numpy as np
 from .data.formula import INTERCEPT, parse_formula, parse_terms
 from .data.sample import Sample
 from .errors import IdentificationError, SpecificationError, quoted
+from .fitting.basis import Basis
 from .instruments import Instrumented, require_enough, require_excluded, term_columns
 from .numerics.algebra import cholesky, require_full_rank
 from .types import Data, Floats
@@ -20,8 +21,7 @@ class FirstStage:
 
     endogenous: tuple[str, ...]
     w: Floats
-    z: Floats
-    terms: tuple[str, ...]
+    basis: Basis
     excluded: int
     bread: Floats
     coefficients: Floats  # a row for each endogenous regressor
@@ -29,7 +29,6 @@ class FirstStage:
 
     @classmethod
     def of(cls, sample: Sample, endogenous: Sequence[str]) -> "FirstStage":
-        require_full_rank(sample.x, sample.names)
         for name in endogenous:
             if (
                 name not in sample.names
@@ -45,6 +44,8 @@ class FirstStage:
         require_enough(instruments.names, endogenous)
         z = np.column_stack([sample.x[:, own], instruments.values])
         terms = (*(sample.names[j] for j in own), *instruments.names)
+        basis = Basis.of(z, terms, "instruments")
+        z = basis.columns
         bread = require_full_rank(z, terms, "instruments")
         coefficients = w.T @ z @ bread
         residuals = w - z @ coefficients.T
@@ -52,7 +53,21 @@ class FirstStage:
         if cholesky(both.T @ both) is None:
             raise IdentificationError(f"The first stage fits {quoted(endogenous)} exactly.")
         count = len(instruments.names)
-        return cls(tuple(endogenous), w, z, terms, count, bread, coefficients, residuals)
+        return cls(tuple(endogenous), w, basis, count, bread, coefficients, residuals)
+
+    @property
+    def z(self) -> Floats:
+        """The columns that `coefficients` and `bread` belong to."""
+        return self.basis.columns
+
+    @property
+    def terms(self) -> tuple[str, ...]:
+        return self.basis.names
+
+    @property
+    def bases(self) -> list[Basis]:
+        """For restating the parameters in `names`."""
+        return [self.basis.prefixed(f"first_stage({w}):") for w in self.endogenous]
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -92,11 +107,12 @@ class ControlFunction(Instrumented):
             terms[j] for name in listed for j in term_columns((name,), terms, "endogenous")
         )
 
-    def _first_stage(self, data: Data, *, binary: bool = False) -> tuple[Sample, FirstStage]:
+    def _first_stage(self, data: Data, *, binary: bool = False) -> tuple[Sample, Basis, FirstStage]:
+        """The sample, the basis of its regressors, and the first stage."""
         sample = self._sample(data, extra={"instruments": self.instruments})
         if binary:
             sample.require_binary()
-        return sample, FirstStage.of(sample, self._endogenous)
+        return sample, Basis.of(sample.x, sample.names), FirstStage.of(sample, self._endogenous)
 
 
 def _names(terms: str | Sequence[str]) -> tuple[str, ...]:

@@ -11,10 +11,10 @@ from scipy import special
 from ..core.data.sample import Sample
 from ..core.errors import DataError, IdentificationError, quoted
 from ..core.estimator import Estimator, named
+from ..core.fitting.basis import Basis, well_spread
 from ..core.fitting.likelihood import Likelihood, Maximum, Point, from_history, maximise
 from ..core.fitting.separation import diagnosing, find_separation, on_a_plateau
 from ..core.inference.covariance import likelihood_cov
-from ..core.numerics.algebra import require_full_rank
 from ..core.numerics.hypothesis import HypothesisTest
 from ..core.results.effects import Covariates, EffectsResult
 from ..core.results.findings import Finding, findings
@@ -42,20 +42,17 @@ class Poisson(Estimator):
 
     @named
     def fit(self, data: Data) -> EffectsResult:
-        from ..core.fitting.newton import covariance
-        from .poisson_newton import climb_poisson, dispersion
+        from .poisson_newton import dispersion
 
         sample = self._sample(data, columns=[] if self.exposure is None else [self.exposure])
         whole, offset = self._check_outcome(sample), self._offset(sample)
-        columns, y = np.ascontiguousarray(sample.x.T), np.array(sample.y)
-        maximum, cov = None, None
-        if whole and 0 < len(columns) < sample.nobs:
-            lines, scores, hessian, mean = climb_poisson(columns, y, offset)
-            if len(lines):
-                maximum = from_history(lines, lines[:, 2:], sample.names, scores.T, hessian)
-                cov = covariance(hessian)
-        if maximum is None:
-            maximum, mean = careful_search(sample, offset)
+        y, basis = np.array(sample.y), Basis(sample.names, sample.x, sample.x)
+        found = _compiled_search(basis, y, offset) if whole else None
+        if found is None or not well_spread(found[0].hessian, found[2]):
+            basis = Basis.of(sample.x, sample.names)
+            found = _compiled_search(basis, y, offset) if whole else None
+        maximum, mean, cov = found or (*careful_search(basis, y, offset, sample.outcome), None)
+        columns = np.ascontiguousarray(basis.columns.T)
         if cov is None or self.cov_kind != "hessian":
             cov = likelihood_cov(
                 maximum, self.cov_kind, sample.clusters, small_sample=self.small_sample
@@ -70,7 +67,13 @@ class Poisson(Estimator):
             test = "The regressors are too nearly collinear."
         details = {"stats": {"loglik": maximum.loglik}, "history": maximum.history}
         result = self._result(
-            sample, sample.names, maximum.params, cov, **details, **findings({"dispersion": test})
+            sample,
+            sample.names,
+            maximum.params,
+            cov,
+            bases=[basis],
+            **details,
+            **findings({"dispersion": test}),
         )
         covariates = Covariates.of(sample, self.formula)
         return EffectsResult.extending(
@@ -104,13 +107,29 @@ class Poisson(Estimator):
         return np.log(exposure)
 
 
-def careful_search(sample: Sample, offset: Floats) -> tuple[Maximum, Floats]:
+def _compiled_search(
+    basis: Basis, y: Floats, offset: Floats
+) -> tuple[Maximum, Floats, Floats] | None:
+    """The maximum, each row's mean there and -H^-1, or None if anything went wrong."""
+    from ..core.fitting.newton import covariance
+    from .poisson_newton import climb_poisson
+
+    if not 0 < len(basis.names) < len(y):
+        return None
+    lines, scores, hessian, mean = climb_poisson(np.ascontiguousarray(basis.columns.T), y, offset)
+    if not len(lines):
+        return None
+    maximum = from_history(lines, lines[:, 2:], basis.names, scores.T, hessian)
+    return maximum, mean, covariance(hessian)
+
+
+def careful_search(basis: Basis, y: Floats, offset: Floats, outcome: str) -> tuple[Maximum, Floats]:
     """The maximum and each row's mean there, or an error that says why there is none."""
-    x, y, names = sample.x, sample.y, sample.names
+    x, names = basis.columns, basis.names
     weight = 1 / float(y.mean())  # so that the search's tolerance does not feel the units of y
     guess = (y * weight + 1) / 2
-    start = require_full_rank(x, names) @ ((np.log(guess / weight) - offset) @ x)
-    refuse = partial(_refuse_separation, x, y, names, sample.outcome)
+    start = basis.least_squares(np.log(guess / weight) - offset)
+    refuse = partial(_refuse_separation, basis.given, y, names, outcome)
     with diagnosing(refuse):
         maximum = maximise(poisson_likelihood(x, y, offset, weight), start, names)
     if on_a_plateau(-maximum.hessian, x.T @ x):

@@ -10,6 +10,7 @@ from ..core.data.lagged_outcome import after_a_gap, gap_notes, initial_values, w
 from ..core.data.sample import Sample
 from ..core.errors import DataError, IdentificationError, SpecificationError, check_choice, warn
 from ..core.estimator import Estimator, named
+from ..core.fitting.basis import Basis
 from ..core.fitting.least_squares import ols
 from ..core.fitting.likelihood import Maximum, maximise
 from ..core.results.result import Result
@@ -60,32 +61,36 @@ class DynamicPanelML(Estimator):
     @named
     def fit(self, data: Data) -> Result:
         sample, first, z, z_names, notes = self._read(self._frame(data))
-        y, x, entities = sample.y, sample.x, sample.panel.entities
+        y, entities = sample.y, sample.panel.entities
         if entities.sizes.max() < 2:
             raise DataError(
                 f"Too few periods: no '{self.entity}' has three consecutive values of "
                 f"'{self.time}', which it takes to tell the effects from the errors."
             )
-        opening = ols(first, z, z_names, what="initial terms")
+        initial = Basis.of(z, z_names, "initial terms").prefixed("initial:")
+        opening = ols(first, initial.columns, z_names, what="initial terms")
         if not opening.ssr > 1e-20 * (first @ first):
             raise IdentificationError(
                 f"The first value of '{sample.outcome}' does not vary, apart from the initial "
                 "terms, so it needs no model. Fit random effects by maximum likelihood instead."
             )
         if self.likelihood == "full":
-            design = np.column_stack([x, entities.expand(opening.residuals)])
-            names = [*sample.names, "effect:initial"]
+            basis = Basis.of(sample.x, sample.names)
+            x, bases = basis.columns, [basis, initial]
+            basis = basis.beside(entities.expand(opening.residuals), ["effect:initial"])
         else:
-            design, names = _conditional_design(sample, first, z, z_names)
+            basis = Basis.of(*_conditional_design(sample, first, z, z_names))
+            bases = [basis]
+        design, names = basis.columns, list(basis.names)
         if not ols(y, design, names).ssr > 1e-20 * (y @ y):
             raise DataError(f"The regressors fit '{sample.outcome}' exactly.")
 
         start = best_on_grid(y, design, entities)
         if self.likelihood == "full":
             start = np.r_[start[:-2], opening.params, start[-2:], np.sqrt(opening.ssr / len(z))]
-            names += [f"initial:{name}" for name in z_names]
+            names += initial.names
             names += ["effect:sigma", "sigma_e", "initial:sigma"]
-            maximum = maximise(Joint(y, x, first, z, entities), start, names)
+            maximum = maximise(Joint(y, x, first, initial.columns, entities), start, names)
         else:
             names += ["effect:sigma", "sigma_e"]
             maximum = maximise(Conditional(y, design, entities), start, names)
@@ -94,6 +99,7 @@ class DynamicPanelML(Estimator):
             maximum,
             sample.entity_clusters,
             report=_report(maximum),
+            bases=bases,
             stats={"entities": entities.count},
             notes=notes + self._doubts(sample, maximum),
         )

@@ -8,7 +8,8 @@ import numpy as np
 from ..core.data.sample import Sample
 from ..core.errors import DataError, IdentificationError
 from ..core.estimator import Estimator
-from ..core.fitting.binary_likelihood import binary_maximum
+from ..core.fitting.basis import Basis
+from ..core.fitting.binary_likelihood import binary_fit
 from ..core.fitting.least_squares import NEGLIGIBLE, LeastSquares, beside, ols, two_stage
 from ..core.inference.two_step import Step, corrected, generated_regressor
 from ..core.instruments import Instrumented
@@ -21,7 +22,7 @@ from ..core.types import Floats, Ints
 class Control:
     """A control function in each row of the regression, and the step that estimated it.
 
-    `moves` holds each row's derivative of `values` in that step's `params`.
+    `moves` holds each row's derivative of `values` in that step's `params`, which are in `basis`.
     """
 
     name: str
@@ -30,18 +31,19 @@ class Control:
     step: Step
     names: tuple[str, ...]
     params: Floats
+    basis: Basis
 
     @classmethod
     def inverse_mills(
         cls, z: Floats, s: Floats, terms: Sequence[str], outcome: str, rows: Ints, suffix: str = ""
     ) -> "Control":
         """From a probit of `s`, for the rows in which that is 1. `rows` places `z` in the frame."""
-        probit = binary_maximum(z, s, terms, outcome)
-        chosen = z[s == 1]
+        probit, basis, *_ = binary_fit(z, s, terms, outcome)
+        chosen, basis = basis.columns[s == 1], basis.prefixed(f"selection{suffix}:")
         _, mills, slope = normal.log_cdf_derivatives(chosen @ probit.params)
-        names = tuple(f"selection{suffix}:{term}" for term in terms)
         step = Step.of_maximum(rows, probit)
-        return cls(f"lambda{suffix}", mills, chosen * slope[:, None], step, names, probit.params)
+        moves = chosen * slope[:, None]
+        return cls(f"lambda{suffix}", mills, moves, step, basis.names, probit.params, basis)
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +60,7 @@ class Controlled:
     """The regression's parameters, controls last, and then those of each control's own step.
 
     `alone` is the regression as if the controls were data, and `stacked` is all the steps.
+    All are in `bases`.
     """
 
     names: tuple[str, ...]
@@ -66,6 +69,7 @@ class Controlled:
     controls: slice
     alone: Step
     stacked: Step
+    bases: tuple[Basis, ...]
 
     @classmethod
     def of(
@@ -78,17 +82,20 @@ class Controlled:
         instruments: Instruments | None = None,
     ) -> "Controlled":
         """Fit by least squares or, with `instruments`, in two stages. `rows` are the frame's."""
-        own = len(names)
-        x = beside(x, *(control.values for control in controls))
+        own, basis = len(names), Basis.of(x, names)
+        made = [control.values for control in controls]
+        x = beside(basis.columns, *made)
         names = (*names, *(control.name for control in controls))
         fit: LeastSquares
         if instruments is None:
             z, fit = x, ols(y, x, names)
             bread = fit.bread
         else:
-            exogenous = [j for j in range(len(names)) if j not in instruments.endogenous]
-            z = beside(instruments.excluded, x[:, exogenous])
-            fit = two_stage(y, x, z, names, [*instruments.names, *(names[j] for j in exogenous)])
+            exogenous = [j for j in range(own) if j not in instruments.endogenous]
+            labels = [*instruments.names, *(names[j] for j in exogenous)]
+            given = beside(instruments.excluded, basis.given[:, exogenous])
+            z = beside(Basis.of(given, labels, "instruments").columns, *made)
+            fit = two_stage(y, x, z, names, [*labels, *names[own:]])
             bread = fit.bread @ np.linalg.solve(fit.instruments.T @ z, fit.first).T
         if not fit.ssr > NEGLIGIBLE**2 * (y @ y):
             raise IdentificationError(
@@ -111,6 +118,7 @@ class Controlled:
             slice(own, len(names)),
             alone,
             stacked,
+            (basis, *(control.basis for control in controls)),
         )
 
     def cov(self, estimator: Estimator, sample: Sample) -> Floats:

@@ -45,7 +45,7 @@ class Heckman(MaybeInstrumented, SelectionModel):
         )
 
         # Selection takes lambda^2 times this from the variance of u.
-        shrink = mills.values * (mills.values + everyone.x[samples.places] @ mills.params)
+        shrink = mills.values * (mills.values + mills.basis.columns[samples.places] @ mills.params)
         slope = second.fit.params[-1]
         sigma = float(np.sqrt(second.fit.ssr / selected.nobs + slope**2 * shrink.mean()))
         if abs(slope) > sigma:
@@ -59,6 +59,7 @@ class Heckman(MaybeInstrumented, SelectionModel):
             second.names,
             second.values,
             cov,
+            bases=second.bases,
             **samples.details(*exclusion_notes(samples), sigma=sigma, rho=float(slope / sigma)),
             **findings({"selection": second.test(self, everyone)}),
         )

@@ -46,7 +46,7 @@ class HeckmanML(SelectionModel):
         mills = inverse_mills(samples)
         equation = Equation.of(selected.x, selected.y, None, selected.names, selected.outcome)
         equation.with_regressors(mills.values[:, None], [mills.name])  # names any collinearity
-        likelihood = selection_likelihood(equation, everyone.x, samples.places)
+        likelihood = selection_likelihood(equation, mills.basis.columns, samples.places)
         names = (*equation.names, "rho", *mills.names)
         maximum, notes = _highest(likelihood, _starts(equation, mills), names)
 
@@ -60,6 +60,7 @@ class HeckmanML(SelectionModel):
             maximum,
             everyone.clusters,
             report=(names, values, slopes),
+            bases=[equation.basis, mills.basis],
             **samples.details(*exclusion_notes(samples), *notes),
         )
         return replace(result, tests={"selection": correlation_test(result)})

@@ -53,8 +53,8 @@ class TobitSelection(CensoredSelection):
     def fit(self, data: Data) -> Result:
         samples = self._samples(data)
         everyone, selected = samples.everyone, samples.selected
-        tobit = _amount(everyone).maximise()
-        z = everyone.x[samples.places]
+        amount = _amount(everyone)
+        tobit, z = amount.maximise(), amount.basis.columns[samples.places]
         residual = Control(
             f"residual({everyone.outcome})",
             everyone.y[samples.places] - z @ tobit.params[:-1],
@@ -62,11 +62,14 @@ class TobitSelection(CensoredSelection):
             Step.of_maximum(everyone.rows, tobit),
             tuple(f"selection:{name}" for name in tobit.names),
             tobit.params,
+            amount.basis.prefixed("selection:"),
         )
         second = Controlled.of(selected.y, selected.x, selected.names, selected.rows, [residual])
         details = samples.details() | findings({"selection": second.test(self, everyone)})
         cov = second.cov(self, everyone)
-        return self._result(everyone, second.names, second.values, cov, **details)
+        return self._result(
+            everyone, second.names, second.values, cov, bases=second.bases, **details
+        )
 
 
 @dataclass(frozen=True)
@@ -88,9 +91,11 @@ class TobitSelectionML(CensoredSelection):
         samples = self._samples(data)
         everyone, selected = samples.everyone, samples.selected
         outcome = Equation.of(selected.x, selected.y, None, selected.names, selected.outcome)
-        maximum, report = Pair(outcome, _amount(everyone), samples.places).maximise("selection")
+        amount = _amount(everyone)
+        maximum, report = Pair(outcome, amount, samples.places).maximise("selection")
+        bases = [outcome.basis, amount.basis.prefixed("selection:")]
         result = self._likelihood_result(
-            everyone, maximum, everyone.clusters, report=report, **samples.details()
+            everyone, maximum, everyone.clusters, report=report, bases=bases, **samples.details()
         )
         return replace(result, tests={"selection": correlation_test(result)})
 

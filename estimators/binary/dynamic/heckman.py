@@ -7,10 +7,10 @@ import numpy as np
 
 from ...core.data.formula import INTERCEPT
 from ...core.estimator import Estimator, named
+from ...core.fitting.basis import Basis
 from ...core.fitting.likelihood import Likelihood
 from ...core.fitting.random_effects import maximise_with_effect, random_effects_point
 from ...core.fitting.separation import diagnosing, refuse_separation
-from ...core.numerics.algebra import require_full_rank
 from ...core.numerics.groups import Groups
 from ...core.numerics.normal import probit_density
 from ...core.results.result import Result
@@ -48,7 +48,8 @@ class HeckmanDynamicProbit(Estimator):
             at = int(INTERCEPT in names)
             x = np.column_stack([x[:, :at], histories.lagged, x[:, at:]])
             names = (*names[:at], histories.lag_name, *names[at:])
-        require_full_rank(x, names)
+        basis = Basis.of(x, names)
+        x = basis.columns
 
         # With gamma = beta = 0, two periods differ with probability arccos(rho) / pi.
         changes = np.mean((sample.y != histories.lagged)[histories.position > 0])
@@ -57,7 +58,7 @@ class HeckmanDynamicProbit(Estimator):
 
         rows, units, repeats = _distinct(histories)
         likelihood = self._likelihood(sample.y[rows], x[rows], units, repeats)
-        with diagnosing(partial(refuse_separation, x, sample.y, names, sample.outcome)):
+        with diagnosing(partial(refuse_separation, basis.given, sample.y, names, sample.outcome)):
             maximum = maximise_with_effect(likelihood, start, (*names, "sigma"))
             # Effects flatten the likelihood by about 1 + sigma^2, and it is level at sigma = 0.
             variance = maximum.params[-1] ** 2
@@ -66,7 +67,12 @@ class HeckmanDynamicProbit(Estimator):
             refuse_plateau(-maximum.hessian * (1 + variance), products, maximum.names)
         stats = {"entities": sample.panel.entities.count}
         return self._likelihood_result(
-            sample, maximum, sample.entity_clusters, stats=stats, notes=histories.notes
+            sample,
+            maximum,
+            sample.entity_clusters,
+            bases=[basis],
+            stats=stats,
+            notes=histories.notes,
         )
 
     def _likelihood(self, y: Floats, x: Floats, units: Groups, repeats: Ints) -> Likelihood:

@@ -34,9 +34,13 @@ class ConditionalLogit(Maximising):
     def fit(self, data: Data) -> Result:
         sample = self._sample(data, intercept=False)
         switchers = Switchers.of(sample)
-        likelihood = conditional_likelihood(switchers.x, switchers.y, switchers.entities)
+        likelihood = conditional_likelihood(
+            switchers.basis.columns, switchers.y, switchers.entities
+        )
         maximum = switchers.maximise(likelihood, self.method)
-        return self._likelihood_result(sample, maximum, switchers.clusters, stats=switchers.stats)
+        return self._likelihood_result(
+            sample, maximum, switchers.clusters, bases=[switchers.basis], stats=switchers.stats
+        )
 
 
 def conditional_likelihood(x: Floats, y: Floats, entities: Groups) -> Likelihood:

@@ -37,10 +37,16 @@ class DummyVariableModel(Maximising):
     def fit(self, data: Data) -> Result:
         sample = self._sample(data, intercept=False)
         switchers = Switchers.of(sample)
-        likelihood = profile_likelihood(switchers.x, switchers.y, switchers.entities, self.link)
+        basis = switchers.basis
+        likelihood = profile_likelihood(basis.columns, switchers.y, switchers.entities, self.link)
         maximum = switchers.maximise(likelihood, self.method)
         return self._likelihood_result(
-            sample, maximum, switchers.clusters, stats=switchers.stats, notes=(_WARNING,)
+            sample,
+            maximum,
+            switchers.clusters,
+            bases=[basis],
+            stats=switchers.stats,
+            notes=(_WARNING,),
         )
 
 

@@ -11,7 +11,7 @@ from ...core.data.mundlak import independent_columns, joined
 from ...core.data.sample import Sample
 from ...core.errors import DataError, EstimationError
 from ...core.estimator import named
-from ...core.fitting.binary_likelihood import binary_maximum
+from ...core.fitting.binary_likelihood import binary_fit
 from ...core.inference.covariance import likelihood_cov
 from ...core.numerics.groups import require_two_clusters
 from ...core.numerics.hypothesis import HypothesisTest
@@ -59,7 +59,7 @@ class PooledBinaryModel(BinaryModel, WithEntityTerms):
         kept = independent_columns(sample.x[rows])
         x = np.column_stack([np.ones(len(rows)), sample.x[:, kept], lagged])[rows]
         names = [INTERCEPT, *np.array(sample.names)[kept].tolist(), "lagged residual"]
-        maximum = binary_maximum(x, sample.y[rows], names, sample.outcome, self.link)
+        maximum = binary_fit(x, sample.y[rows], names, sample.outcome, self.link).maximum
         # The null makes an entity's periods as good as independent, but not a wider cluster's.
         clusters = sample.clusters if sample.cluster != self.entity else None
         if clusters is not None:

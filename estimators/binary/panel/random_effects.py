@@ -11,7 +11,7 @@ from ...core.data.lagged_outcome import initial_values
 from ...core.data.mundlak import joined
 from ...core.data.sample import Sample
 from ...core.estimator import named
-from ...core.fitting.binary_likelihood import binary_maximum
+from ...core.fitting.binary_likelihood import binary_fit
 from ...core.fitting.random_effects import maximise_with_effect, random_effects_point
 from ...core.numerics.links import PROBIT
 from ...core.numerics.normal import probit_density
@@ -43,10 +43,12 @@ class RandomEffectsProbit(WithEntityTerms, Maximising):
         sample, terms, notes = self._terms(data)
         switching_entities(sample)
         regressors, entities = joined(sample.regressors, terms), sample.panel.entities
-        x, names = regressors.values, regressors.names
 
         # The pooled probit estimates b / sqrt(1 + sigma_u^2), and names any separation.
-        pooled = binary_maximum(x, sample.y, names, sample.outcome)
+        pooled, basis, *_ = binary_fit(
+            regressors.values, sample.y, regressors.names, sample.outcome
+        )
+        x, names = basis.columns, basis.names
         start = np.append(pooled.params * np.sqrt(2), 1.0)
         likelihood = partial(random_effects_point, probit_density(sample.y), x, units=entities)
         maximum = maximise_with_effect(likelihood, start, (*names, "sigma_u"), method=self.method)
@@ -54,7 +56,9 @@ class RandomEffectsProbit(WithEntityTerms, Maximising):
         variance = float(maximum.params[-1]) ** 2
         stats = {"entities": entities.count, "intraclass_correlation": variance / (1 + variance)}
         clusters = sample.entity_clusters
-        result = self._likelihood_result(sample, maximum, clusters, stats=stats, notes=notes)
+        result = self._likelihood_result(
+            sample, maximum, clusters, bases=[basis], stats=stats, notes=notes
+        )
         return EffectsResult.extending(
             result,
             **findings(correlated_effects(result, terms, sample)),

@@ -6,20 +6,21 @@ import numpy as np
 
 from ...core.data.sample import Sample
 from ...core.errors import IdentificationError
+from ...core.fitting.basis import Basis
+from ...core.fitting.least_squares import norms
 from ...core.fitting.likelihood import Likelihood, Maximum, maximise
 from ...core.fitting.separation import diagnosing, on_a_plateau, refuse_separated_contrasts
-from ...core.numerics.algebra import require_full_rank
 from ...core.numerics.groups import Groups, require_two_clusters
 from ...core.types import Bools, Floats
 
 
 @dataclass(frozen=True, eq=False)
 class Switchers:
-    """Their rows in the sample, with `x` in deviations from entity means."""
+    """Their rows in the sample, with the regressors in deviations from entity means."""
 
     sample: Sample
     rows: Bools
-    x: Floats
+    basis: Basis
     y: Floats
     entities: Groups
     clusters: Groups | None
@@ -31,6 +32,7 @@ class Switchers:
         rows = switches[everyone.codes]
         entities, x = everyone.take(rows), sample.x[rows]
         assert entities.starts is not None
+        lengths = norms(x)
         x = x - entities.expand(x[entities.starts])  # exactly zero where nothing changes
         for name, varies in zip(sample.names, np.count_nonzero(x, axis=0), strict=True):
             if not varies:
@@ -38,14 +40,13 @@ class Switchers:
                     f"'{name}' does not vary within any '{entity}' whose '{sample.outcome}' "
                     "changes, so the fixed effects absorb it. Drop it."
                 )
-        x = entities.demean(x)
-        require_full_rank(x, sample.names)
+        basis = Basis.of(entities.demean(x), sample.names, lengths=lengths)
         clusters = sample.entity_clusters
         if clusters is not None:
             clusters = clusters.take(switches)
             among = f"the entities whose '{sample.outcome}' changes"
             require_two_clusters(clusters.count, sample.cluster, among)
-        return cls(sample, rows, x, sample.y[rows], entities, clusters)
+        return cls(sample, rows, basis, sample.y[rows], entities, clusters)
 
     @property
     def stats(self) -> dict[str, float]:
@@ -56,11 +57,11 @@ class Switchers:
         }
 
     def maximise(self, likelihood: Likelihood, method: str) -> Maximum:
-        """Climb from zero, and name separation if that is why there is no maximum."""
-        names = self.sample.names
+        """Climb from zero in the basis, and name separation if that is why there is no maximum."""
+        x, names = self.basis.columns, self.sample.names
         with diagnosing(self._refuse_separation):
             maximum = maximise(likelihood, np.zeros(len(names)), names, method=method)
-        if on_a_plateau(-maximum.hessian, self.x.T @ self.x):
+        if on_a_plateau(-maximum.hessian, x.T @ x):
             self._refuse_separation()
         return maximum
 
@@ -70,7 +71,7 @@ class Switchers:
         cuts = self.entities.starts[1:]
         pairs = [
             (x[y == 1, None] - x[y == 0]).reshape(-1, x.shape[1])
-            for x, y in zip(np.split(self.x, cuts), np.split(self.y, cuts), strict=True)
+            for x, y in zip(np.split(self.basis.given, cuts), np.split(self.y, cuts), strict=True)
         ]
         unit = f"pairs of a 1 and a 0 within '{self.sample.panel.entity}'"
         refuse_separated_contrasts(np.vstack(pairs), self.sample.names, self.sample.outcome, unit)

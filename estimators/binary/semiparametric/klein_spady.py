@@ -8,7 +8,7 @@ import numpy as np
 from ...core.data.formula import INTERCEPT
 from ...core.data.sample import Sample
 from ...core.errors import SpecificationError
-from ...core.fitting.binary_likelihood import binary_maximum
+from ...core.fitting.binary_likelihood import binary_fit
 from ...core.fitting.sphere import Height, climb, influence, unit, whitening
 from ...core.numerics.kernel_sums import KernelSums
 from ...core.numerics.links import LOGIT
@@ -45,7 +45,7 @@ class KleinSpady(IndexEstimator):
     def _index(self, sample: Sample) -> Index:
         y, x, n = sample.y, sample.x - sample.x.mean(axis=0), sample.nobs
         # A logit gives the start, and names collinearity and separation.
-        logit = binary_maximum(
+        logit = binary_fit(
             np.c_[np.ones(n), sample.x], y, (INTERCEPT, *sample.names), sample.outcome, LOGIT
         )
         whiten, width = whitening(x, sample.names), self.bandwidth * n**-0.2

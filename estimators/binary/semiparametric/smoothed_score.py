@@ -91,7 +91,8 @@ class PanelSmoothedMaximumScore(SmoothedMaximumScore):
         early, late = rows_of_pairs(switchers.entities)
         change = switchers.y[late] - switchers.y[early]
         early, late, change = (values[change != 0] for values in (early, late, change))
-        contrasts = (switchers.x[late] - switchers.x[early]) * change[:, None]
+        x = switchers.basis.given
+        contrasts = (x[late] - x[early]) * change[:, None]
         rows = first_rows(switchers)[switchers.entities.codes[late]]
         return self._maximum(sample, contrasts, damped(contrasts, signed=False), rows)
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...core.errors import ConvergenceError, IdentificationError
 from ...core.estimator import Estimator, named
+from ...core.fitting.basis import Basis
 from ...core.inference.covariance import sandwich
 from ...core.inference.two_step import Step
 from ...core.numerics.algebra import inverse, require_full_rank
@@ -33,13 +34,14 @@ class PowellEstimator(Estimator, ABC):
     def fit(self, data: Data) -> Result:
         sample = self._sample(data)
         y, sides = Limits().censor(sample.y, sample.outcome)
-        beta, step = self._estimate(sample.x, y, sample.names)
+        basis = Basis.of(sample.x, sample.names)
+        beta, step = self._estimate(basis.columns, y, sample.names)
         cov = sandwich(step.bread, step.scores, sample.clusters, small_sample=self.small_sample)
         stats = {
             "censored": np.count_nonzero(sides),
-            "positive_index": np.count_nonzero(sample.x @ beta > 0),
+            "positive_index": np.count_nonzero(basis.columns @ beta > 0),
         }
-        return self._result(sample, sample.names, beta, cov, stats=stats)
+        return self._result(sample, sample.names, beta, cov, bases=[basis], stats=stats)
 
 
 @dataclass(frozen=True, kw_only=True)

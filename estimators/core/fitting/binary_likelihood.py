@@ -9,6 +9,7 @@ import numpy as np
 from ..numerics.algebra import require_full_rank
 from ..numerics.links import PROBIT, Link
 from ..types import Floats
+from .basis import Basis, well_spread
 from .likelihood import Likelihood, Maximum, Point, from_history, maximise
 from .separation import diagnosing, on_a_plateau, refuse_separation
 
@@ -32,46 +33,62 @@ def binary_likelihood(
     return likelihood
 
 
-def binary_maximum(
+class Found(NamedTuple):
+    """A maximum in a basis, each row's probability of its own outcome, and -H^-1 if cheap."""
+
+    maximum: Maximum
+    basis: Basis
+    probabilities: Floats
+    bread: Floats | None = None
+
+    @property
+    def params(self) -> Floats:
+        """The coefficients of the columns given."""
+        return self.basis.coefficients(self.maximum.params)
+
+
+def binary_fit(
     x: Floats,
     y: Floats,
     names: Sequence[str],
     outcome: str,
     link: Link = PROBIT,
-    *,
     method: str = "newton",
-) -> Maximum:
+) -> Found:
     """Fit 0s and 1s that are known to vary. Collinearity and separation raise errors by name."""
-    return search(x, y, names, outcome, link, method).maximum
+    # Most regressors need no basis, and a finished fit shows that more cheaply than they do.
+    found = _compiled(Basis(tuple(names), x, x), y, link, method)
+    if found is not None and well_spread(found.maximum.hessian, found.bread):
+        return found
+    return fit_in_basis(Basis.of(x, names), y, outcome, link, method)
 
 
-class Found(NamedTuple):
-    """A maximum, each row's probability of its own outcome, and -H^-1 if it came cheaply."""
-
-    maximum: Maximum
-    probabilities: Floats
-    bread: Floats | None = None
-
-
-def search(
-    x: Floats, y: Floats, names: Sequence[str], outcome: str, link: Link, method: str
+def fit_in_basis(
+    basis: Basis, y: Floats, outcome: str, link: Link = PROBIT, method: str = "newton"
 ) -> Found:
     """Try the compiled search, and leave whatever it gives up on to the shared maximiser."""
-    if method == "newton" and 0 < len(names) <= min(_MOST_COMPILED, len(y) - 1):
-        from .binary_newton import climb_binary
-        from .newton import covariance
-
-        columns = np.ascontiguousarray(x.T, float)
-        lines, scores, hessian, own = climb_binary(columns, y.astype(float), link == PROBIT)
-        if len(lines):
-            maximum = from_history(lines, lines[:, 2:], names, scores.T, hessian)
-            return Found(maximum, own, covariance(hessian))
-
+    if (found := _compiled(basis, y, link, method)) is not None:
+        return found
+    x, names = basis.columns, basis.names
     require_full_rank(x, names)
     likelihood = binary_likelihood(x, y, link, information=method == "scoring")
-    refuse = partial(refuse_separation, x, y, names, outcome)
+    refuse = partial(refuse_separation, basis.given, y, names, outcome)
     with diagnosing(refuse):
         maximum = maximise(likelihood, np.zeros(len(names)), names, method=method)
     if on_a_plateau(-maximum.hessian, x.T @ x):
         refuse()
-    return Found(maximum, link.cdf((2 * y - 1) * (x @ maximum.params)))
+    return Found(maximum, basis, link.cdf((2 * y - 1) * (x @ maximum.params)))
+
+
+def _compiled(basis: Basis, y: Floats, link: Link, method: str) -> Found | None:
+    if method != "newton" or not 0 < len(basis.names) <= min(_MOST_COMPILED, len(y) - 1):
+        return None
+    from .binary_newton import climb_binary
+    from .newton import covariance
+
+    columns = np.ascontiguousarray(basis.columns.T, float)
+    lines, scores, hessian, own = climb_binary(columns, y.astype(float), link == PROBIT)
+    if not len(lines):
+        return None
+    maximum = from_history(lines, lines[:, 2:], basis.names, scores.T, hessian)
+    return Found(maximum, basis, own, covariance(hessian))

@@ -72,9 +72,9 @@ def ols(
     If x has been demeaned or differenced, give the `lengths` that its columns had before, so
     that rounding error is not taken for variation.
     """
-    k = _count(x, what)
+    k = count_columns(x, what)
     factor = triangle(x, y)
-    root = _root(factor[:k, :k], lengths, names, what)
+    root = checked_root(factor[:k, :k], lengths, names, what)
     params = root @ factor[:k, k]
     return LeastSquares(params, y - x @ params, x, root, factor[:k, k])
 
@@ -83,14 +83,14 @@ def two_stage(
     y: Floats, x: Floats, z: Floats, names: Sequence[str], instruments: Sequence[str]
 ) -> TwoStage:
     """Two-stage least squares. z holds every instrument, the exogenous regressors included."""
-    k, m = _count(x, "regressors"), _count(z, "instruments")
+    k, m = count_columns(x, "regressors"), count_columns(z, "instruments")
     factor = triangle(z, x, y)
     first, lengths = factor[:m, m:-1], norms(factor[:, m:-1])
     second = triangle(factor[:m, m:])
     root, weak = _invert(second[:k, :k], lengths)
     if weak is not None:
-        _root(triangle(x), lengths, names, "regressors")
-    z_root = _root(factor[:m, :m], None, instruments, "instruments")
+        checked_root(triangle(x), lengths, names, "regressors")
+    z_root = checked_root(factor[:m, :m], None, instruments, "instruments")
     if weak is not None:
         raise IdentificationError(
             f"The instruments do not identify '{names[weak]}': its first-stage fit is collinear "
@@ -143,7 +143,8 @@ def _upper(k: int) -> Floats:
     return np.triu(np.ones((k, k)))
 
 
-def _count(x: Floats, what: str) -> int:
+def count_columns(x: Floats, what: str) -> int:
+    """Their number, which must be above zero and below that of the rows."""
     n, k = x.shape
     if not k:
         raise IdentificationError(f"The model has no {what}.")
@@ -165,7 +166,8 @@ def _invert(factor: Floats, lengths: Floats) -> tuple[Floats, int | None]:
     return root, None if sound.all() else int(sound.argmin())
 
 
-def _root(factor: Floats, lengths: Floats | None, names: Sequence[str], what: str) -> Floats:
+def checked_root(factor: Floats, lengths: Floats | None, names: Sequence[str], what: str) -> Floats:
+    """The inverse of a `triangle`, or an error that names the columns that are collinear."""
     lengths = norms(factor) if lengths is None else lengths
     root, column = _invert(factor, lengths)
     if column is None:

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import ConvergenceError, IdentificationError
-from ..numerics.algebra import require_full_rank
 from ..types import Floats
+from .least_squares import checked_root, count_columns, triangle
 
 
 class Height(NamedTuple):
@@ -28,7 +28,11 @@ Surface = Callable[[Floats], Height]
 
 def whitening(z: Floats, names: Sequence[str]) -> Floats:
     """The matrix W for which the columns of zW are orthogonal, with a mean square of one."""
-    return np.linalg.cholesky(require_full_rank(z, names) * len(z))
+    count_columns(z, "regressors")
+    root = checked_root(triangle(z), None, names, "regressors")
+    # The lower-triangular factor of root root', found without forming that product.
+    lower = triangle(root.T).T
+    return np.asarray(lower * np.sign(lower.diagonal()) * np.sqrt(len(z)))
 
 
 def unit(vector: Floats) -> Floats:

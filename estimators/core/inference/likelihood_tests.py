@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..errors import quoted
+from ..fitting.basis import Basis
 from ..fitting.likelihood import Likelihood, Maximum, Point, maximise
 from ..numerics.algebra import cholesky, inverse
 from ..numerics.groups import Groups
@@ -26,12 +27,21 @@ def restriction_tests(
     clusters: Groups | None = None,
     *,
     small_sample: bool = True,
+    change: Floats | None = None,
 ) -> dict[str, HypothesisTest]:
     """The `score` test of restrictions such as "x1 = x2", and the `likelihood_ratio` if valid.
 
-    `kind` is the covariance that the fit uses. The likelihood must give its Hessian.
+    `kind` is the covariance that the fit uses. The likelihood must give its Hessian. If it is
+    in a basis, `change` takes its parameters to those that the restrictions name.
     """
     matrix, target = linear_restrictions(restrictions, maximum.names)
+    if change is not None:
+        matrix = matrix @ change
+        errors = np.sqrt(likelihood_cov(maximum, "hessian").diagonal())
+        # Restated, two restrictions can be all but parallel. Their combinations say the same.
+        moves = np.pad(matrix * errors, ((0, 0), (0, 1))).T
+        basis = Basis.of(moves, restrictions, "restrictions")
+        matrix, target = basis.of_rows(matrix.T).T, basis.of_rows(target[None])[0]
     params = restricted_maximum(likelihood, maximum, matrix, target, restrictions)
     point = likelihood(params)
     score = score_test(point, matrix, maximum.names, kind, clusters, small_sample=small_sample)

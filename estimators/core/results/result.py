@@ -10,9 +10,10 @@ import numpy as np
 from scipy import special
 
 from ..errors import EstimationError, SpecificationError, quoted, suggestion
+from ..fitting.basis import Basis
 from ..fitting.likelihood import Iteration
+from ..inference.delta import delta_method
 from ..numerics.algebra import inverse
-from ..numerics.derivatives import jacobian
 from ..numerics.hypothesis import HypothesisTest
 from ..types import Floats
 from . import display
@@ -33,6 +34,8 @@ class Result:
 
     `df` is set where inference uses Student's t. `dropped` counts the rows with missing values.
     `absent_tests` gives the reason for each usual test that this sample does not allow.
+    `factor` times its transpose is the covariance. It is kept where the estimates are so nearly
+    collinear that the covariance alone has too few digits for the delta method.
     """
 
     estimator: str
@@ -50,6 +53,7 @@ class Result:
     stats: Mapping[str, float] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     history: tuple[Iteration, ...] = ()
+    factor: Floats | None = None
 
     def __post_init__(self) -> None:
         if len(set(self.names)) != len(self.values):
@@ -60,6 +64,8 @@ class Result:
             variances = self.covariance.diagonal()
             sound &= (variances >= 0) & (variances < np.inf)
             self.covariance.flags.writeable = False
+        if self.factor is not None and not _is_factor(self.factor, self.covariance):
+            object.__setattr__(self, "factor", None)  # the covariance has been replaced
         if not sound.all():
             broken = quoted(np.array(self.names)[~sound])
             raise EstimationError(f"The estimate or standard error of {broken} is not finite.")
@@ -150,10 +156,9 @@ class Result:
 
     def transform(self, function: Callable[[Floats], Floats], names: Sequence[str]) -> "Result":
         """As `derive`, for one function from the vector of estimates to a vector."""
-        covariance = None
+        covariance = factor = None
         if self.covariance is not None:
-            slopes = jacobian(function, self.values, self.errors)
-            covariance = slopes @ self.covariance @ slopes.T
+            covariance, factor = delta_method(function, self.values, self.covariance, self.factor)
         return Result(
             self.estimator,
             tuple(names),
@@ -164,6 +169,7 @@ class Result:
             dropped=self.dropped,
             cov_type=self.cov_type,
             df=self.df,
+            factor=factor,
         )
 
     def wald(self, *restrictions: str) -> HypothesisTest:
@@ -177,7 +183,13 @@ class Result:
             raise SpecificationError(f"{self.estimator} has no standard errors to test with.")
         matrix, target = linear_restrictions(restrictions, self.names)
         gap = matrix @ self.values - target
-        weight = inverse(matrix @ self.covariance @ matrix.T, restrictions, "restrictions")
+        if self.factor is None:
+            spread = matrix @ self.covariance @ matrix.T
+        else:
+            moves = np.pad(matrix @ self.factor, ((0, 0), (0, len(gap)))).T
+            basis = Basis.of(moves, restrictions, "restrictions")
+            spread, gap = basis.columns.T @ basis.columns, basis.of_rows(gap[None])[0]
+        weight = inverse(spread, restrictions, "restrictions")
         statistic, count = float(gap @ weight @ gap), len(gap)
         if self.df is None:
             return HypothesisTest.chi2(statistic, count)
@@ -193,6 +205,12 @@ class Result:
         import pandas as pd
 
         return pd.Series(values, pd.Index(self.names, name="parameter"), name=name, copy=True)
+
+
+def _is_factor(factor: Floats, covariance: Floats | None) -> bool:
+    if covariance is None or len(factor) != len(covariance):
+        return False
+    return bool(np.allclose((factor**2).sum(axis=1), covariance.diagonal(), rtol=1e-12, atol=0))
 
 
 @cache

@@ -5,15 +5,17 @@ from scipy import special
 
 from ...binary.panel.conditional_logit import conditional_likelihood
 from ...binary.panel.switchers import Switchers
-from ...binary.probit import Probit
 from ...binary.semiparametric.rank_correlation import MaximumRankCorrelation
 from ...binary.semiparametric.smoothed_score import PanelSmoothedMaximumScore, first_rows
 from ...core.data.formula import INTERCEPT
 from ...core.data.sample import Sample
 from ...core.errors import DataError, IdentificationError, quoted, warn
+from ...core.fitting.basis import Basis
+from ...core.fitting.binary_likelihood import binary_fit
+from ...core.fitting.likelihood import Maximum
 from ...core.inference.two_step import Step
 from ...core.single_index import Index
-from ...core.types import Floats
+from ...core.types import Floats, Ints
 
 TITLES = {
     "smoothed_rank_correlation": "MaximumRankCorrelation",
@@ -27,15 +29,14 @@ TITLES = {
 def fit_index(kind: str, formula: str, sample: Sample, bandwidth: float | None) -> Index:
     """Fit one of the first stages in `TITLES`."""
     if kind == "probit":
-        maximum = Probit(formula).maximum(sample)
-        step = Step.of_maximum(sample.rows, maximum)
-        return Index(sample, maximum.params, step.rows, step.influence)
+        maximum, basis, *_ = binary_fit(sample.x, sample.y, sample.names, sample.outcome)
+        return _of_likelihood(sample, sample.rows, maximum, basis)
     if kind == "conditional_logit":
         switchers = Switchers.of(sample)
-        likelihood = conditional_likelihood(switchers.x, switchers.y, switchers.entities)
+        basis = switchers.basis
+        likelihood = conditional_likelihood(basis.columns, switchers.y, switchers.entities)
         maximum = switchers.maximise(likelihood, "newton")
-        step = Step.of_maximum(first_rows(switchers), maximum)
-        return Index(sample, maximum.params, step.rows, step.influence)
+        return _of_likelihood(sample, first_rows(switchers), maximum, basis)
     if len(sample.names) == 1:  # the regressor is the index, and its sign does not matter
         return Index(sample, np.ones(1), sample.rows, np.zeros((sample.nobs, 1)), anchor=0)
     if kind == "smoothed_score":
@@ -45,6 +46,11 @@ def fit_index(kind: str, formula: str, sample: Sample, bandwidth: float | None) 
     width = bandwidth or MaximumRankCorrelation.bandwidth
     smoothed = kind == "smoothed_rank_correlation"
     return MaximumRankCorrelation(formula, smoothed=smoothed, bandwidth=width).index(sample)
+
+
+def _of_likelihood(sample: Sample, rows: Ints, maximum: Maximum, basis: Basis) -> Index:
+    influence = basis.coefficients(Step.of_maximum(rows, maximum).influence.T).T
+    return Index(sample, basis.coefficients(maximum.params), rows, influence)
 
 
 def require_selection(sample: Sample, *, naive: bool) -> None:

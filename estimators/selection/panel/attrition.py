@@ -101,6 +101,7 @@ class AttritionCorrection(MaybeInstrumented):
             second.names,
             second.values,
             second.cov(self, seen),
+            bases=second.bases,
             nobs=len(later),
             dropped=seen.dropped + int(np.count_nonzero(stays)) - len(later),
             stats={"entities": entities, "exits": int(np.count_nonzero(~stays[at_risk]))},

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...core.estimator import named
-from ...core.fitting.binary_likelihood import binary_maximum
+from ...core.fitting.binary_likelihood import fit_in_basis
 from ...core.numerics import bivariate_normal
 from ...core.types import Data, Floats
 from .jets import Jet, chain
@@ -32,8 +32,8 @@ class TwoProbits(JointModel):
     def _start(self, system: System) -> tuple[Floats, Floats, float]:
         sample, observed = system.sample, system.observed
         sample.require_binary()
-        first = binary_maximum(system.z.values, sample.y, system.z.names, sample.outcome)
-        second = binary_maximum(system.w, observed.y, system.x.names, observed.outcome)
+        first = fit_in_basis(system.z_basis, sample.y, sample.outcome).maximum
+        second = fit_in_basis(system.x_basis, observed.y, observed.outcome).maximum
         return second.params, first.params, 0.0
 
     def _observed(self, latent: Latent, y: Floats, s: Floats) -> Jet:

@@ -1,14 +1,18 @@
 """The control function with squares and an interaction."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
+from ...core.data.formula import INTERCEPT
 from ...core.errors import IdentificationError, SpecificationError
 from ...core.estimator import named
-from ...core.fitting.binary_likelihood import binary_maximum
+from ...core.fitting.basis import Basis
+from ...core.fitting.binary_likelihood import binary_fit
 from ...core.fitting.likelihood import Likelihood, Point, maximise
 from ...core.inference.two_step import Step, corrected
+from ...core.numerics.derivatives import jacobian
 from ...core.results.findings import all_zero, findings
 from ...core.types import Data, Floats
 from .jets import Indices, Jet
@@ -49,16 +53,18 @@ class FlexibleSelectionProbit(TwoStepModel):
         if not (count := len(system.entity_names)):
             raise IdentificationError("No regressor varies over time, so there is no effect term.")
         tobit, v = tobit_step(system)
-        w, observed, names = system.w, system.observed, (*system.x.names, *_ADDED)
-
+        observed, names = system.observed, (*system.x.names, *_ADDED)
+        own, entity, centre = _bases(system)
+        w = np.column_stack([own.columns, entity.columns])
         # Start from the probit that takes m as known.
-        m = w[:, -count:] @ control_function(system, v)[0].params[-count - 1 : -1]
+        linear = system.x_basis.coefficients(control_function(system, v)[0].params[:-1])
+        m = entity.given @ linear[-count:]
         wider = np.column_stack([w, m * m, v, v * v, m * v])
-        start = binary_maximum(wider, observed.y, names, observed.outcome).params
-        probit = maximise(flexible_likelihood(system, v), start, names)
+        start = binary_fit(wider, observed.y, names, observed.outcome).params
+        probit = maximise(flexible_likelihood(system, w, v), start, names)
 
         k = len(names)
-        moving = flexible_likelihood(system, v, system.z.values[system.selected])
+        moving = flexible_likelihood(system, w, v, system.z_basis.columns[system.selected])
         hessian = moving(np.append(probit.params, np.zeros(len(system.z.names)))).hessian
         assert hessian is not None
         cross = np.column_stack([hessian[:k, k:], np.zeros(k)])  # sigma plays no part
@@ -66,20 +72,49 @@ class FlexibleSelectionProbit(TwoStepModel):
         both = corrected(second, [Step.of_maximum(system.sample.rows, tobit)], cross)
         # Without selection the first step adds nothing to the variance.
         test = all_zero(probit.params[-3:], self._cov(system, second)[-3:, -3:])
+        values, cov = np.append(probit.params, tobit.params), self._cov(system, both)
+        uncentred = partial(_uncentred, len(own.names), centre)
+        slopes = jacobian(uncentred, values, np.sqrt(cov.diagonal()))
         result = self._result(
             system.sample,
             (*names, *system.selection_names, "selection:sigma"),
-            np.append(probit.params, tobit.params),
-            self._cov(system, both),
+            uncentred(values),
+            slopes @ cov @ slopes.T,
+            bases=[own, entity, system.bases[1]],
             **findings({"control_function": test}),
             **self._details(system),
         )
         return RatioResult.extending(result, slopes=slopes_of(system))
 
 
-def flexible_likelihood(system: System, residuals: Floats, z: Floats | None = None) -> Likelihood:
+def _bases(system: System) -> tuple[Basis, Basis, Floats]:
+    """Bases of the formula's terms and of the centred entity terms, and that centre restated.
+
+    Far from zero m and its square are all but collinear, so the search has m about its mean.
+    """
+    w, names = system.x_basis.given, system.x.names
+    split = len(names) - len(system.entity_names)
+    centre = w[:, split:].mean(axis=0) * (names[0] == INTERCEPT)
+    entity = Basis.of(w[:, split:] - centre, names[split:])
+    return Basis.of(w[:, :split], names[:split]), entity, entity.of_rows(centre[None])[0]
+
+
+def _uncentred(split: int, centre: Floats, params: Floats) -> Floats:
+    """The parameters of the same index, with m measured from zero."""
+    end, moved = split + len(centre), params.copy()
+    mean, (c1, c2, c3, c4) = centre @ params[split:end], params[end : end + 4]
+    stretch = 1 - 2 * c1 * mean
+    moved[0] += mean * (c1 * mean - 1)
+    moved[split:end] *= stretch
+    moved[end : end + 4] = c1 / stretch**2, c2 - c4 * mean, c3, c4 / stretch
+    return moved
+
+
+def flexible_likelihood(
+    system: System, w: Floats, residuals: Floats, z: Floats | None = None
+) -> Likelihood:
     """Equation 60. With `z`, a change in the first step's coefficients ends the parameters."""
-    w, split = system.w, len(system.x.names) - len(system.entity_names)
+    split = len(system.x.names) - len(system.entity_names)
     one, sign = np.ones((len(w), 1)), 2 * system.observed.y - 1
     indices = Indices(w[:, :split], w[:, split:], *[one] * 4, w[:, :0] if z is None else z)
 

@@ -11,9 +11,9 @@ import numpy as np
 from ...core.data.formula import INTERCEPT, Matrix, parse_terms
 from ...core.data.mundlak import held, joined
 from ...core.errors import ConvergenceError, SpecificationError, suggestion
+from ...core.fitting.basis import Basis
 from ...core.fitting.boundary import maximise_inside
 from ...core.fitting.likelihood import Likelihood, Maximum, Point
-from ...core.numerics.algebra import require_full_rank
 from ...core.results.findings import all_zero, findings
 from ...core.results.result import Result
 from ...core.types import Data, Floats
@@ -61,7 +61,7 @@ class JointModel(SelectionModel, ABC):
 
     @abstractmethod
     def _start(self, system: System) -> tuple[Floats, Floats, float]:
-        """The outcome's coefficients, the selection's with any log sigma, and atanh rho."""
+        """In the system's bases: the outcome's, the selection's with any log sigma, atanh rho."""
 
     @abstractmethod
     def _observed(self, latent: Latent, y: Floats, s: Floats) -> Jet:
@@ -78,9 +78,9 @@ class JointModel(SelectionModel, ABC):
         one = held(np.ones((system.sample.nobs, 1)), ["selection:sigma"])
         scale, selection_scale, correlation = (self._spread(system, name) for name in _SPREADS)
         return system, [
-            system.x,
+            held(system.x_basis.of_rows(system.x.values), system.x.names),
             scale,
-            replace(system.z, names=system.selection_names),
+            held(system.z_basis.columns, system.selection_names),
             joined(one, selection_scale) if self.censored else selection_scale,
             joined(replace(one, names=("rho",)), correlation),
         ]
@@ -97,7 +97,7 @@ class JointModel(SelectionModel, ABC):
         matrix = joined(*parts)
         if matrix.names:
             with_constant = np.column_stack([np.ones(len(matrix.values)), matrix.values])
-            require_full_rank(with_constant, (INTERCEPT, *matrix.names), f"terms of {setting}=")
+            Basis.of(with_constant, (INTERCEPT, *matrix.names), f"terms of {setting}=")
         return replace(matrix, names=tuple(f"{setting}:{name}" for name in matrix.names))
 
     def _likelihood(self, system: System, matrices: Sequence[Matrix]) -> Likelihood:
@@ -154,6 +154,7 @@ class JointModel(SelectionModel, ABC):
             maximum,
             clusters,
             report=(names, values, np.diag(slopes)),
+            bases=system.bases,
             **self._details(system),
         )
         assert result.covariance is not None

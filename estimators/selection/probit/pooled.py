@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.errors import EstimationError
 from ...core.estimator import named
-from ...core.fitting.binary_likelihood import binary_maximum
+from ...core.fitting.binary_likelihood import binary_fit, fit_in_basis
 from ...core.fitting.likelihood import Maximum
 from ...core.inference.covariance import likelihood_cov, sandwich
 from ...core.numerics.algebra import inverse
@@ -50,7 +50,7 @@ class CorrelatedEffectsProbit(SelectionModel):
     def fit(self, data: Data) -> StructuralResult:
         system = self._system(data)
         observed, details = system.observed, self._details(system)
-        probit = binary_maximum(system.w, observed.y, system.x.names, observed.outcome)
+        probit = fit_in_basis(system.x_basis, observed.y, observed.outcome).maximum
         if self.selection is None:
             del details["stats"]["selected"]
         else:
@@ -60,7 +60,12 @@ class CorrelatedEffectsProbit(SelectionModel):
             except EstimationError as error:
                 details["absent_tests"] = dict.fromkeys(_TESTS, str(error))
         result = self._likelihood_result(
-            observed, probit, observed.clusters, dropped=system.sample.dropped, **details
+            observed,
+            probit,
+            observed.clusters,
+            bases=[system.x_basis],
+            dropped=system.sample.dropped,
+            **details,
         )
         return StructuralResult.extending(result, **structural_fields(system, self.formula))
 
@@ -84,6 +89,6 @@ class CorrelatedEffectsProbit(SelectionModel):
         for where, rows, z in by_period(sample, system.z, self.pool_selection):
             if np.ptp(s := sample.y[rows]):
                 with first_step(where):
-                    probit = binary_maximum(z.values, s, z.names, sample.outcome)
+                    probit = binary_fit(z.values, s, z.names, sample.outcome)
                 mills[rows] = log_cdf_derivatives(z.values @ probit.params)[1]
         return mills[system.selected]

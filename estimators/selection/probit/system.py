@@ -11,7 +11,8 @@ from ...core.data.frame import Frame, missing
 from ...core.data.mundlak import entity_terms, held, independent_columns, joined
 from ...core.data.sample import Sample, select
 from ...core.errors import DataError, IdentificationError, SpecificationError, quoted
-from ...core.types import Bools, Floats, Ints
+from ...core.fitting.basis import Basis
+from ...core.types import Bools, Ints
 
 _BLANK = "_no_outcome"
 
@@ -44,10 +45,19 @@ class System:
         """The positions in `sample` of the rows of `population`."""
         return self.sample.rows.searchsorted(self.population.rows)
 
-    @property
-    def w(self) -> Floats:
+    @cached_property
+    def x_basis(self) -> Basis:
         """The outcome's regressors in the selected rows."""
-        return self.x.values.T.take(self.selected, axis=1).T
+        return Basis.of(self.x.values.T.take(self.selected, axis=1).T, self.x.names)
+
+    @cached_property
+    def z_basis(self) -> Basis:
+        return Basis.of(self.z.values, self.z.names)
+
+    @property
+    def bases(self) -> tuple[Basis, Basis]:
+        """For restating the estimates of both equations."""
+        return self.x_basis, self.z_basis.prefixed("selection:")
 
     @property
     def selection_names(self) -> tuple[str, ...]:

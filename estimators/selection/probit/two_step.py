@@ -11,7 +11,7 @@ from ...censored.equation import Equation
 from ...censored.limits import Limits
 from ...core.errors import EstimationError
 from ...core.estimator import named
-from ...core.fitting.binary_likelihood import binary_maximum
+from ...core.fitting.binary_likelihood import fit_in_basis
 from ...core.fitting.likelihood import Maximum
 from ...core.inference.two_step import Step, corrected, generated_regressor
 from ...core.numerics.hypothesis import HypothesisTest
@@ -68,7 +68,7 @@ class TwoStepSelectionProbit(TwoStepModel):
         sign = 2 * system.observed.y - 1
         _, mills, curvature = log_cdf_derivatives(sign * (w @ probit.params))
         moves = np.zeros((len(w), len(tobit.params)))
-        moves[:, :-1] = -system.z.values[system.selected]
+        moves[:, :-1] = -system.z_basis.columns[system.selected]
         cross = generated_regressor(w, k, probit.params[k], sign * mills, curvature, moves)
         second = Step.of_maximum(system.observed.rows, probit)
         both = corrected(second, [Step.of_maximum(system.sample.rows, tobit)], cross)
@@ -78,11 +78,18 @@ class TwoStepSelectionProbit(TwoStepModel):
 
         details = self._details(system) | {"tests": {"control_function": test}}
         scaled = self._result(
-            system.sample, probit.names, probit.params, cov[: k + 1, : k + 1].copy(), **details
+            system.sample,
+            probit.names,
+            probit.params,
+            cov[: k + 1, : k + 1].copy(),
+            bases=[system.x_basis],
+            **details,
         )
         values, slopes = _unscaled(probit.params, tobit.params)
         names = (*system.x.names, *system.selection_names, "selection:sigma", "rho")
-        result = self._result(system.sample, names, values, slopes @ cov @ slopes.T, **details)
+        result = self._result(
+            system.sample, names, values, slopes @ cov @ slopes.T, bases=system.bases, **details
+        )
         fields = structural_fields(system, self.formula)
         return TwoStepResult.extending(result, **fields, scaled=scaled)
 
@@ -101,21 +108,21 @@ def first_step(where: str = "") -> Iterator[None]:
 
 
 def tobit_step(system: System) -> tuple[Maximum, Floats]:
-    """The pooled Tobit, and its residuals in the selected rows."""
+    """The pooled Tobit in its basis, and its residuals in the selected rows."""
     system.require_censored()
-    s, z = system.sample.y, system.z
+    s = system.sample.y
     with first_step():
-        equation = Equation.of(z.values, s, Limits().sides(s), z.names, system.sample.outcome)
-        tobit = equation.maximise()
-    return tobit, (s - z.values @ tobit.params[:-1])[system.selected]
+        z = system.z_basis
+        tobit = Equation.in_basis(z, s, Limits().sides(s), system.sample.outcome).maximise()
+    return tobit, (s - z.columns @ tobit.params[:-1])[system.selected]
 
 
 def control_function(
     system: System, control: Floats, name: str = RESIDUAL
 ) -> tuple[Maximum, Floats]:
-    """The probit on the selected rows with one more regressor, and all its regressors."""
-    w, observed = np.vstack([system.w.T, control]).T, system.observed
-    return binary_maximum(w, observed.y, (*system.x.names, name), observed.outcome), w
+    """The probit on the selected rows with one more regressor, and the columns of its basis."""
+    basis, observed = system.x_basis.beside(control, [name]), system.observed
+    return fit_in_basis(basis, observed.y, observed.outcome).maximum, basis.columns
 
 
 def _unscaled(probit: Floats, tobit: Floats) -> tuple[Floats, Floats]:

@@ -186,7 +186,12 @@ class SemiparametricBinarySelection(TwoStepModel):
             first = FirstStep.of(self.first_step, where, rows, own, sample.y[rows])
             waves.append(
                 _Wave(
-                    first, chosen, w.take(chosen, 1), own.values[seen], sample.y[chosen], y[chosen]
+                    first,
+                    chosen,
+                    w.take(chosen, 1),
+                    first.z.values[seen],
+                    sample.y[chosen],
+                    y[chosen],
                 )
             )
         if not waves:

@@ -10,14 +10,17 @@ from ...censored.limits import Limits
 from ...censored.semiparametric.lad import lad_step
 from ...censored.semiparametric.trimmed import trimmed_estimate, trimmed_step
 from ...core.data.formula import Matrix
+from ...core.data.mundlak import held
 from ...core.errors import DataError
+from ...core.fitting.basis import Basis
 from ...core.inference.two_step import Step
 from ...core.types import Floats, Ints
 from ..probit.two_step import first_step
 
 
 def _tobit_step(x: Floats, y: Floats, names: Sequence[str]) -> tuple[Floats, Step]:
-    tobit = Equation.of(x, y, Limits().sides(y), names, "the selection variable").maximise()
+    basis = Basis(tuple(names), x, x)  # the caller has seen to that
+    tobit = Equation.in_basis(basis, y, Limits().sides(y), "the selection variable").maximise()
     step = Step.of_maximum(np.arange(len(y)), tobit)
     return tobit.params[:-1], Step(step.rows, step.scores, step.bread[:-1])
 
@@ -31,7 +34,10 @@ METHODS: dict[str, Callable[[Floats, Floats, Sequence[str]], tuple[Floats, Step]
 
 @dataclass(frozen=True, eq=False)
 class FirstStep:
-    """A fit to the `rows` of the sample that lie in one period, which `where` names."""
+    """A fit to the `rows` of the sample that lie in one period, which `where` names.
+
+    `z` holds the columns of a basis, to which `params` belong.
+    """
 
     method: str
     where: str
@@ -46,6 +52,7 @@ class FirstStep:
         with first_step(where):
             if (count := np.count_nonzero(s)) <= len(z.names):
                 raise DataError(f"Too few selected rows: {count} for {len(z.names)} regressors.")
+            z = held(Basis.of(z.values, z.names).columns, z.names)
             params, step = METHODS[method](z.values, s, z.names)
         return cls(method, where, rows, z, s, params, step)
 

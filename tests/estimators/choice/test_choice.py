@@ -27,7 +27,7 @@ from microcarlo.estimators import (
 )
 from microcarlo.estimators.choice.logit_likelihood import logit_likelihood
 from microcarlo.estimators.choice.multinomial import multinomial_likelihood
-from microcarlo.estimators.choice.multinomial_probit import Differences, probit_likelihood
+from microcarlo.estimators.choice.multinomial_probit import Differences, Points, probit_likelihood
 from microcarlo.estimators.choice.nested import Tree, nested_likelihood
 
 LONG = {"entity": "id", "alternative": "mode"}
@@ -102,7 +102,12 @@ class TestDerivatives:
     def test_probit(self, stretch, correlated):
         errors = Differences(4, correlated)
         root = errors.independent[errors.free] + np.linspace(-0.3, 0.4, errors.count)
-        self.check(probit_likelihood(self.sets, errors, 7, 0), [0.3, 0.8], root, stretch)
+        self.check(
+            probit_likelihood(self.sets, errors, Points(7, 0, np.ones(len(self.sets.names)))),
+            [0.3, 0.8],
+            root,
+            stretch,
+        )
 
 
 def test_conditional_logit_on_uneven_sets_agrees_with_statsmodels():
@@ -256,7 +261,8 @@ def test_simulated_probabilities_are_the_normal_integrals():
     differences = np.c_[-np.ones(4), np.eye(4)]
     cov = differences @ (np.outer(loading, loading) + np.diag(sd**2)) @ differences.T
     params = np.append(slopes, np.linalg.cholesky(cov)[errors.free])
-    assert probit_likelihood(sets, errors, 4000, 0)(params).loglik == pytest.approx(exact, abs=3e-3)
+    points = Points(4000, 0, params[: len(sets.names)])
+    assert probit_likelihood(sets, errors, points)(params).loglik == pytest.approx(exact, abs=3e-3)
     np.testing.assert_allclose(errors.from_report(errors.report(params[2:])), cov)
 
 

@@ -174,7 +174,7 @@ def test_the_flexible_likelihood_is_equation_60_with_exact_derivatives(data):
         return stats.norm.logcdf((2 * seen.y - 1) * index).sum()
 
     assert np.abs(approx_fprime(fit.values[:10], loglik, 1e-5, centered=True)).max() < 1e-4
-    moving = flexible_likelihood(system, v.to_numpy(), seen[Z].to_numpy())
+    moving = flexible_likelihood(system, system.x_basis.given, v.to_numpy(), seen[Z].to_numpy())
     assert_derivatives(moving, np.append(fit.values[:10], np.full(7, 0.1)))
 
 
