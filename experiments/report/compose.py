@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from ..analysis.stored import Analysis, Findings
 from ..store.plan import Settings
 from .best import best_values
+from .design import design_blocks
 from .document import Block, Bullets, Heading, Paragraph
 from .measures import measure_tables, trouble
 from .verdicts import comparison_blocks, count_table, legend
@@ -43,6 +44,7 @@ def section(run: Analysis, findings: Findings) -> Iterator[Block]:
     for key, lead in (("question", "Question"), ("prediction", "Theory predicts")):
         if key in lesson:
             yield Paragraph(f"{lead}: {lesson[key]}")
+    yield from design_blocks(study)
 
     reps = sorted({scenario.reps for scenario in study.scenarios})
     size = f"{reps[0]:,}" + (f" to {reps[-1]:,}" if len(reps) > 1 else "")

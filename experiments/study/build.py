@@ -9,6 +9,7 @@ from ..errors import StudyError, unknown
 from ..store.plan import AS_WRITTEN, RECONCILED, Scenario, Settings, StudyPlan, satisfies
 from . import cells, objects, sweep
 from .changes import assign, expand_name
+from .designs import in_full, with_data
 from .identity import describe, digest
 from .interpolation import resolve
 from .settings import EXECUTION, check_study
@@ -80,11 +81,12 @@ def _objects(tree: Settings, folder: Path) -> tuple[Any, Settings, Settings]:
     """The design, the estimators, and all their settings by dotted name."""
     nodes = {"dgp": tree["dgp"]}
     nodes |= {f"estimators.{k}": v for k, v in tree["estimators"].items() if v is not None}
-    nodes = {path: expand_name(node, path, folder) for path, node in nodes.items()}
-    design = objects.instantiate(resolve(nodes["dgp"], tree), "dgp")
+    nodes = {k: in_full(expand_name(node, k, folder), k, folder) for k, node in nodes.items()}
+    written = with_data(resolve(nodes["dgp"], tree), tree["estimators"], folder)
+    design = objects.instantiate(written, "dgp")
     if not callable(getattr(design, "draw", None)) or isinstance(design, type):
         raise StudyError(
-            "'dgp' must be a design: an object with draw(rng) and truth, or its _target_."
+            "'dgp' must be a design: 'equations', an object with draw(rng), or its _target_."
         )
     context = tree | {"dgp": describe(design)}
     estimators = {

@@ -1,0 +1,97 @@
+"""What a study may leave unsaid: a target's full name, and that equations make a design."""
+
+import itertools
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from ..errors import StudyError, unknown
+from ..files import read_sheet
+from ..store.plan import Settings
+from .catalogue import CONF
+from .files import group_option
+
+EQUATIONS = "microcarlo.dgp.Equations"
+_STRUCTURE = ("equations", "rows", "levels", "data", "resample", "truth", "start", "burn")
+
+
+def method(name: str, group: str, folder: Path) -> Settings:
+    """The class that a short name stands for, and the settings that define the method."""
+    if (group, name) == ("dgp", "equations"):
+        return {"_target_": EQUATIONS}
+    entry = group_option(group, name, folder)
+    if folder != CONF and (folder / group / f"{name}.yaml").is_file():
+        return entry
+    # In a built-in entry, the formula and what follows it name a design's columns.
+    return dict(itertools.takewhile(lambda item: item[0] != "formula", entry.items()))
+
+
+def in_full(node: Any, path: str, folder: Path, seen: tuple[str, ...] = ()) -> Any:
+    """The settings with each `_target_` given, and by its dotted name."""
+    if isinstance(node, list):
+        return [in_full(item, f"{path}.", folder) for item in node]
+    if not isinstance(node, Mapping):
+        return node
+    target = node.get("_target_")
+    if isinstance(target, str) and re.fullmatch(r"[\w/-]+", target):
+        group = "dgp" if path.partition(".")[0] == "dgp" else "estimator"
+        try:  # a user's ols.yaml may itself build on the built-in ols
+            entry = method(target, group, CONF if target in seen else folder)
+        except StudyError as error:
+            raise StudyError(
+                f"In '{path}._target_': {error} For your own code, write module.Name."
+            ) from None
+        own = {key: value for key, value in node.items() if key != "_target_"}
+        return in_full(entry | own, path, folder, (*seen, target))
+    if path == "dgp" and target is None and ("equations" in node or "data" in node):
+        return {**node, "_target_": EQUATIONS}
+    return {key: in_full(value, f"{path}.{key}", folder) for key, value in node.items()}
+
+
+def with_data(design: Any, estimators: Any, folder: Path) -> Any:
+    """A design's settings, with the file that `data` names read into a DataFrame."""
+    if not isinstance(design, Mapping) or not _is_equations(design.get("_target_")):
+        return design
+    data = design.get("data")
+    spec = dict(data) if isinstance(data, Mapping) else {"file": data}
+    if not isinstance(spec.get("file"), str | Path):
+        return design
+    import pandas as pd
+
+    path = folder / Path(spec.pop("file")).expanduser()
+    sheet = read_sheet(path, decimal=spec.get("decimal"), sheet=spec.get("sheet"))
+    return {**design, "data": pd.DataFrame({name: sheet.values(name) for name in sheet.columns})}
+
+
+def _is_equations(target: Any) -> bool:
+    return target == EQUATIONS if isinstance(target, str) else hasattr(target, "used_settings")
+
+
+def check_changes(tree: Settings, keys: Iterable[str], designs: Sequence[Any]) -> None:
+    """Equations take any setting, so a misspelt sweep or override would change nothing.
+
+    `tree` is the study before the changes, and `designs` are those of its scenarios.
+    """
+    if not all(_is_equations(type(design)) for design in designs):
+        return
+    used = list(dict.fromkeys(name for design in designs for name in design.used_settings))
+    written = getattr(tree.get("dgp"), "settings", tree.get("dgp"))
+    parts = {
+        part: list(written.get(part) or ())
+        for part in ("levels", "equations")
+        if isinstance(written, Mapping) and isinstance(written.get(part), Mapping)
+    }
+    for top, name, inner in ([*key.split(".", 2), "", ""][:3] for key in keys):
+        if top != "dgp" or name in ("", "_target_", *used):
+            continue
+        if inner and name in parts and inner not in parts[name]:
+            raise unknown("setting", inner, parts[name], prefix=f"dgp.{name}.")
+        if name in _STRUCTURE or re.search(rf"\$\{{[^}}]*\.{re.escape(name)}\b", str(tree)):
+            continue
+        homes = [f"{part}.{name}" for part in parts if name in parts[part]]
+        error = unknown("setting", name, [*used, *_STRUCTURE], prefix="dgp.")
+        hint = str(error).removeprefix(f"Unknown setting 'dgp.{name}'.")
+        if homes and "Did you mean" not in hint:
+            hint = f" Did you mean 'dgp.{homes[0]}'?"
+        raise StudyError(f"No expression uses 'dgp.{name}', so changing it does nothing.{hint}")
