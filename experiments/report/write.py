@@ -1,7 +1,7 @@
 """The files that a run leaves beside its store."""
 
 from ..analysis.stored import Analysis
-from ..store.folder import write_whole
+from ..store.folder import write_derived
 from .compose import compose
 from .latex import as_latex
 from .markdown import as_markdown
@@ -11,13 +11,13 @@ from .spreadsheet import as_csv
 
 def write_report(run: Analysis, *, figures: bool = True) -> None:
     def write(name: str, text: str) -> None:
-        write_whole(run.folder / name, text.encode())
+        write_derived(run.folder / name, text.encode())
 
     write("summary.csv", as_csv(run.summary()))
     if len(comparison := run.comparison()):
         write("comparison.csv", as_csv(comparison))
     else:
-        (run.folder / "comparison.csv").unlink(missing_ok=True)
+        write_derived(run.folder / "comparison.csv", None)
     blocks = compose(run)
     write("tables.md", as_markdown(blocks))
     write("tables.tex", as_latex(blocks))

@@ -9,6 +9,7 @@ from contextlib import ExitStack
 from typing import Any
 
 from ..errors import StudyError
+from .cores import available_cores
 from .guard import follow_parent
 from .task import Finished, Task, perform
 
@@ -123,9 +124,7 @@ def open_pool(jobs: int | None, backend: str, address: str | None) -> Pool:
     if address is not None and backend != "dask":
         raise StudyError("'address' is a Dask scheduler's, so it needs backend=dask.")
     if jobs is None or jobs == -1:
-        import joblib
-
-        jobs = int(joblib.cpu_count())
+        jobs = available_cores()
     if backend == "dask":
         return Dask(jobs, address)
     return Pool() if jobs == 1 else Processes(jobs)

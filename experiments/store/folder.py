@@ -7,19 +7,18 @@ its numbers (seed, design, estimator and their code), so two different things ca
 import json
 import os
 import re
+import warnings
 import zlib
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import asdict, dataclass
 from importlib import metadata
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-import filelock
-
-from ..errors import StoreError
-from . import records
+from ..errors import StoreError, StudyWarning
+from . import lock, records
 from .plan import Plan, Settings
 
 if TYPE_CHECKING:
@@ -27,7 +26,7 @@ if TYPE_CHECKING:
 
 FORMAT = 1
 _CHUNK = re.compile(r"([0-9a-f]+)-(\d+)-(\d+)-([0-9a-f]{8})\.parquet")
-_LOCK, _PARTIAL = ".lock", ".partial"
+_PARTIAL = ".partial"
 
 
 class Chunk(NamedTuple):
@@ -98,28 +97,22 @@ class Store:
         """Hold the folder for one writer. The lock dies with the process."""
         if not self.is_run and self.folder.exists():
             found = self.folder.iterdir() if self.folder.is_dir() else [self.folder]
-            if any(path.name not in (_LOCK, f"manifest.json{_PARTIAL}") for path in found):
+            ours = (lock.PREFIX, f"manifest.json{_PARTIAL}")
+            if any(not path.name.startswith(ours) for path in found):
                 raise StoreError(
                     f"'{self.folder}' is not a run and is not empty, so it is left alone. "
                     "Choose another out=."
                 )
-        lock = filelock.FileLock(self.folder / _LOCK, blocking=False)
-        try:
-            self.folder.mkdir(parents=True, exist_ok=True)
-            lock.acquire()
-        except filelock.Timeout:
-            raise StoreError(
-                f"'{self.folder}' is in use by another run. Wait for it, or choose another out=."
-            ) from None
-        except OSError as error:
-            raise _cannot_write(self.folder, error) from error
-        try:
+        with ExitStack() as stack:
+            try:
+                self.folder.mkdir(parents=True, exist_ok=True)
+                stack.enter_context(lock.locked(self.folder))
+            except OSError as error:
+                raise _cannot_write(self.folder, error) from error
             self.scan()
             for leftover in (self.folder / "estimates").glob(f"*{_PARTIAL}"):
                 leftover.unlink()
             yield
-        finally:
-            lock.release()
 
     def add(self, fit: str, start: int, stop: int, content: bytes) -> None:
         path = self.folder / "estimates" / f"{fit}-{start}-{stop}-{zlib.crc32(content):08x}.parquet"
@@ -193,6 +186,23 @@ def write_whole(path: Path, content: bytes) -> None:
         with suppress(OSError):
             partial.unlink()
         raise _cannot_write(path, error) from error
+
+
+def write_derived(path: Path, content: bytes | None) -> None:
+    """Write a file that can be made again from the store, or with None remove it.
+
+    Windows will not replace a file that Excel has open, which is no reason to lose the rest.
+    """
+    try:
+        path.unlink(missing_ok=True) if content is None else write_whole(path, content)
+    except (StoreError, PermissionError) as error:
+        is_refused = isinstance(error.__cause__ or error, PermissionError)
+        if not (is_refused and path.is_file() and os.access(path.parent, os.W_OK)):
+            raise
+        text = (
+            f"'{path}' is open in another program, so it is out of date. Close it, and run again."
+        )
+        warnings.warn(text, StudyWarning, stacklevel=2)
 
 
 def _cannot_write(path: Path, error: OSError) -> StoreError:
