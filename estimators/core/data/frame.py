@@ -1,16 +1,29 @@
-"""A user's data as NumPy columns, in panel order, whether it came as a mapping or a DataFrame."""
+"""A user's data as NumPy columns, in panel order, read once each."""
 
 import copy
+from collections import ChainMap
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import DataError, SpecificationError, suggestion
+from ..errors import DataError, SpecificationError
 from ..numerics.groups import Groups
-from ..types import Bools, Data, Floats, Ints
+from ..types import Data, Floats, Ints
+from .columns import Declared, as_table, missing, normalise, read
+from .dialects import unknown_column
+from .expressions.values import Values
 from .panel import Panel
+
+__all__ = ["Frame", "Remarks", "missing"]
+
+
+class Remarks(NamedTuple):
+    """What a result should say of the way that some terms were coded."""
+
+    notes: tuple[str, ...]
+    bases: Mapping[str, str]
 
 
 class Frame:
@@ -18,16 +31,18 @@ class Frame:
 
     With `entity`, rows are sorted by entity and time, and rows that lack either are left out.
     `order` then holds each row's position in the data given, or None if nothing moved.
+    `remarks` has an entry for each formula that was last read with something to remark on.
     """
 
     def __init__(self, data: Data, entity: str | None = None, time: str | None = None) -> None:
-        self.data = _as_mapping(data)
+        self.data = as_table(data)
         self.order: Ints | None = None
         self._panel: Panel | None = None
         self._columns: dict[str, NDArray[Any]] = {}
-        self._levels: dict[str, list[Any]] = {}
+        self.declared: dict[str, Declared] = {}
+        self.remarks: dict[str, Remarks] = {}
         lengths = (len(self.data[name]) for name in self.data if np.ndim(self.data[name]))
-        self.size = self.size_given = len(data) if hasattr(data, "index") else next(lengths, 0)
+        self.size = self.size_given = len(data) if hasattr(data, "iloc") else next(lengths, 0)
         if not self.size:
             raise DataError("The data have no rows.")
         if entity is not None:
@@ -39,11 +54,10 @@ class Frame:
     def __getitem__(self, name: str) -> NDArray[Any]:
         if name not in self._columns:
             if name not in self.data:
-                raise SpecificationError(f"Unknown column '{name}'. {suggestion(name, self.data)}")
-            values = _read(self.data, name)
-            if hasattr(getattr(values, "dtype", None), "categories"):
-                self._levels[name] = list(values.dtype.categories)
-            column = _as_array(values)
+                raise SpecificationError(unknown_column(name, self.data))
+            column, declared = normalise(read(self.data, name))
+            if declared is not None:
+                self.declared[name] = declared
             if column.shape != (self.size_given,):
                 raise DataError(
                     f"Column '{name}' has shape {column.shape}, but the data have "
@@ -63,18 +77,18 @@ class Frame:
             raise SpecificationError("This needs entity= and time=, the panel's index columns.")
         return self._panel
 
+    def values(self, name: str) -> Values:
+        """A column with what its type declared, as a formula reads it."""
+        return Values(self[name], name, *self.declared.get(name, ()))
+
     def numbers(self, name: str) -> Floats:
-        """A column as floats, with NaN for missing values."""
+        """A column as floats, with NaN for missing values. Dates and durations are in days."""
         column = self[name]
-        if column.dtype.kind not in "fiub":
-            seen = column[~missing(column)]
-            example = next((value for value in seen if not _reads_as_number(value)), seen[0])
-            raise DataError(f"Column '{name}' must hold numbers, but it holds '{example}' as text.")
-        return column.astype(float, copy=False)
+        return column if column.dtype.kind == "f" else self.values(name).numbers()
 
     def categories(self, name: str) -> list[Any] | None:
-        """The declared levels of a pandas categorical column that has been read."""
-        return self._levels.get(name)
+        """The declared levels of a categorical column that has been read."""
+        return self.declared[name].levels if name in self.declared else None
 
     def groups(self, name: str, rows: Ints | None = None) -> Groups:
         """Group these rows (all by default) by a column."""
@@ -83,7 +97,7 @@ class Frame:
     def with_columns(self, columns: Mapping[str, NDArray[Any]]) -> "Frame":
         """A frame with these columns, given in this frame's row order, added or replaced."""
         changed = copy.copy(self)
-        changed.data = {**columns, **self.data}
+        changed.data = ChainMap(dict(columns), self.data)
         changed._columns = {**self._columns, **columns}  # noqa: SLF001
         return changed
 
@@ -102,60 +116,3 @@ class Frame:
         if self.order is not None:
             self.size = len(self.order)
             self._columns.clear()
-
-
-def missing(column: NDArray[Any]) -> Bools:
-    """Which values are missing, for a column of any type."""
-    if column.dtype.kind == "f":
-        return np.asarray(np.isnan(column))
-    if column.dtype.kind in "iubUS":
-        return np.zeros(len(column), dtype=bool)
-    import pandas as pd
-
-    return np.asarray(pd.isna(column))
-
-
-def _as_mapping(data: Any) -> Any:
-    if hasattr(data, "columns") and hasattr(data, "index"):
-        levels = [name for name in data.index.names if name is not None and name not in data]
-        return data.reset_index(levels) if levels else data
-    if not isinstance(data, Mapping):
-        raise SpecificationError(
-            f"The data must be a DataFrame or a mapping of columns, not {type(data).__name__}."
-        )
-    return data
-
-
-def _read(data: Any, name: str) -> Any:
-    """`data[name]`. Building a pandas Series costs more than a small fit, so it is avoided."""
-    if (direct := getattr(type(data), "_get_column_array", None)) is not None:
-        position = data.columns.get_loc(name)
-        if type(position) is int and type(values := direct(data, position)) is np.ndarray:
-            return values
-    return data[name]
-
-
-def _as_array(values: Any) -> NDArray[Any]:
-    if isinstance(values, np.ma.MaskedArray):
-        values = np.array(values.tolist(), dtype=object)  # masked values become None
-    column = np.asarray(values.to_numpy() if hasattr(values, "to_numpy") else values)
-    if column.dtype.kind != "O" or column.ndim != 1:
-        return column
-    import pandas as pd
-
-    # Nullable types, and lists with None in them, arrive as objects although they are numbers.
-    absent = missing(column)
-    kind = pd.api.types.infer_dtype(column[~absent])
-    if kind == "integer" and not absent.any():
-        return np.array(column.tolist())
-    if kind in {"integer", "floating", "mixed-integer-float", "decimal", "boolean", "empty"}:
-        return np.where(absent, np.nan, column).astype(float)
-    return column
-
-
-def _reads_as_number(value: Any) -> bool:
-    try:
-        float(value)
-    except (TypeError, ValueError):
-        return False
-    return True

@@ -81,6 +81,7 @@ def joined(*matrices: Matrix) -> Matrix:
         np.concatenate([matrix.values.T for matrix in matrices]).T,
         tuple(name for matrix in matrices for name in matrix.names),
         lambda frame: np.column_stack([matrix.at(frame) for matrix in matrices]),
+        matrices[0].design,
     )
 
 

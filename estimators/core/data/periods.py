@@ -1,6 +1,7 @@
 """Turn a time column into whole periods, so that a lag means the same however time is written."""
 
 import re
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -25,10 +26,31 @@ def calendar(time: NDArray[Any]) -> Ints | None:
         if ticks is None or len(np.unique(ticks)) < distinct.count:
             return None
         ticks = ticks[distinct.codes]
-    elapsed: Ints = ticks - ticks.min()
+    if (first := ticks.min()) > 10_000 and time.dtype.kind in "iuf":
+        ticks = _decoded(time, ticks)
+        first = ticks.min()
+    elapsed: Ints = ticks - first
     if (elapsed == 1).any():
         return elapsed
     return elapsed // max(int(np.gcd.reduce(elapsed)), 1)
+
+
+def _decoded(time: NDArray[Any], ticks: Ints) -> Ints:
+    """Read codes such as 20204, 202012 and 20201231 as the quarters, months or days they are."""
+    distinct = Groups.of(time)
+    codes = distinct.labels.astype(np.int64)
+    if (codes != distinct.labels).any():
+        return ticks
+    for places, parts in ((10, 4), (100, 12), (10_000, 1231)):
+        year, part = np.divmod(codes, places)
+        if year[0] < 1500 or year[-1] > 2500 or part.min() < 1 or part.max() > parts:
+            continue
+        if places < 10_000:
+            return np.asarray(year * parts + part)[distinct.codes]
+        days = [f"{text[:4]}-{text[4:6]}-{text[6:]}" for text in map(str, codes)]
+        with suppress(ValueError):
+            return _date_ticks(np.array(days, dtype="datetime64[D]"))[distinct.codes]
+    return ticks
 
 
 def _ticks(labels: NDArray[Any]) -> Ints | None:
@@ -41,6 +63,8 @@ def _ticks(labels: NDArray[Any]) -> Ints | None:
         return None
     if labels.dtype.kind == "M":
         return _date_ticks(labels)
+    if labels.dtype.kind == "m":
+        return labels.astype(np.int64)
     if all(hasattr(label, "ordinal") for label in labels):  # pandas periods
         return np.array([label.ordinal for label in labels])
     if all(hasattr(label, "toordinal") for label in labels):  # dates and time stamps
@@ -67,7 +91,8 @@ def _text_ticks(words: list[str]) -> Ints | None:
     try:
         if all(re.fullmatch(r"\d{4}-\d\d(-\d\d)?", word) for word in words):
             return _date_ticks(np.array(words, dtype="datetime64[D]"))
-        return _ticks(np.array(words, dtype=float))
+        numbers = np.array(words, dtype=float)
+        return None if (ticks := _ticks(numbers)) is None else _decoded(numbers, ticks)
     except ValueError:
         numbered = [re.fullmatch(r"(\D*)(\d+)(\D*)", word) for word in words]  # wave1, wave2, ...
     if all(numbered) and len({(found[1], found[3]) for found in numbered if found}) == 1:

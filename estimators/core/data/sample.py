@@ -7,12 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import DataError, IdentificationError, SpecificationError, quoted
+from ..errors import DataError, IdentificationError, quoted
 from ..numerics.groups import Groups, require_two_clusters
 from ..types import Bools, Floats, Ints
+from .coding import code
+from .expressions.compiler import Scope
+from .expressions.values import Values
 from .formula import Formula, Matrix, parse_formula, parse_terms
-from .frame import Frame, missing
+from .frame import Frame, Remarks, missing
 from .panel import Panel
+from .redundancy import Sweep, require_distinct, rounding, without_redundant_dummies
+from .terms import Evaluated
+from .transforms import absorb
+
+INSTRUMENTS = "instruments"  # the extra terms that are coded with the regressors in view
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,17 +110,19 @@ def select(
     where: Bools | None = None,
     intercept: bool = True,
     categorical: bool = False,
+    absorbed: Sequence[str] = (),
 ) -> Sample:
     """Evaluate a formula, and drop and count the rows in which anything it needs is missing.
 
     `extra` holds further lists of terms (instruments, weights), which get no intercept.
     `columns` must be present too, in any type. Rows outside `where` are left out uncounted.
     `intercept=False` removes the intercept but codes categories as if it were there.
-    With `categorical`, the outcome is a code into `levels`.
+    With `categorical`, the outcome is a code into `levels`. Redundant dummies are left out, and
+    so are those that the estimator absorbs, if it sweeps out the groups of the `absorbed` columns.
     """
     parsed = parse_formula(formula)
-    plain_levels = categorical and parsed.outcome.code is None
-    y = frame[parsed.outcome.text] if plain_levels else _outcome(parsed, frame)
+    outcome = parsed.outcome.single(Scope(frame, {})) if categorical else None
+    y = parsed.outcome.evaluate(frame) if outcome is None else outcome.filled()
     regressors = parsed.regressors.evaluate(frame)
     others = {key: parse_terms(terms).evaluate(frame) for key, terms in (extra or {}).items()}
 
@@ -129,42 +139,61 @@ def select(
         y = y[kept]
 
     levels: tuple[Any, ...] = ()
-    if categorical:
-        y, levels = _coded(y, frame.categories(parsed.outcome.text))
-    x = regressors.matrix(kept) if intercept else regressors.matrix(kept).without_intercept()
-    matrices = {key: part.matrix(kept).without_intercept() for key, part in others.items()}
+    if outcome is not None:
+        y, levels = _coded(outcome if kept is None else outcome.take(kept))
     _require_finite(y[:, None], [parsed.outcome.text])
-    for matrix in (x, *matrices.values()):
-        _require_finite(matrix.values, matrix.names)
+    x = regressors.matrix(kept)
+    if not regressors.finite:
+        _require_finite(x.values, x.names)
+    assert x.design is not None
+    layout, matrices = x.design.layout, {}
+    for key, part in others.items():
+        matrix = part.matrix(kept, layout.spanned) if key == INSTRUMENTS else part.matrix(kept)
+        matrices[key] = matrix = matrix.without_intercept()
+        if not part.finite:
+            _require_finite(matrix.values, matrix.names)
+    if regressors.others or frame.declared:
+        x = _reviewed(formula, regressors, x, sweeping(frame, kept, absorbed))
     dropped += frame.size_given - frame.size
+    x = x if intercept else x.without_intercept()
     return Sample(frame, parsed, y, x, matrices, kept, int(dropped), cluster, levels)
 
 
-def _outcome(formula: Formula, frame: Frame) -> Floats:
-    outcome = formula.outcome
-    if all(frame[name].dtype.kind in "fiub" for _, name in outcome.variables) or not outcome.code:
-        values = outcome.evaluate(frame)
-        for side in outcome.compared:
-            values = np.where(side.absent(frame), np.nan, values)
-        return values
-    columns = {alias: frame[name] for alias, name in outcome.variables}  # such as I(s == 'yes')
-    try:
-        values = np.asarray(eval(outcome.code, {"I": np.asarray, "np": np}, columns), dtype=float)
-    except Exception as error:
-        raise SpecificationError(f"Cannot evaluate '{outcome.text}': {error}") from error
-    return np.where(np.any([missing(c) for c in columns.values()], axis=0), np.nan, values)
+def sweeping(frame: Frame, rows: Ints | None, columns: Sequence[str]) -> Sweep | None:
+    """What takes the effects of these columns' groups out of a matrix."""
+    if not columns:
+        return None
+    return lambda x: absorb(x, *(frame.groups(name, rows) for name in columns)).values
 
 
-def _coded(y: Any, declared: list[Any] | None) -> tuple[Floats, tuple[Any, ...]]:
-    groups = Groups.of(y)
-    seen = groups.labels.tolist()
-    levels = seen if declared is None else declared
-    return np.array([float(levels.index(label)) for label in seen])[groups.codes], tuple(levels)
+def _reviewed(formula: str, regressors: Evaluated, x: Matrix, sweep: Sweep | None) -> Matrix:
+    """Regressors that are not all plain doubles, less what is redundant, with remarks on them."""
+    assert x.design is not None
+    frame, design = regressors.frame, x.design
+    notes: tuple[str, ...] = ()
+    if design.levels:
+        x, notes = without_redundant_dummies(x, sweep)
+    for text, values in regressors.others.items():
+        if len(design.levels.get(text, "..")) == 1:
+            notes += (f"'{text}' has one level in the rows used, so it has no contrast.",)
+        elif text not in design.levels and (kind := values.kind) in "mM":
+            notes += (f"'{text}' is counted in days{' since 1970' * (kind == 'M')}.",)
+    if frame.declared and (errors := rounding(x, frame)) is not None:
+        require_distinct(x, errors, sweep)
+    frame.remarks[formula] = Remarks(notes, design.layout.bases)
+    return x
+
+
+def _coded(outcome: Values) -> tuple[Floats, tuple[Any, ...]]:
+    """Declared categories all count, so that an empty one is noticed."""
+    listed = outcome.coding.levels if outcome.coding is not None else None
+    coded = code(outcome.name, outcome, listed or outcome.levels)
+    return coded.codes.astype(float), tuple(coded.levels)
 
 
 def _require_finite(values: Floats, names: Sequence[str]) -> None:
     if not np.isfinite(values).all():
-        counts = np.isinf(values).sum(axis=0)
+        counts = (~np.isfinite(values)).sum(axis=0)
         worst = int(counts.argmax())
         raise DataError(f"'{names[worst]}' is infinite in {counts[worst]} rows. Mend or drop them.")
 

@@ -1,16 +1,19 @@
 """The variables behind a fit's regressors, kept so that the regressors can be rebuilt at others."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..data.formula import INTERCEPT, parse_formula, parse_terms
+from ..data.expressions.compiler import Scope
+from ..data.expressions.values import Values
+from ..data.formula import parse_formula
 from ..data.frame import Frame
 from ..data.sample import Sample
+from ..data.terms import Design
 from ..errors import SpecificationError, suggestion
 from ..inference.covariance import meat
 from ..numerics.groups import Groups
@@ -21,27 +24,26 @@ from ..types import Floats, Ints
 class Covariates:
     """A copy of the columns that formulas read. It pickles, and later edits do not reach it."""
 
-    formulas: tuple[str, ...]
+    designs: tuple[Design, ...]
     columns: Mapping[str, NDArray[Any]]
-    categories: Mapping[str, list[Any]]
     index: tuple[str, ...]
     kept: Ints | None
-    intercept: bool
     units: Groups | None = None  # the clusters, or else the entities, that were sampled
     weights: Floats | None = None  # where a row of the sample stands for several people
 
     @classmethod
     def of(cls, sample: Sample, formula: str, *others: str) -> "Covariates":
         """`formula` is the sample's. The regressors of `others` are set beside its own."""
-        frame, formulas = sample.frame, (formula, *others)
+        frame = sample.frame
+        more = [parse_formula(text).regressors.evaluate(frame) for text in others]
+        matrices = [sample.regressors, *(one.matrix(sample.kept) for one in more)]
+        designs = tuple(matrix.design for matrix in matrices if matrix.design)
         keys = (frame.panel.entity, frame.panel.time) if frame.is_panel else ()
         index = tuple(key for key in keys if key is not None)
-        names = [name for text in formulas for name in parse_formula(text).regressors.variables]
-        columns = {name: frame[name].copy() for name in (*names, *index) if name in frame}
-        categories = {name: levels for name in columns if (levels := frame.categories(name))}
+        names = [name for design in designs for name in design.terms.variables]
+        columns = {name: frame[name].copy() for name in (*names, *index)}
         units = sample.clusters or (sample.panel.entities if frame.is_panel else None)
-        intercept = INTERCEPT in sample.names
-        return cls(formulas, columns, categories, index, sample.kept, intercept, units)
+        return cls(designs, columns, index, sample.kept, units)
 
     def mean(self, values: Floats) -> Floats:
         """The mean over the rows of the sample."""
@@ -57,68 +59,80 @@ class Covariates:
 
 
 class Regressors:
-    """The regressors as a function of the variables. Each lag or lead is a variable of its own."""
+    """The regressors as a function of the variables. Each lag or lead is a variable of its own.
+
+    Whatever the terms learnt from the sample, such as a mean or a spline's knots, stays as it was.
+    """
 
     def __init__(self, covariates: Covariates) -> None:
-        columns = dict(covariates.columns)
-        for name, levels in covariates.categories.items():
-            import pandas as pd
-
-            columns[name] = pd.Categorical(columns[name], levels)
-        self._frame = Frame(columns, *covariates.index)
+        self._designs, self._kept = covariates.designs, covariates.kept
         self._rows = slice(None) if covariates.kept is None else covariates.kept
-        self._text = " ".join(self._unshifted(text) + ";" for text in covariates.formulas)
-        sides = [parse_formula(self._unshifted(text)).regressors for text in covariates.formulas]
-        self._matrices = [side.evaluate(self._frame).matrix(covariates.kept) for side in sides]
-        if not covariates.intercept:
-            self._matrices[0] = self._matrices[0].without_intercept()
-        names = (name for side in sides for name in side.variables if name in self._frame)
-        self.variables = tuple(dict.fromkeys(names))
+        frame = Frame(covariates.columns, *covariates.index)
+        lags = {
+            name: step(Scope(frame, design.state, learning=False)).filled()
+            for design in self._designs
+            for name, step in design.terms.shifts.items()
+        }
+        self._frame = frame.with_columns(lags)
+        names = (name for design in self._designs for name in design.terms.inputs)
+        self.variables = tuple(dict.fromkeys(name for name in names if self._frame[name].ndim == 1))
 
     def at(self, values: Mapping[str, Any]) -> Floats:
         """The sample's regressors with these variables replaced, by one value or one a row."""
         columns = {}
         for name, value in values.items():
-            column = self._frame[name]
-            columns[name] = column.astype(float if self.levels(name) is None else column.dtype)
-            columns[name][self._rows] = value
+            if (reason := self.why_fixed(name)) is not None:
+                raise SpecificationError(reason)
+            own = self._frame.values(name)
+            if self.levels(name) is not None:
+                column = own.data.astype(object if own.kind == "U" else own.data.dtype)
+            elif own.kind in "mM":
+                column = own.times().astype(f"{own.kind}8[us]")
+                value = np.rint(np.multiply(value, 86_400e6)).astype(np.int64).astype(column.dtype)
+            else:
+                column = own.numbers().copy()
+            column[self._rows] = value
+            columns[name] = column
         frame = self._frame.with_columns(columns)
-        return np.hstack([matrix.at(frame) for matrix in self._matrices])
+        return np.hstack([design.at(self._kept, frame) for design in self._designs])
+
+    def why_fixed(self, name: str) -> str | None:
+        """The reason, if any, that a row's value of this variable cannot be moved alone."""
+        for design in self._designs:
+            if (call := design.across_rows.get(name)) is not None:
+                return (
+                    f"'{name}' enters through '{call}', which may read other rows, so it cannot be "
+                    "changed with all else fixed. Make that term a column of the data."
+                )
+        return None
 
     def values(self, name: str) -> NDArray[Any]:
-        """A variable in the rows of the sample."""
+        """A variable in the rows of the sample. Dates and durations are in days."""
         if name not in self.variables:
             hint = suggestion(name, self.variables)
             raise SpecificationError(f"'{name}' is not a variable of the model. {hint}")
-        return self._frame[name][self._rows]
+        own = self._frame.values(name)
+        return (own.numbers() if own.kind in "mM" and not self._coded(name) else own.data)[
+            self._rows
+        ]
 
     def levels(self, name: str) -> list[Any] | None:
         """The levels of a categorical variable, in order, or None for a numeric one."""
-        values, declared = self.values(name), self._frame.categories(name)
-        coded = re.search(rf"\bC\(\s*`?{re.escape(name)}`?\s*[,)]", self._text)
-        if values.dtype.kind in "fiub" and declared is None and not coded:
+        values = Values(self.values(name))
+        if not values.is_categorical and not self._coded(name):
             return None
-        seen = set(values.tolist())
-        return sorted(seen) if declared is None else [level for level in declared if level in seen]
+        seen = (values if (gaps := values.gaps()) is None else values.take(~gaps)).distinct()[0]
+        declared = self._declared(name)
+        return seen if declared is None else [level for level in declared if level in seen]
 
-    def _unshifted(self, formula: str) -> str:
-        """Put a column in the place of each lag, so that it can change while the present stays."""
-        for call in list(_shifts(formula.split("~", 1)[1])):
-            terms = parse_terms(f"0 + {call}")
-            name = terms.names[0].replace("`", "")
-            self._frame = self._frame.with_columns(
-                {name: terms.products[0][0].evaluate(self._frame)}
-            )
-            formula = re.sub(rf"(?<![\w.`]){re.escape(call)}", f"`{name}`", formula)
-        return formula
+    def _declared(self, name: str) -> list[Any] | None:
+        found = (design.state[name][0] for design in self._designs if name in design.state)
+        return next(found, None)
 
-
-def _shifts(text: str) -> Iterator[str]:
-    """The outermost calls of lag and lead, the longest first."""
-    calls, end = [], 0
-    for found in re.finditer(r"`[^`]*`|(?<![\w.])(lag|lead)\(", text):
-        if found[1] and found.start() >= end:
-            depth = np.cumsum([(char == "(") - (char == ")") for char in text[found.end() :]])
-            end = found.end() + int(np.argmax(depth < 0)) + 1
-            calls.append(text[found.start() : end])
-    yield from sorted(set(calls), key=len, reverse=True)
+    def _coded(self, name: str) -> bool:
+        alone = re.compile(rf"C\((Q\(')?{re.escape(name)}('\))?[,)]")
+        return self._declared(name) is not None or any(
+            (bare := text.replace("`", "")) == name or alone.match(bare)
+            for design in self._designs
+            for text in design.levels
+        )

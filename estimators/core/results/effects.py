@@ -108,6 +108,9 @@ def partial_effects(
     contrasts: list[_Contrast] = []
     notes = []
     for name in dict.fromkeys([*(variables or regressors.variables), *changes]):
+        if not variables and name not in changes and (reason := regressors.why_fixed(name)):
+            notes += [reason]
+            continue
         found = list(_changes(regressors, name, fixed, discrete, changes.get(name)))
         if found:
             notes += [f"{name}: a discrete change, not a derivative."]
@@ -162,7 +165,9 @@ def _fixed_values(
     return {
         name: covariates.mean(regressors.values(name))
         for name in regressors.variables
-        if regressors.levels(name) is None and not _is_dummy(regressors.values(name))
+        if regressors.levels(name) is None
+        and not _is_dummy(regressors.values(name))
+        and regressors.why_fixed(name) is None
     }
 
 
