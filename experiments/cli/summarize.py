@@ -5,17 +5,18 @@ from pathlib import Path
 
 from ..analysis.stored import Analysis
 from ..errors import unknown
-from ..files import read_sheet
+from ..files.labels import as_keys
 from ..files.numbers import plain
+from ..files.reading import READING, Reading
 from ..report.write import write_report
-from ..runner.external import Layout, store_external
+from ..runner.external import Layout, read_estimates, store_external
 from ..runner.folders import DEFAULT_ROOT
 from ..study.settings import check_summary
 from .options import refuse_others, require, split_options
 from .studies import repeating, show
 
 COLUMNS = tuple(field.name for field in fields(Layout))
-TEXT = (*COLUMNS, "out", "decimal", "sheet", "reference")
+TEXT = (*COLUMNS, "out", *READING, "reference")
 VALUES = ("level", "null", "figures")
 
 
@@ -25,7 +26,6 @@ def summarize(file: str, words: list[str]) -> None:
     require(options, "estimate", "b")
     settings = check_summary("", {k: v for k, v in options.items() if k in (*VALUES, "reference")})
     path = Path(file).expanduser()
-    sheet = read_sheet(path, decimal=options.get("decimal"), sheet=options.get("sheet"))
 
     options["by"] = [
         name.strip(" '\"") for name in options.get("by", "").strip("[]").split(",") if name
@@ -33,14 +33,16 @@ def summarize(file: str, words: list[str]) -> None:
     if number := plain(options.get("truth", ""), "."):
         options["truth"] = float(number)
     layout = Layout(**{name: options[name] for name in COLUMNS if name in options})
+    reading = Reading.of({key: options[key] for key in READING if key in options})
+    sheet = read_estimates(path, layout, reading)
     if "null" in settings:
         parameters = (
-            sheet.labels(sheet.find(layout.parameter)) if layout.parameter else [layout.estimate]
+            as_keys(sheet, sheet.find(layout.parameter)) if layout.parameter else [layout.estimate]
         )
         settings["nulls"] = dict.fromkeys(parameters, settings.pop("null"))
     if "reference" in settings:
         known = dict.fromkeys(
-            sheet.labels(sheet.find(layout.estimator)) if layout.estimator else []
+            as_keys(sheet, sheet.find(layout.estimator)) if layout.estimator else []
         )
         if settings["reference"] not in known:
             raise unknown("reference estimator", settings["reference"], known)

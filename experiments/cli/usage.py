@@ -23,7 +23,11 @@ _RUNNING = """\
 _READING = """\
   decimal=,    the decimal mark, where the file leaves it unclear
   sheet=NAME   the sheet of a workbook
-FILE may be CSV, TSV, Excel, Parquet or Stata."""
+  header=N  skip=[7,9-12]  keep=N   the row of names, and rows that are or are not data
+  missing=[-99,refused]             further spellings of a missing value
+  labels=COL  numbers=COL  fill=COL categories, numbers, or blanks that repeat the cell above
+  separator=  encoding=  dates=dmy  where the file leaves them unclear
+FILE may be text such as CSV, also compressed, or Excel, Parquet or Stata."""
 
 COMMANDS = {
     "list": Command(

@@ -1,175 +1,93 @@
-"""A table's columns as labels or as numbers. Whatever is unclear is an error with its place."""
+"""A file's table before its columns are given a meaning, and the account of how it was read."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from decimal import Decimal
-from functools import cached_property
+import warnings
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import StudyError, unknown
-from .numbers import is_missing, looks_numeric, mark_shown_by, plain
+from ..errors import StudyError, StudyWarning, unknown
+from .reading import Reading
+
+Row = tuple[int, list[str]]  # its number in the file, and its cells
+
+
+@dataclass(frozen=True)
+class Column:
+    """Text, or values that have a type. A workbook's column may have some of each."""
+
+    text: Any = None  # Arrow's strings, trimmed, and empty for a blank cell
+    values: Any = None  # a pandas Series
+    shown: Any = None  # what Stata shows for the values: their labels, or dates
+    literal: bool = False  # the format itself says that this is text
 
 
 @dataclass
 class Sheet:
-    """`rows` has each row's number in the file. `separator` is empty unless it is a text file."""
+    """`names` has every column, and `columns` those that were asked for."""
 
     path: Path
-    cells: Mapping[str, Any]
-    rows: Sequence[int]
-    decimal: str | None
-    separator: str
+    reading: Reading
+    everything: bool = False  # whether to keep the columns that were not asked for
+    names: list[str] = field(default_factory=list)
+    columns: dict[str, Column] = field(default_factory=dict)
+    rows: NDArray[Any] = field(default_factory=lambda: np.arange(0))  # their numbers in the file
+    sample: dict[str, list[str]] = field(default_factory=dict)  # every column's first cells
+    separator: str = ""  # empty unless it is a text file
+    quantities: set[str] = field(default_factory=set)  # the columns that are used as numbers
+    gaps: list[int] = field(default_factory=list)  # rows within the table whose cells are blank
+    notes: list[str] = field(default_factory=list)
 
     def __len__(self) -> int:
         return len(self.rows)
 
-    @property
-    def columns(self) -> list[str]:
-        return list(self.cells)
-
     def find(self, name: str) -> str:
         """A column's name in the file, which may differ in case."""
-        alike = [column for column in self.cells if column.casefold() == name.strip().casefold()]
-        if name not in self.cells and len(alike) != 1:
-            raise StudyError(f"In '{self.path}': {unknown('column', name, self.cells)}")
-        return name if name in self.cells else alike[0]
+        if (found := spelling(name, self.names)) is None:
+            raise StudyError(f"In '{self.path}': {unknown('column', name, self.names)}")
+        return found
 
-    def decimals(self, name: str) -> list[Decimal | None]:
-        """Numbers with the decimal places that they were written with.
-
-        A format that stores no trailing zeros gets the most places that any number has.
-        """
-        found = [None if text is None else Decimal(text) for text in self._plain(name)]
-        self.require(name, np.isfinite, "finite")
-        cells = self.cells[name]
-        places = min((int(n.as_tuple().exponent) for n in found if n is not None), default=0)
-        return [
-            number
-            if number is None or isinstance(cell, str | Decimal)
-            else Decimal(f"{number:.{max(-places, 0)}f}")
-            for number, cell in zip(found, cells, strict=True)
-        ]
-
-    def numbers(self, name: str) -> NDArray[Any]:
-        """Floats, with NaN for missing values."""
-        cells = self.cells[name]
-        if getattr(getattr(cells, "dtype", None), "kind", "O") in "fiub":
-            return np.asarray(cells.to_numpy(float, na_value=np.nan))
-        return np.array([np.nan if text is None else float(text) for text in self._plain(name)])
-
-    def labels(self, name: str) -> list[str]:
-        """Text, with numbers written one way however the file wrote them."""
-        texts = self._texts(name)
-        if not all(looks_numeric(text) or is_missing(text) for text in set(texts)):
-            tidy = {text: self._tidy(text) for text in set(texts)}
-            return [tidy[text] for text in texts]
-        return ["" if text is None else _shortest(text) for text in self._plain(name)]
-
-    def identifiers(self, name: str) -> list[str]:
-        """Labels, none of which stands for two spellings: 1.1 and 1.10 may be meant to differ."""
-        labels, texts, first = self.labels(name), self._texts(name), dict[str, str]()
-        for position, (tidy, text) in enumerate(zip(labels, texts, strict=True)):
-            if tidy and first.setdefault(tidy, text) != text:
-                problem = (
-                    f"'{text}' and '{first[tidy]}' are one number. Write them alike, or rename one."
-                )
-                raise self.error(name, position, problem)
-        return labels
-
-    def values(self, name: str) -> NDArray[Any]:
-        """Numbers if the column is mostly numbers, and otherwise text, with None for missing."""
-        kind = getattr(getattr(self.cells[name], "dtype", None), "kind", "O")
-        if kind in "iM":
-            return np.asarray(self.cells[name])
-        if kind in "fub":
-            return self.numbers(name)
-        texts = self._texts(name)
-        seen = [text for text in texts if not is_missing(text)]
-        if seen and {text.casefold() for text in seen} <= {"true", "false"}:
-            return np.array(
-                [np.nan if is_missing(t) else float(t.casefold() == "true") for t in texts]
-            )
-        too_long = all(map(str.isdigit, seen)) and any(
-            int(text) > 2**53 for text in seen if text.isascii()
-        )
-        if (
-            2 * sum(map(looks_numeric, seen)) >= len(seen) and not too_long
-        ):  # floats would merge ids
-            return self.numbers(name)
-        return np.array([None if is_missing(text) else text for text in texts], dtype=object)
-
-    def require(self, name: str, holds: Callable[[Any], Any], wanted: str) -> None:
-        numbers = self.numbers(name)
-        wrong = np.flatnonzero(~np.isnan(numbers) & ~holds(numbers))
-        if len(wrong):
-            raise self.error(name, int(wrong[0]), f"{numbers[wrong[0]]:g} must be {wanted}.")
+    def is_among(self, name: str, names: Iterable[str]) -> bool:
+        return name in map(self.find, names)
 
     def error(self, name: str, position: int, problem: str) -> StudyError:
         return StudyError(
             f"In '{self.path}', row {self.rows[position]}, column '{name}': {problem}"
         )
 
-    def _texts(self, name: str) -> list[str]:
-        cells = self.cells[name]
-        if hasattr(cells, "isna"):  # str() gives the shortest digits of a single-precision number
-            absent = cells.isna().to_numpy()
-            return [
-                "" if gap else str(c).strip()
-                for c, gap in zip(cells.to_numpy(), absent, strict=True)
-            ]
-        return ["" if cell is None else str(cell).strip().strip("\u200b") for cell in cells]
+    def note(self, text: str) -> None:
+        if (line := f"In '{self.path}', {text}") not in self.notes:
+            self.notes.append(line)
 
-    def _tidy(self, text: str) -> str:
-        number = plain(text, mark_shown_by(text) or self._mark or ".")
-        return text if number is None else _shortest(number)
+    def warn(self) -> None:
+        """Give the account of how the file was read."""
+        for line in self.notes:
+            warnings.warn(line, StudyWarning, stacklevel=2)
 
-    def _plain(self, name: str) -> Iterator[str | None]:
-        cells = zip(self.cells[name], self._texts(name), strict=True)
-        for position, (cell, text) in enumerate(cells):
-            mark = self._mark if isinstance(cell, str) else "."
-            if is_missing(text):
-                yield None
-            elif (number := plain(text, mark or ".")) is None:
-                other = f" with the decimal mark '{mark}'" if looks_numeric(text) else ""
-                raise self.error(name, position, f"'{text:.40}' is not a number{other}.")
-            elif (
-                mark is None
-                and number != plain(text, ",")
-                and ("," in text or self.separator == ";")
-            ):
-                raise self.error(
-                    name,
-                    position,
-                    f"'{text}' may have a decimal mark or a thousands separator. "
-                    "Say which mark the file uses, with decimal=. or decimal=,",
-                )
-            else:
-                yield number
-
-    @cached_property
-    def _mark(self) -> str | None:
-        """The decimal mark that most of the file's numbers show, if any shows one."""
-        if self.decimal:
-            return self.decimal
-        shown = {".": 0, ",": 0}
-        for cells in self.cells.values():
-            texts = [
-                cell.strip()
-                for cell in cells
-                if isinstance(cell, str) and ("." in cell or "," in cell)
-            ]
-            for text in texts[:2000]:
-                if mark := mark_shown_by(text):
-                    shown[mark] += 1
-        return max(shown, key=shown.__getitem__) if any(shown.values()) else None
+    def skipped(self, rows: Iterable[int], reason: str) -> None:
+        if numbers := sorted(rows):
+            self.note(f"skipped {row_list(numbers)}: {reason}")
 
 
-def _shortest(number: str) -> str:
-    if number.isdigit() and len(number) > 15:
-        return number
-    value = float(number)
-    return str(int(value) if value.is_integer() and abs(value) < 1e15 else value)
+def spelling(name: str, names: Sequence[str]) -> str | None:
+    """The name itself, or else the only one that differs from it just in case and spacing."""
+    if name in names:
+        return name
+    alike = [other for other in names if other.casefold() == tidy(name).casefold()]
+    return alike[0] if len(alike) == 1 else None
+
+
+def tidy(name: str) -> str:
+    return " ".join(name.replace("\u200b", "").replace("\ufeff", "").split())
+
+
+def row_list(numbers: Sequence[int]) -> str:
+    if len(numbers) == 1:
+        return f"row {numbers[0]}"
+    if numbers[-1] - numbers[0] == len(numbers) - 1:
+        return f"rows {numbers[0]}-{numbers[-1]}"
+    shown = ", ".join(map(str, numbers[:5]))
+    return f"rows {shown}" if len(numbers) <= 5 else f"{len(numbers)} rows ({shown}, ...)"

@@ -14,7 +14,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import StudyWarning
-from ..files import Sheet
+from ..files.labels import as_keys
+from ..files.numbers import plain, shortest
+from ..files.quantities import as_numbers, require
+from ..files.reading import Reading
+from ..files.sheet import Sheet, row_list, spelling
+from ..files.tables import read_sheet, restore_gaps
 from ..store.folder import Manifest
 from ..store.plan import AS_WRITTEN, Plan, Scenario, Settings, StudyPlan
 from ..store.records import ESTIMATE, FAILURE, Record, to_parquet
@@ -40,6 +45,29 @@ class Layout:
     by: Sequence[str] = ()
 
 
+def read_estimates(path: Path, layout: Layout, reading: Reading) -> Sheet:
+    """The columns that the layout names."""
+    named = [name for name in (*vars(layout).values(), *layout.by) if isinstance(name, str)]
+    sheet = read_sheet(
+        path, reading, lambda names: [*{found: 0 for n in named if (found := spelling(n, names))}]
+    )
+    # A replication that failed keeps its number and its labels, if the file has any.
+    labelled = any((layout.estimator, layout.parameter, layout.rep, layout.by)) or any(
+        all(cell.isdecimal() or cell[:1].isalpha() for cell in cells)
+        for name, cells in sheet.sample.items()
+        if name not in sheet.columns
+    )
+    if labelled:
+        sheet.skipped(sheet.gaps, "blank.")
+    elif sheet.gaps:
+        sheet.note(
+            f"a blank row counts as a failed replication: {row_list(sheet.gaps)}. "
+            "If it is none, leave it out with skip=."
+        )
+        restore_gaps(sheet)
+    return sheet
+
+
 def store_external(
     sheet: Sheet, layout: Layout, settings: Settings, command: str, folder: Path, *, named: bool
 ) -> Path:
@@ -60,6 +88,7 @@ def store_external(
             scenario.fits[name], contents[key] = key, (total, content)
         scenarios.append(scenario)
 
+    sheet.warn()
     plan = Plan(
         sheet.path.stem, 0, [StudyPlan(sheet.path.stem, settings, scenarios)], None, command
     )
@@ -80,14 +109,14 @@ class _Table:
             self._numbers, (layout.estimate, layout.se, layout.df)
         )
         if layout.se is not None:
-            sheet.require(sheet.find(layout.se), lambda se: se >= 0, "zero or more")
+            require(sheet, sheet.find(layout.se), lambda se: se >= 0, "zero or more")
         if layout.df is not None:
-            sheet.require(sheet.find(layout.df), lambda df: df > 0, "above zero")
+            require(sheet, sheet.find(layout.df), lambda df: df > 0, "above zero")
         self.parameters = self._labels(layout.parameter, layout.estimate)
 
     def cells(self) -> dict[tuple[str, ...], dict[str, list[int]]]:
         """Row positions, by scenario and estimator. A scenario may lack a setting."""
-        by = [self.sheet.identifiers(self.sheet.find(name)) for name in self.layout.by]
+        by = [as_keys(self.sheet, self.sheet.find(name)) for name in self.layout.by]
         cells: dict[tuple[str, ...], dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
         for row, (estimator, *values) in enumerate(
             zip(self._labels(self.layout.estimator, "estimate"), *by, strict=True)
@@ -167,23 +196,22 @@ class _Table:
         return (
             np.full(len(self.sheet), np.nan)
             if name is None
-            else self.sheet.numbers(self.sheet.find(name))
+            else as_numbers(self.sheet, self.sheet.find(name))
         )
 
     def _labels(self, name: str | None, default: str) -> list[str]:
         if name is None:
             return [default] * len(self.sheet)
-        labels = self.sheet.identifiers(self.sheet.find(name))
+        labels = as_keys(self.sheet, self.sheet.find(name))
         if "" in labels:
-            raise self.sheet.error(name, labels.index(""), "the cell is empty.")
+            problem = f"the cell is empty. If it repeats the cell above, say fill={name}."
+            raise self.sheet.error(name, labels.index(""), problem)
         return labels
 
 
 def _typed(text: str) -> Any:
-    if text.isascii() and text.isdigit():
+    """A number, where that loses nothing of the label."""
+    if text.isascii() and text.removeprefix("-").isdigit() and str(int(text)) == text:
         return int(text)
-    try:
-        number = float(text)
-    except ValueError:
-        return text or None
-    return text if not math.isfinite(number) else int(number) if number.is_integer() else number
+    number = float(plain(text, ".") or "nan")
+    return number if math.isfinite(number) and shortest(number) == text else text or None

@@ -10,7 +10,11 @@ from types import SimpleNamespace
 from typing import Any
 
 from ..errors import StudyError, unknown
-from ..files import Sheet, read_sheet
+from ..files.labels import as_keys
+from ..files.quantities import as_decimals
+from ..files.reading import READING, Reading
+from ..files.sheet import Sheet
+from ..files.tables import read_sheet
 from ..store.plan import AS_WRITTEN, Cell, Settings, StudyPlan, canonical, label, satisfies
 from ..store.vocabulary import MEASURES, RATES
 from .catalogue import CONF
@@ -29,9 +33,10 @@ def published_cells(study: StudyPlan, flat: Sequence[Settings], folder: Path) ->
     path = folder / Path(spec["file"]).expanduser()
     if not path.exists() and (CONF / "published" / spec["file"]).is_file():
         path = CONF / "published" / spec["file"]
-    sheet = read_sheet(path, decimal=spec.get("decimal"), sheet=spec.get("sheet"))
+    sheet = read_sheet(path, Reading.of({k: spec.get(k) for k in READING}), list)
     locator = _Locator(study, flat, sheet)
     printed = [row for row in _printed(sheet, locator) if satisfies(row[0], spec.get("where"))]
+    sheet.warn()
     if not printed:
         raise StudyError(f"'{path}' has no cells for this study.")
 
@@ -81,9 +86,9 @@ def _printed(
             f"'{sheet.path}' needs a column 'value' beside a column 'measure', or columns named "
             f"after measures, such as 'bias' and 'rmse'. It has {', '.join(sheet.columns)}."
         )
-    others = {names[c]: sheet.labels(c) for c in sheet.columns if c not in holders}
+    others = {names[c]: as_keys(sheet, c) for c in sheet.columns if c not in holders}
     locator.check_columns(others)
-    numbers = {column: sheet.decimals(column) for column in holders}
+    numbers = {column: as_decimals(sheet, column) for column in holders}
     for position in range(len(sheet)):
         row = {name: values[position] for name, values in others.items()}
         for column in holders:

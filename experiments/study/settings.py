@@ -6,6 +6,7 @@ from numbers import Real
 from typing import Any
 
 from ..errors import StudyError, unknown
+from ..files.reading import READING
 from ..store.plan import Settings
 from ..store.vocabulary import MEASURES
 
@@ -113,8 +114,7 @@ _PUBLISHED = _block(
     "file",
     file=_text,
     reps=_REPS,
-    decimal=_text,
-    sheet=_text,
+    **dict.fromkeys(READING, _anything),
     where=_FREE,
     rules=_list_of(_block("set", where=_FREE, set=_FREE)),
     notes=_list_of(_block("text", where=_FREE, text=_text)),

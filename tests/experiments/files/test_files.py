@@ -13,7 +13,8 @@ from hypothesis import strategies as st
 
 from microcarlo.estimators import Bootstrap, Logit
 from microcarlo.experiments import StudyError, load
-from microcarlo.experiments.files import read_sheet
+from microcarlo.experiments.files.frame import read_frame
+from microcarlo.experiments.files.reading import Reading
 
 rng = np.random.default_rng(0)
 DATA = pd.DataFrame(
@@ -109,9 +110,9 @@ def test_numbers_are_read_exactly_or_refused(numbers, dialect, encoding):
         path = Path(folder, "data.csv")
         frame.to_csv(path, sep=dialect[0], decimal=dialect[1], encoding=encoding, index=False)
         try:
-            found = read_sheet(path).numbers("é")
+            found = read_frame(path, "é")["é"]
         except StudyError:
-            found = read_sheet(path, decimal=dialect[1]).numbers("é")
+            found = read_frame(path, "é", reading=Reading(decimal=dialect[1]))["é"]
     np.testing.assert_array_equal(found, frame["é"])
 
 
