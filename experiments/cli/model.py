@@ -1,7 +1,6 @@
 """An estimator and its data, as `fit` and `check` take them from the command line."""
 
 import inspect
-import itertools
 import pkgutil
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,7 +15,7 @@ from ..files.reading import READING, Reading
 from ..store.plan import Settings
 from ..study import objects
 from ..study.changes import assign
-from ..study.files import group_option
+from ..study.designs import method
 from .options import split_options
 
 
@@ -69,11 +68,7 @@ class Model:
 
 
 def _entry(name: str) -> Settings:
-    entry: Settings = {"_target_": name} if "." in name else group_option("estimator", name, Path())
-    if Path("estimator", f"{name}.yaml").is_file():
-        return entry
-    # In a built-in entry, the formula and what follows it name a design's columns.
-    return dict(itertools.takewhile(lambda item: item[0] != "formula", entry.items()))
+    return {"_target_": name} if "." in name else method(name, "estimator", Path())
 
 
 def _is_built_in(settings: Settings) -> bool:

@@ -140,7 +140,7 @@ class Body:
         """Comments and rules anywhere, and footnotes below the last row of data."""
         found = {n for n, cells in self.ragged.items() if cells[0].startswith("#")}
         head = zip(
-            np.concatenate(self.numbers[:1] or [[]]).tolist(),
+            np.concatenate(self.numbers[:1] or [np.arange(0)]).tolist(),
             zip(*self.sample, strict=True),
             strict=False,
         )

@@ -75,10 +75,10 @@ def as_periods(sheet: Sheet, name: str, labels: NDArray[Any]) -> NDArray[Any]:
         return labels
     sheet.note(f"'{texts[0]}' in column '{name}' is read as {periods[0]}, and so on.")
     if isinstance(periods[0], int):
-        return np.array([*periods, np.nan])[codes]
+        return np.asarray(np.array([*periods, np.nan])[codes])
     if any(":" in period for period in periods):
-        return np.array([*periods, "NaT"], dtype="datetime64[s]")[codes]
-    return np.array([*periods, None], dtype=object)[codes]
+        return np.asarray(np.array([*periods, "NaT"], dtype="datetime64[s]")[codes])
+    return np.asarray(np.array([*periods, None], dtype=object)[codes])
 
 
 def _periods(found: Sequence[dict[str, Any]], order: str) -> list[Any] | None:

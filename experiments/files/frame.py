@@ -39,21 +39,21 @@ def read_frame(
     path: Path,
     uses: Any,
     *,
-    labels: Iterable[str] = (),
     reading: Reading | None = None,
     others: bool = False,
+    own: Iterable[str] = (),
 ) -> Any:
     """A DataFrame of the columns that `uses` names. Warnings say how they were read.
 
     `uses` is any nesting of lists and mappings that holds formulas, expressions and estimators'
-    settings. `C(name)`, `by=`, `cluster` and `entity` there make labels, as `labels` does, and
-    `time` makes periods. Columns get the spelling used there. With `others`, the columns that
-    nothing names come too, as text if they are not clearly numbers. `attrs["columns"]` lists
-    all that the file has.
+    settings. `C(name)`, `by=`, `cluster` and `entity` there make labels, and `time` makes periods.
+    Columns get the spelling used there, but the caller's `own` names are never taken for a column
+    that differs in case. With `others`, the columns that nothing names come too, as text if they
+    are not clearly numbers. `attrs["columns"]` lists all that the file has.
     """
     import pandas as pd
 
-    asked = Uses(uses, labels)
+    asked = Uses(uses, own)
     sheet = read_sheet(path, reading or Reading(), asked.wanted, everything=others)
     sheet.skipped(sheet.gaps, "blank.")
     named = asked.of(sheet.names)
@@ -112,7 +112,8 @@ def _stored(sheet: Sheet, name: str, uses: set[Use]) -> Any:
             values = shown
         elif shown.dtype == "category" and uses == {"term"} and values.nunique() > 2:
             sheet.note(
-                f"'{name}' has value labels, and is used as its numbers. For categories, write C({name})."
+                f"'{name}' has value labels, and is used as its numbers. "
+                f"For categories, write C({name})."
             )
     if values.dtype.kind not in "fiub":
         return values.to_numpy() if isinstance(values.dtype, np.dtype) else values.array
@@ -161,7 +162,8 @@ def _point_out_digits(
         )
     if digits:
         sheet.note(
-            f"column '{name}' holds text, such as '{digits[0]:.40}', and so is {len(texts)} categories."
+            f"column '{name}' holds text, such as '{digits[0]:.40}', "
+            f"and so is {len(texts)} categories."
         )
 
 

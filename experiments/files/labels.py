@@ -126,7 +126,7 @@ def _absent(sheet: Sheet, name: str, distinct: Sequence[str]) -> set[str]:
 
 
 def _is_code(sheet: Sheet, others: Sequence[str]) -> bool:
-    """Whether NA is Namibia or North America: it stands among such codes, and never among numbers."""
+    """Whether NA is Namibia or North America: it is among such codes, and never among numbers."""
     if not others or not all(re.fullmatch("[A-Z]{2}", text) for text in others):
         return False
     marks_gaps = any(

@@ -70,7 +70,7 @@ def whatever_numbers(text: Any) -> NDArray[Any]:
     commas = Counter(map(mark_shown_by, distinct[:200]))
     mark = "," if commas[","] > commas["."] else "."
     found = [plain(undressed(one)[0], mark) for one in distinct]
-    return np.array([float(one or "nan") for one in found])[codes]
+    return np.array([float(one or "nan") for one in found]).take(codes)
 
 
 def encoded(text: Any) -> tuple[list[str], NDArray[Any]]:

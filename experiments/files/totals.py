@@ -15,7 +15,8 @@ from .sheet import Sheet, row_list
 
 _TOTAL = (
     r"(.* |sub-?)?total(s|e|es|t)?( .*)?|sum|summe?|summa|somme|som|suma|soma|totaal|razem|celkem"
-    r"|(ins)?gesamt(summe|ergebnis)?|zwischensumme|(.* )?ergebnis|i alt|yhteensä|итого|всего|合计|合計"
+    r"|(ins)?gesamt(summe|ergebnis)?|zwischensumme|(.* )?ergebnis|i alt|"
+    r"yhteensä|итого|всего|合计|合計"
 )
 _STATISTIC = (
     r"all|overall|means?|averages?|avg|median|min(imum)?|max(imum)?|count|n|obs|observations|s\.?d"
@@ -145,7 +146,7 @@ class Summaries:
                 if not self._near(last, np.nansum(values)):
                     return False
                 sums += 1
-                beyond |= np.count_nonzero(np.nan_to_num(values)) >= 5 and last not in values
+                beyond |= bool(np.count_nonzero(np.nan_to_num(values)) >= 5 and last not in values)
         # One sum could be chance, unless it is larger than anything that it adds up.
         return beyond and (sums > 1 or abs(last) > 2 * np.nanmax(np.abs(values)))
 

@@ -69,7 +69,7 @@ def _arrow(kind: str, file: BinaryIO) -> Any:
 
 
 def _stata(content: bytes) -> tuple[Any, dict[str, Any]]:
-    """The variables as Stata computes with them, and what it shows for labelled ones and periods."""
+    """The variables as Stata computes with them, and what it shows for labels and periods."""
     import pandas as pd
 
     def read(**options: Any) -> Any:

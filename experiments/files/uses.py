@@ -23,11 +23,13 @@ _COMPARED = r"\s*(?:[=!<>]=|[<>]|(?:not\s+)?in\s*[\[(]|\.isin\(\s*[\[(]|,\s*\[)\
 class Uses:
     """`settings` is any nesting of lists and mappings, whose texts may name columns."""
 
-    def __init__(self, settings: Any, labels: Iterable[str] = ()) -> None:
+    def __init__(self, settings: Any, own: Iterable[str] = ()) -> None:
         self.found: dict[str, set[Use]] = {}
         self.everything = False  # a formula has the term `.`
-        for key, text in (*_texts(settings, ""), *(("by", label) for label in labels)):
+        for key, text in _texts(settings, ""):
             self._add(key, text)
+        for name in own:
+            self.found.pop(name, None)
 
     def of(self, names: Sequence[str]) -> dict[str, tuple[str, set[Use]]]:
         """For each spelling that names one of these columns, the column and its uses."""

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import StudyError, unknown
-from ..files import read_sheet
+from ..files.reading import Reading
 from ..store.plan import Settings
 from .catalogue import CONF
 from .files import group_option
@@ -57,11 +57,12 @@ def with_data(design: Any, estimators: Any, folder: Path) -> Any:
     spec = dict(data) if isinstance(data, Mapping) else {"file": data}
     if not isinstance(spec.get("file"), str | Path):
         return design
-    import pandas as pd
+    from ..files.frame import read_frame
 
-    path = folder / Path(spec.pop("file")).expanduser()
-    sheet = read_sheet(path, decimal=spec.get("decimal"), sheet=spec.get("sheet"))
-    return {**design, "data": pd.DataFrame({name: sheet.values(name) for name in sheet.columns})}
+    path = folder / Path(str(spec.pop("file"))).expanduser()
+    uses = [{key: value for key, value in design.items() if key != "data"}, estimators]
+    frame = read_frame(path, uses, reading=Reading.of(spec), others=True, own=design)
+    return {**design, "data": frame}
 
 
 def _is_equations(target: Any) -> bool:
