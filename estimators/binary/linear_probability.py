@@ -7,8 +7,9 @@ import numpy as np
 from ..core.errors import SpecificationError
 from ..core.estimator import Estimator, named
 from ..core.fitting.least_squares import ols
-from ..core.inference.regression import Inference
+from ..core.inference.regression import CLUSTERED, WHITE, Inference
 from ..core.results.effects import Covariates, EffectsResult
+from ..core.results.regression import reported
 from ..core.types import Data
 from .probit import shares_correct
 
@@ -32,7 +33,7 @@ class LinearProbability(Estimator):
     weighted: bool = False
     clip: float = 0.01
 
-    covariances = ("robust", "classical", "cluster")
+    covariances = (*WHITE, "classical", *CLUSTERED)
 
     def _check(self) -> None:
         if not isinstance(self.clip, float) or not 0 < self.clip < 0.5:
@@ -64,14 +65,7 @@ class LinearProbability(Estimator):
             **shares_correct(len(y), int(y.sum()), int(likely.sum()), int(y @ likely)),
         }
         inference = Inference(self.cov_kind, self.small_sample, sample.clusters)
-        result = self._result(
-            sample,
-            sample.names,
-            fit.params,
-            inference.covariance(fit),
-            df=inference.df(*x.shape),
-            stats=stats,
-            notes=tuple(notes),
-        )
+        details = reported(inference, fit, sample.names, sample.cluster, notes=tuple(notes))
+        result = self._result(sample, sample.names, fit.params, stats=stats, **details)
         covariates = Covariates.of(sample, self.formula)
         return EffectsResult.extending(result, covariates=covariates, response=np.dot)

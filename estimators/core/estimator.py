@@ -14,9 +14,12 @@ from .errors import EstimationError, IdentificationError, SpecificationError, ch
 from .fitting.basis import Basis
 from .fitting.likelihood import Maximum
 from .inference.covariance import LIKELIHOOD_COVARIANCES, likelihood_cov
+from .inference.regression import CLUSTERED
+from .numerics.crossed import TwoColumns, clustered_by, one_or_two
 from .numerics.groups import Groups
 from .results.restated import restated
 from .results.result import Result
+from .results.rows import Fingerprint
 from .types import Data, Floats
 
 P = ParamSpec("P")
@@ -45,9 +48,9 @@ def named(fit: Callable[Concatenate[S, P], T]) -> Callable[Concatenate[S, P], T]
 class Estimator:
     """Settings that most estimators take.
 
-    `entity`, `time` and `cluster` name columns. `cov` is one of the class's `covariances`; it
-    defaults to "cluster" if `cluster` is given and otherwise to the first of them.
-    `small_sample=False` turns off Stata's degrees-of-freedom factors.
+    `entity`, `time` and `cluster` name columns. `cluster` may name two, as ["firm", "year"].
+    `cov` is one of the class's `covariances`; it defaults to "cluster" if `cluster` is given
+    and otherwise to the first of them. `small_sample=False` turns off Stata's small-sample factors.
     """
 
     formula: str
@@ -66,14 +69,19 @@ class Estimator:
         for setting in fields(self):
             if isinstance(value := getattr(self, setting.name), list):
                 object.__setattr__(self, setting.name, tuple(value))
+        object.__setattr__(self, "cluster", one_or_two(self.cluster))
         parse_formula(self.formula)
         for name in self.requires:
             if getattr(self, name) is None:
                 raise SpecificationError(f"The setting {name}= is required.")
         check_choice("cov", self.cov_kind, self.covariances)
-        if self.cov_kind == "cluster" and self.cluster_column is None:
-            raise SpecificationError("cov='cluster' needs cluster=, the column of clusters.")
-        if self.cluster is not None and self.cov_kind not in ("cluster", "bootstrap"):
+        if self.cov_kind in CLUSTERED and self.cluster_column is None:
+            raise SpecificationError(
+                f"cov='{self.cov_kind}' needs cluster=, the column of clusters."
+            )
+        if isinstance(self.cluster, TwoColumns) and self.cov_kind != "cluster":
+            raise SpecificationError(f"cov='{self.cov_kind}' cannot cluster in two ways.")
+        if self.cluster is not None and self.cov_kind not in (*CLUSTERED, "bootstrap"):
             raise SpecificationError(f"cov='{self.cov}' would ignore cluster='{self.cluster}'.")
         self._check()
 
@@ -88,7 +96,7 @@ class Estimator:
     @property
     def cluster_column(self) -> str | None:
         """Clustered errors default to clustering by entity."""
-        return self.cluster or (self.entity if self.cov_kind == "cluster" else None)
+        return self.cluster or (self.entity if self.cov_kind in CLUSTERED else None)
 
     def _frame(self, data: "Data | Frame") -> Frame:
         """Index the data. A first step is handed its caller's frame, so their rows line up."""
@@ -113,13 +121,15 @@ class Estimator:
         Estimates that were found in `bases` are restated for the columns given.
         """
         cov_type = self.cov_kind
-        if cov_type == "cluster" and sample.clusters is not None:
-            cov_type = f"clustered by {sample.cluster} ({sample.clusters.count} clusters)"
+        if cov_type in CLUSTERED and sample.clusters is not None:
+            cov_type = clustered_by(sample.cluster, sample.clusters, cov_type)
         usual: dict[str, Any] = {
             "nobs": sample.nobs,
             "outcome": sample.outcome,
             "dropped": sample.dropped,
         }
+        if "loglik" in details.get("stats", ()):
+            usual["fingerprint"] = Fingerprint.of(sample)
         details = usual | {"cov_type": cov_type} | details
         result = Result(type(self).__name__, tuple(names), values, covariance, **details)
         return restated(result, bases)
@@ -139,12 +149,10 @@ class Estimator:
         `report` gives the names, values and Jacobian of the parameters to show, where the
         search used others.
         """
-        cov = likelihood_cov(maximum, self.cov_kind, clusters, small_sample=self.small_sample)
-        names: Sequence[str] = maximum.names
-        values = maximum.params
-        if report is not None:
-            names, values, slopes = report
-            cov = slopes @ cov @ slopes.T
+        names, values, slopes = report or (maximum.names, maximum.params, None)
+        cov = likelihood_cov(
+            maximum, self.cov_kind, clusters, small_sample=self.small_sample, slopes=slopes
+        )
         stats = {"loglik": maximum.loglik, **(stats or {})}
         return self._result(
             sample, names, values, cov, stats=stats, history=maximum.history, **details

@@ -8,10 +8,12 @@ import numpy as np
 from ..core.errors import DataError, check_choice
 from ..core.estimator import Estimator, named
 from ..core.fitting.least_squares import two_stage
-from ..core.inference.regression import Inference
+from ..core.inference.regression import CLUSTERED, Inference
+from ..core.numerics.groups import require_two_clusters
+from ..core.results.regression import reported
 from ..core.results.result import Result
 from ..core.types import Data, Floats
-from .equations import count_units, require_variation, too_short
+from .equations import require_variation, too_short
 from .grid import Grid, shifted
 from .roles import Listed, Roles
 
@@ -44,7 +46,7 @@ class AndersonHsiao(Estimator):
     instruments: Listed = ()
 
     requires = ("entity", "time")
-    covariances = ("cluster", "classical")
+    covariances = (*CLUSTERED, "classical")
 
     def _check(self) -> None:
         check_choice("instrument", self.instrument, ("level", "difference"))
@@ -82,23 +84,19 @@ class AndersonHsiao(Estimator):
         y, x, names = changes[0, used], changes[1:, used].T, (*sample.names, *periods)
         fit = two_stage(y, x, z[:, used].T, names, (*sample["own"].names, *labels, *periods))
 
-        clusters, cov_type = None, self.cov_kind
+        clusters = None
         if sample.entity_clusters is not None:
-            count, _ = count_units(grid, used.any(axis=0))
             clusters = sample.entity_clusters.take(used.nonzero()[1])
-            cov_type = f"clustered by {sample.cluster} ({count} clusters)"
-        inference = Inference(self.cov_kind, self.small_sample, clusters)
-        return self._result(
-            sample,
+            require_two_clusters(clusters.count, sample.cluster)
+        details = reported(
+            Inference(self.cov_kind, self.small_sample, clusters),
+            fit,
             names,
-            fit.params,
-            inference.covariance(fit),
-            nobs=len(y),
-            df=inference.df(*x.shape),
-            cov_type=cov_type,
+            sample.cluster,
             stats={"entities": int(used.any(axis=0).sum())},
             notes=(f"Instruments: {', '.join([*labels, *sample['own'].names])}.",),
         )
+        return self._result(sample, names, fit.params, **details)
 
     def _lagged_instruments(self, grid: Grid) -> tuple[list[Floats], list[str]]:
         """One for each regressor that needs it: the nearest valid lag that is not yet taken."""

@@ -12,8 +12,11 @@ from ..core.data.sample import Sample
 from ..core.errors import DataError, SpecificationError
 from ..core.estimator import Estimator
 from ..core.fitting.least_squares import LeastSquares
-from ..core.inference.regression import REGRESSION_COVARIANCES, Inference
-from ..core.numerics.groups import Groups, require_two_clusters
+from ..core.inference.absorbed import Dummies
+from ..core.inference.regression import REGRESSION_COVARIANCES, SERIAL, WHITE, Inference
+from ..core.inference.serial import serial_groups
+from ..core.numerics.groups import require_two_clusters
+from ..core.results.regression import reported
 from ..core.results.result import Result
 from ..core.types import Data, Floats, Ints
 
@@ -22,8 +25,9 @@ from ..core.types import Data, Floats, Ints
 class Regression(Estimator):
     """An estimator that ends in a regression.
 
-    `cov` is "classical", "robust" (White), "cluster" or "driscoll_kraay". `max_lag` is the last
-    lag that Driscoll-Kraay weights, by default floor(4 (T / 100)^(2/9)).
+    `cov` is "classical"; White's "robust", or "hc0" to "hc3"; "cluster", "cr2" or "cr3"; or
+    "newey_west" or "driscoll_kraay". `max_lag` is the last lag that these two weight, by default
+    floor(4 (T / 100)^(2/9)).
     """
 
     _: KW_ONLY
@@ -34,32 +38,29 @@ class Regression(Estimator):
     def _check(self) -> None:
         if self.cov_kind == "driscoll_kraay" and None in (self.entity, self.time):
             raise SpecificationError("cov='driscoll_kraay' needs entity= and time=.")
+        if self.cov_kind == "newey_west" and self.entity is not None and self.time is None:
+            raise SpecificationError("cov='newey_west' needs time= in a panel.")
         if (lag := self.max_lag) is None:
             return
-        if self.cov_kind != "driscoll_kraay":
-            raise SpecificationError("max_lag= applies only to cov='driscoll_kraay'.")
+        if self.cov_kind not in SERIAL:
+            raise SpecificationError(
+                "max_lag= applies only to cov='driscoll_kraay' and cov='newey_west'."
+            )
         if isinstance(lag, bool) or not isinstance(lag, Integral) or lag < 0:
             raise SpecificationError(f"max_lag must be a whole number, 0 or more, not {lag!r}.")
 
-    def _inference(self, sample: Sample, rows: Ints | None = None, absorbed: int = 0) -> Inference:
+    def _inference(
+        self, sample: Sample, rows: Ints | None = None, dummies: Dummies | None = None
+    ) -> Inference:
         """The covariance rule for a regression on these rows of the sample (by default, all)."""
         groups, max_lag = sample.clusters, 0
-        if self.cov_kind == "driscoll_kraay":
-            groups = Groups.of(sample.panel.period)
-        if groups is not None and rows is not None:
+        if self.cov_kind in SERIAL:
+            groups, max_lag = serial_groups(self.cov_kind, sample, rows, self.time, self.max_lag)
+        elif groups is not None and rows is not None:
             groups = groups.take(rows)
-        if self.cov_kind == "driscoll_kraay":
-            assert groups is not None
-            if groups.count < 3:
-                raise DataError(
-                    f"Driscoll-Kraay errors need many periods, but '{self.time}' gives "
-                    f"{groups.count}. Cluster by '{self.entity}' instead."
-                )
-            usual = int(4 * (groups.count / 100) ** (2 / 9))
-            max_lag = usual if self.max_lag is None else self.max_lag
-        elif groups is not None:
             require_two_clusters(groups.count, sample.cluster)
-        return Inference(self.cov_kind, self.small_sample, groups, max_lag, absorbed)
+        absorbed = 0 if dummies is None else dummies.charged(sample.clusters)
+        return Inference(self.cov_kind, self.small_sample, groups, max_lag, absorbed, dummies)
 
     def _regression_result(
         self,
@@ -69,19 +70,12 @@ class Regression(Estimator):
         inference: Inference,
         **details: Any,
     ) -> Result:
-        n, k = fit.design.shape
-        usual: dict[str, Any] = {"nobs": n, "df": inference.df(n, k)}
-        if (groups := inference.groups) is not None:
-            usual["cov_type"] = (
-                f"clustered by {sample.cluster} ({groups.count} clusters)"
-                if inference.kind == "cluster"
-                else f"Driscoll-Kraay ({groups.count} periods, {inference.max_lag} lags)"
-            )
-        return self._result(sample, names, fit.params, inference.covariance(fit), **usual | details)
+        details = reported(inference, fit, names, sample.cluster, **details)
+        return self._result(sample, names, fit.params, **details)
 
     def _doubts_of_white(self, sample: Sample) -> tuple[str, ...]:
         """A note for estimators that take means over time out of the data."""
-        if self.cov_kind != "robust" or sample.panel.entities.sizes.max() < 3:
+        if self.cov_kind not in WHITE or sample.panel.entities.sizes.max() < 3:
             return ()
         return (
             "White's errors are inconsistent once means over a few periods have been taken out "
@@ -89,12 +83,12 @@ class Regression(Estimator):
         )
 
     def _weighted_sample(
-        self, data: Data, weights: str | None, **extra: Sequence[str]
+        self, data: Data, weights: str | None, intercept: bool = True, **extra: Sequence[str]
     ) -> tuple[Sample, Floats | None]:
         """The sample, and the square roots of its weights at mean one. Zero weights drop out."""
         frame = self._frame(data)
         if weights is None:
-            return self._sample(frame, extra=extra), None
+            return self._sample(frame, extra=extra, intercept=intercept), None
         if weights in frame:
             values = frame.numbers(weights)
         elif len(products := parse_terms(f"0 + {weights}").products) == len(products[0]) == 1:
@@ -104,7 +98,9 @@ class Regression(Estimator):
         if (values == 0).all():
             raise DataError(f"The weight '{weights}' is zero in every row.")
         frame = frame.with_columns({weights: values})
-        sample = self._sample(frame, extra=extra, columns=[weights], where=values != 0)
+        sample = self._sample(
+            frame, extra=extra, intercept=intercept, columns=[weights], where=values != 0
+        )
         values = values[sample.rows]
         if (wrong := (values < 0) | np.isinf(values)).any():
             raise DataError(

@@ -54,9 +54,10 @@ class TwoStageLeastSquares(Instrumented, Regression):
         inference = self._inference(sample)
         found: dict[str, Finding] = {}
         controls = x[:, endogenous] - fit.design[:, endogenous]
-        relevant = fit.instruments[:, len(exogenous) :]
         for j, control in zip(endogenous, controls.T, strict=True):
-            test = inference.test(fit.first[len(exogenous) :, j], relevant, control, z.shape[1])
+            test = inference.test(
+                fit.first[len(exogenous) :, j], fit.instruments, control, z.shape[1]
+            )
             found["first_stage" if len(endogenous) == 1 else f"first_stage:{names[j]}"] = test
         found |= overidentification(fit, inference)
         found["wu_hausman"] = _wu_hausman(y, x, controls, norms(x)[endogenous], inference)
@@ -78,7 +79,7 @@ def overidentification(fit: TwoStage, inference: Inference) -> dict[str, Finding
         return {name: HypothesisTest.chi2(explained / fit.ssr, m - k) if fit.ssr else None}
     # J is the score statistic in the directions that the estimate does not set to zero.
     spare = np.linalg.qr(fit.first @ fit.root, mode="complete")[0][:, k:]
-    plain = Inference(inference.kind, False, inference.groups, inference.max_lag)
+    plain = inference.plain()
     return {name: plain.test(moments @ spare, fit.instruments @ spare, fit.residuals, k)}
 
 

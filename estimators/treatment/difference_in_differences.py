@@ -10,7 +10,7 @@ from ..core.data.transforms import absorb
 from ..core.errors import DataError, SpecificationError, warn
 from ..core.estimator import named
 from ..core.fitting.least_squares import beside, independent, norms, ols
-from ..core.inference.regression import Inference
+from ..core.inference.regression import CLUSTERED, WHITE, Inference
 from ..core.instruments import term_columns
 from ..core.numerics.groups import Groups
 from ..core.results.findings import Finding, findings
@@ -46,7 +46,7 @@ class DifferenceInDifferences(Regression):
     group: str | None = None
 
     requires = ("treatment", "time")
-    covariances = ("cluster", "classical", "robust")
+    covariances = (*CLUSTERED, "classical", *WHITE)
 
     def _check(self) -> None:
         super()._check()
@@ -55,7 +55,7 @@ class DifferenceInDifferences(Regression):
 
     @property
     def cluster_column(self) -> str | None:
-        return self.cluster or (self.entity or self.group if self.cov_kind == "cluster" else None)
+        return self.cluster or (self.entity or self.group if self.cov_kind in CLUSTERED else None)
 
     @named
     def fit(self, data: Data) -> Result:
@@ -68,7 +68,7 @@ class DifferenceInDifferences(Regression):
         if self.entity is not None:
             periods = sample.panel.periods
         swept = sweep(sample, {unit: groups, time: periods})
-        inference = self._inference(sample, absorbed=swept.charged(sample.clusters))
+        inference = self._inference(sample, dummies=swept.dummies)
 
         ever = groups.expand(groups.sum(treated.astype(float))) > 0
         if (clusters := sample.clusters) is not None:
@@ -118,11 +118,11 @@ def _parallel_trends(swept: Swept, inference: Inference, elapsed: Ints, before: 
     fit, kept = swept.fit, []
     k = len(fit.params)
     if leads.shape[1]:
-        x = beside(fit.design, absorb(leads, *swept.sets).values)
+        x = beside(fit.design, absorb(leads, *swept.dummies.sets).values)
         kept = independent(x, np.append(norms(fit.design), norms(leads)))
     if len(kept) <= k:
         return "It needs two periods before the treatment."
-    if len(x) <= len(kept) + swept.rank:
+    if len(x) <= len(kept) + swept.dummies.rank:
         return None
     longer = ols(fit.residuals, x[:, kept], [""] * len(kept))
     return inference.test_last(longer, len(kept) - k)

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import DataError, SpecificationError
+from ..numerics.crossed import Crossed, TwoColumns
 from ..numerics.groups import Groups
 from ..types import Data, Floats, Ints
 from .columns import Declared, as_table, missing, normalise, read
@@ -91,7 +92,9 @@ class Frame:
         return self.declared[name].levels if name in self.declared else None
 
     def groups(self, name: str, rows: Ints | None = None) -> Groups:
-        """Group these rows (all by default) by a column."""
+        """Group these rows (all by default) by a column, or in two ways by `TwoColumns`."""
+        if isinstance(name, TwoColumns):
+            return Crossed.crossing(*(self.groups(column, rows) for column in name.columns))
         return Groups.of(self[name] if rows is None else self[name][rows])
 
     def with_columns(self, columns: Mapping[str, NDArray[Any]]) -> "Frame":

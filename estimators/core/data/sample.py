@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import DataError, IdentificationError, quoted
+from ..numerics.crossed import columns_of
 from ..numerics.groups import Groups, require_two_clusters
 from ..types import Bools, Floats, Ints
 from .coding import code
@@ -126,7 +127,7 @@ def select(
     regressors = parsed.regressors.evaluate(frame)
     others = {key: parse_terms(terms).evaluate(frame) for key, terms in (extra or {}).items()}
 
-    needed = [frame[name] for name in (*columns, cluster) if name is not None]
+    needed = [frame[name] for name in (*columns, *columns_of(cluster))]
     gaps = [missing(column) for column in (y, *needed) if column.dtype.kind not in "iu"]
     gaps += [part.absent for part in (regressors, *others.values()) if part.absent is not None]
     absent = np.logical_or.reduce(gaps) if gaps else np.zeros(frame.size, dtype=bool)

@@ -47,25 +47,27 @@ class Absorbed:
     rank: int
 
 
-def absorb(values: Floats, first: Groups, second: Groups | None = None) -> Absorbed:
+def absorb(
+    values: Floats, first: Groups, second: Groups | None = None, *, weights: Floats | None = None
+) -> Absorbed:
     """Project a matrix off the dummies of one or two groupings, without forming them.
 
     The effects of `second` are measured from its first group, in each connected part of the data.
     """
-    means = first.mean(values)
+    means = first.weighted_mean(values, weights)
     centred = values - first.expand(means)
     if second is None:
         return Absorbed(centred, (means,), first.count)
-    cells = first.count * second.count
-    if cells == len(values) and np.bincount(first.codes * second.count + second.codes).max() == 1:
+    even = weights is None and first.count * second.count == len(values)
+    if even and np.bincount(first.codes * second.count + second.codes).max() == 1:
         shifts = second.mean(centred)
         centred -= second.expand(shifts)
         rank = first.count + second.count - 1
         return Absorbed(centred, (means + shifts[0], shifts - shifts[0]), rank)
     free = _free(first, second)
-    shifts = _second_effects(centred, first, second, free)
+    shifts = _second_effects(centred, first, second, free, weights)
     fitted = second.expand(shifts)
-    offsets = first.mean(fitted)
+    offsets = first.weighted_mean(fitted, weights)
     centred -= fitted
     centred += first.expand(offsets)
     return Absorbed(centred, (means - offsets, shifts), first.count + int(free.sum()))
@@ -83,21 +85,27 @@ def _free(first: Groups, second: Groups) -> Bools:
     return free
 
 
-def _second_effects(centred: Floats, first: Groups, second: Groups, free: Bools) -> Floats:
+def _second_effects(
+    centred: Floats, first: Groups, second: Groups, free: Bools, weights: Floats | None
+) -> Floats:
     """Solve the normal equations of the demeaned dummies of `second` by conjugate gradients.
 
     They need about one pass over the data for each group at most, and no square matrix.
     """
     from scipy.sparse.linalg import LinearOperator, cg
 
-    scale = free / np.sqrt(second.sizes)
+    scale = free / np.sqrt(second.sizes if weights is None else second.sum(weights))
+
+    def total(values: Floats) -> Floats:
+        return second.sum(values if weights is None else (values.T * weights).T)
 
     def product(shifts: Floats) -> Floats:
-        return np.asarray(scale * second.sum(first.demean(second.expand(scale * shifts))))
+        fitted = second.expand(scale * shifts)
+        return scale * total(fitted - first.expand(first.weighted_mean(fitted, weights)))
 
     system = LinearOperator((second.count, second.count), product, dtype=float)
     solutions = []
-    for totals in second.sum(centred).T:
+    for totals in total(centred).T:
         solution, failed = cg(system, scale * totals, rtol=1e-14, maxiter=100 + 20 * second.count)
         if failed:
             raise ConvergenceError("The two sets of effects are too weakly linked to separate.")

@@ -57,6 +57,7 @@ class TwoStage(LeastSquares):
 
     instruments: Floats
     first: Floats
+    regressors: Floats
 
 
 def ols(
@@ -99,7 +100,7 @@ def two_stage(
     basis = z_root.T @ z.T
     params = root @ second[:k, k]
     fitted = (first.T @ basis).T
-    return TwoStage(params, y - x @ params, fitted, root, second[:k, k], basis.T, first)
+    return TwoStage(params, y - x @ params, fitted, root, second[:k, k], basis.T, first, x)
 
 
 def independent(x: Floats, lengths: Floats | None = None) -> list[int]:

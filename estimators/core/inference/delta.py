@@ -26,19 +26,53 @@ def delta_method(
 ) -> tuple[Floats, Floats | None]:
     """The covariance of `function(values)`, and its factor if one was needed."""
     if factor is None and cholesky(covariance, _DISTINCT) is not None:
-        slopes = jacobian(function, values, np.sqrt(covariance.diagonal()))
+        slopes = slopes_of(function, values, covariance)
         return slopes @ covariance @ slopes.T, None
-    moves = square_root(covariance) if factor is None else factor
-    moved = np.column_stack([_along(function, values, move) for move in moves.T])
-    return moved @ moved.T, moved
+    return carried(
+        lambda moves: np.column_stack([_along(function, values, move) for move in moves.T]),
+        covariance,
+        factor,
+    )
 
 
-def square_root(covariance: Floats) -> Floats:
-    """A factor of a covariance, which may be singular."""
-    errors = np.sqrt(covariance.diagonal().clip(0))
+def carried(
+    move: Function, covariance: Floats, factor: Floats | None = None
+) -> tuple[Floats, Floats | None]:
+    """The covariance, and its factor, after a linear map that `move` applies to each column.
+
+    Clustering in two ways can give negative eigenvalues, and so no factor to keep.
+    """
+    if factor is not None:
+        moved = move(factor)
+        return moved @ moved.T, moved
+    errors = _sizes(covariance)
     scale = np.where(errors > 0, errors, 1.0)
     values, vectors = np.linalg.eigh(covariance / scale / scale[:, None])
-    return np.asarray(errors[:, None] * vectors * np.sqrt(values.clip(0)))
+    if values[0] > -1e-9:
+        moved = move(errors[:, None] * vectors * np.sqrt(values.clip(0)))
+        return moved @ moved.T, moved
+    moved = move(errors[:, None] * vectors * np.sqrt(np.abs(values)))
+    return (moved * np.sign(values)) @ moved.T, None
+
+
+def slopes_of(function: Function, values: Floats, covariance: Floats) -> Floats:
+    """The Jacobian, from steps that are small beside each standard error."""
+    return jacobian(function, values, _sizes(covariance))
+
+
+def without_cancelled(
+    derived: Floats, function: Function, values: Floats, covariance: Floats
+) -> Floats:
+    """Zero the derived variances that are only the rounding of a singular covariance."""
+    if cholesky(covariance) is not None:
+        return derived
+    most = (np.abs(slopes_of(function, values, covariance)) @ _sizes(covariance)) ** 2
+    sound = ~(np.abs(derived.diagonal()) <= 1e-15 * most)
+    return np.asarray(derived * np.outer(sound, sound))
+
+
+def _sizes(covariance: Floats) -> Floats:
+    return np.sqrt(np.abs(covariance.diagonal()))
 
 
 def _along(function: Function, at: Floats, move: Floats) -> Floats:

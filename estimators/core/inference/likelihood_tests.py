@@ -11,7 +11,7 @@ from ..numerics.algebra import cholesky, inverse
 from ..numerics.groups import Groups
 from ..numerics.hypothesis import HypothesisTest
 from ..types import Floats
-from .covariance import likelihood_cov, meat
+from .covariance import likelihood_cov, meat, sandwich
 from .restrictions import linear_restrictions
 
 NEEDS_TRUE_LIKELIHOOD = (
@@ -98,11 +98,9 @@ def score_test(
         curvature = -point.hessian
     if kind == "opg" or curvature is None or cholesky(curvature) is None:
         curvature = meat(point.scores)
-    there = Maximum(np.zeros(0), tuple(names), point.loglik, point.scores, -curvature, ())
-    bread = likelihood_cov(there, "hessian")
-    cov = bread
+    cov = bread = inverse(curvature, names, "parameters")
     if kind in ("robust", "cluster"):
-        cov = likelihood_cov(there, kind, clusters, small_sample=small_sample)
+        cov = sandwich(bread, point.scores, clusters, small_sample=small_sample)
     step = matrix @ bread @ point.scores.sum(axis=0)
     labels = [quoted(np.array(names)[row != 0]).strip("'") for row in matrix]
     weight = inverse(matrix @ cov @ matrix.T, labels, "restrictions")

@@ -1,26 +1,44 @@
-"""A regression's covariance and Wald tests: classical, White's, clustered or Driscoll-Kraay."""
+"""A regression's covariance and Wald tests, for errors of every usual kind of dependence."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from ..fitting.least_squares import LeastSquares
-from ..numerics.algebra import solve
+from ..fitting.least_squares import LeastSquares, TwoStage, beside, norms
+from ..numerics.algebra import cholesky, solve
+from ..numerics.crossed import Crossed
 from ..numerics.groups import Groups
 from ..numerics.hypothesis import HypothesisTest
-from ..types import Floats
-from .covariance import meat
+from ..types import Bools, Floats
+from .absorbed import Dummies
+from .covariance import CANCELLED, meat, without_rounding
+from .leverage import Adjusted, Satterthwaite, adjust_clusters, adjust_rows, two_stage_jackknife
 
-REGRESSION_COVARIANCES: tuple[str, ...] = ("classical", "robust", "cluster", "driscoll_kraay")
+WHITE = ("robust", "hc0", "hc1", "hc2", "hc3")
+CLUSTERED = ("cluster", "cr2", "cr3")
+SERIAL = ("newey_west", "driscoll_kraay")
+UNORDERED: tuple[str, ...] = ("classical", *WHITE, *CLUSTERED)  # those that need no calendar
+REGRESSION_COVARIANCES: tuple[str, ...] = (*UNORDERED, *SERIAL)
+_POWERS = {"hc2": 0.5, "cr2": 0.5, "hc3": 1.0, "cr3": 1.0}
+_ROUNDING = 1e-14  # in a residual, as a share of the terms that it is the difference of
+
+
+class Errors(NamedTuple):
+    """A covariance, CR2's degrees of freedom, and which estimates rest on one cluster or row."""
+
+    covariance: Floats
+    freedom: Satterthwaite | None = None
+    lone: Bools | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Inference:
     """How a regression's covariance is estimated; `kind` is one of `REGRESSION_COVARIANCES`.
 
-    `groups` are the clusters or, for Driscoll-Kraay, the periods under their calendar numbers.
-    `absorbed` counts parameters that were swept out of the data. The small-sample factors are
-    Stata's: n / (n - k) for White's, and G / (G - 1) (n - 1) / (n - k) for G groups.
+    `groups` are the clusters or, for the `SERIAL` kinds, the periods under their calendar numbers.
+    `absorbed` counts the parameters of the `dummies` that were swept out. The small-sample factors
+    are Stata's: n / (n - k) for White's, and G / (G - 1) (n - 1) / (n - k) for G groups.
     """
 
     kind: str = "classical"
@@ -28,64 +46,139 @@ class Inference:
     groups: Groups | None = None
     max_lag: int = 0
     absorbed: int = 0
+    dummies: Dummies | None = None
 
     def covariance(self, fit: LeastSquares) -> Floats:
+        return self.errors(fit).covariance
+
+    def errors(self, fit: LeastSquares) -> Errors:
         n, k = fit.design.shape
         if self.kind == "classical":
-            return fit.ssr / self._divisor(n, k) * fit.bread
-        return fit.root @ self._middle(fit.basis, fit.residuals, k) @ fit.root.T
+            return Errors(fit.ssr / self._divisor(n, k) * fit.bread)
+        root, freedom, lone = fit.root, None, None
+        basis = fit.basis
+        if self.kind in _POWERS:
+            (basis, lone), freedom = self._adjusted(basis)
+        if self.kind == "cr3" and isinstance(fit, TwoStage):
+            assert self.groups is not None
+            totals = two_stage_jackknife(fit, self.groups)
+        else:
+            totals = self._totals((basis.T * fit.residuals).T)
+        if self.kind == "cluster" and not isinstance(self.groups, Crossed):
+            lone = self._lone(basis, totals)
+        cov = self._factor(n, k) * self._products((root @ totals.T).T)
+
+        # Few variances are small enough to need a look at each row's influence.
+        unit, size = np.einsum("ij,ij->i", root, root), norms(fit.design) @ np.abs(fit.params)
+        floor = (_ROUNDING * size) ** 2 * unit
+        if (np.abs(cov.diagonal()) <= CANCELLED * fit.ssr * unit + floor).any():
+            cov = without_rounding(cov, fit.influence, floor)
+        if freedom is not None:
+            freedom = freedom.of(root)
+        if lone is None or not len(lone):
+            return Errors(cov, freedom)
+        return Errors(cov, freedom, norms(lone @ root.T) ** 2 > 1e-10 * unit)
 
     def df(self, n: int, k: int) -> int | None:
         """Degrees of freedom for t and F, or None for the normal and chi-square."""
         if not self.small_sample:
             return None
-        return n - k - self.absorbed if self.groups is None else self.groups.count - 1
+        if self.groups is None or self.kind == "newey_west":
+            return n - k - self.absorbed
+        return self.groups.count - 1
+
+    def plain(self) -> "Inference":
+        """The same kind of dependence, with no correction for a small sample."""
+        kind = "robust" if self.kind in WHITE else "cluster" if self.kind in _POWERS else self.kind
+        return replace(self, kind=kind, small_sample=False)
 
     def test_last(self, fit: LeastSquares, count: int, *, f: bool = True) -> HypothesisTest | None:
         """Wald's test that the last coefficients are zero; None if their covariance is singular."""
-        k = len(fit.params)
-        return self.test(fit.coordinates[-count:], fit.basis[:, -count:], fit.residuals, k, f=f)
+        return self.test(fit.coordinates[-count:], fit.basis, fit.residuals, len(fit.params), f=f)
 
     def test(
         self, coordinates: Floats, basis: Floats, residuals: Floats, k: int, *, f: bool = True
     ) -> HypothesisTest | None:
-        """As `test_last`, for an outcome's coordinates on orthonormal columns, among k in all."""
-        n, count = basis.shape
+        """As `test_last`, for an outcome's coordinates on the last of these orthonormal columns."""
+        n, count = len(basis), len(coordinates)
         weighted: Floats | None
+        freedom = None
         if n <= k + self.absorbed or (self.groups is not None and self.groups.count <= count):
             return None
         if self.kind == "classical":
             variance = residuals @ residuals / self._divisor(n, k)
             weighted = coordinates / variance if variance > 0 else None
         else:
-            weighted = solve(self._middle(basis, residuals, k), coordinates)
+            if self.kind in _POWERS:
+                (basis, _), freedom = self._adjusted(basis)
+            weighted = solve(self.long_run((basis.T[-count:] * residuals).T, k), coordinates)
         if weighted is None:
             return None
         statistic = float(coordinates @ weighted)
+        if freedom is not None:
+            return hotelling(statistic, freedom.of(np.eye(basis.shape[1])[-count:]))
         if f and (df := self.df(n, k)) is not None:
             return HypothesisTest.f(statistic / count, count, df)
         return HypothesisTest.chi2(statistic, count)
 
     def long_run(self, scores: Floats, k: int) -> Floats:
         """The variance of the sum of these scores, in a model with k coefficients."""
-        n = len(scores)
+        variance = without_rounding(self._products(self._totals(scores)), scores)
+        return self._factor(len(scores), k) * variance
+
+    def _adjusted(self, basis: Floats) -> tuple[Adjusted, Satterthwaite | None]:
+        power, dummies, k = _POWERS[self.kind], self.dummies, basis.shape[1]
         if self.groups is None:
-            return meat(scores) * ((n / self._divisor(n, k)) if self.small_sample else 1.0)
-        totals = self.groups.sum(scores)
-        variance = totals.T @ totals
-        periods, count = self.groups.labels, self.groups.count
-        for shift in range(1, min(self.max_lag, count - 1) + 1):
+            return adjust_rows(basis, power, 0.0 if dummies is None else dummies.leverage()), None
+        whole = basis if dummies is None else beside(basis, dummies.across(self.groups))
+        adjusted = Adjusted(*(part[:, :k] for part in adjust_clusters(whole, self.groups, power)))
+        if self.kind == "cr2" and self.small_sample:
+            return adjusted, Satterthwaite(whole, adjusted.basis, self.groups)
+        return adjusted, None
+
+    def _lone(self, basis: Floats, totals: Floats) -> Floats | None:
+        """What one cluster decides has no score in any, so it leaves their products singular."""
+        assert self.groups is not None
+        products = totals.T @ totals
+        sizes = products.diagonal()
+        if sizes.min() > CANCELLED * sizes.max() and cholesky(products, CANCELLED) is not None:
+            return None
+        return adjust_clusters(basis, self.groups, 0).lone
+
+    def _totals(self, scores: Floats) -> Floats:
+        if self.groups is None or isinstance(self.groups, Crossed):
+            return scores
+        return self.groups.sum(scores)
+
+    def _products(self, totals: Floats) -> Floats:
+        if self.groups is None or isinstance(self.groups, Crossed):
+            return meat(totals, self.groups)
+        variance, periods = meat(totals), self.groups.labels
+        for shift in range(1, min(self.max_lag, len(totals) - 1) + 1):
             # Bartlett's weights go by the calendar, so a period that nobody was seen in is a gap.
             weights = np.maximum(1 - (periods[shift:] - periods[:-shift]) / (self.max_lag + 1), 0)
             lagged = (totals[shift:].T * weights) @ totals[:-shift]
             variance += lagged + lagged.T
-        if self.small_sample:
-            variance *= count / (count - 1) * (n - 1) / self._divisor(n, k)
         return variance
 
-    def _middle(self, basis: Floats, residuals: Floats, k: int) -> Floats:
-        return self.long_run((basis.T * residuals).T, k)
+    def _factor(self, n: int, k: int) -> float:
+        if self.kind == "hc1":
+            return n / (n - k - self.absorbed)
+        if not self.small_sample or self.kind in ("hc0", "hc2", "hc3", "cr2"):
+            return 1.0
+        count = n if self.groups is None else self.groups.count
+        if self.kind == "cr3":
+            return (count - 1) / count
+        return count / (count - 1) * (n - 1) / self._divisor(n, k)
 
     def _divisor(self, n: int, k: int) -> int:
         # Absorbed effects grow in number with the sample, so they count even in large ones.
         return n - self.absorbed - (k if self.small_sample else 0)
+
+
+def hotelling(statistic: float, freedom: Satterthwaite) -> HypothesisTest | None:
+    """A Wald statistic from CR2 errors as an F, or None if the clusters are too few for one."""
+    count, joint = freedom.weights.shape[1], freedom.joint
+    if not (df := joint - count + 1) > 0:
+        return None
+    return HypothesisTest.f(statistic * df / (joint * count), count, df)

@@ -18,7 +18,7 @@ from ..fitting.likelihood import Maximum
 from ..numerics.algebra import inverse
 from ..numerics.groups import require_two_clusters
 from ..types import Floats, Ints
-from .covariance import meat
+from .covariance import spread
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +54,7 @@ class Step:
         clusters = None if cluster is None else frame.groups(cluster, self.rows)
         units = len(self.rows) if clusters is None else clusters.count
         require_two_clusters(units, cluster)
-        return meat(self.influence, clusters) * (units / (units - 1) if small_sample else 1.0)
+        return spread(self.influence, clusters, small_sample=small_sample)
 
 
 def corrected(second: Step, firsts: Sequence[Step], cross: Floats) -> Step:

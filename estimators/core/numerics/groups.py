@@ -80,6 +80,12 @@ class Groups:
         """One mean for each group."""
         return (self.sum(values).T / self.sizes).T
 
+    def weighted_mean(self, values: Floats, weights: Floats | None) -> Floats:
+        """As `mean`, with a weight for each row if there are any."""
+        if weights is None:
+            return self.mean(values)
+        return (self.sum((values.T * weights).T).T / self.sum(weights)).T
+
     def expand(self, values: Floats) -> Floats:
         """Give each row its group's value."""
         return values.T.take(self.codes, axis=-1).T

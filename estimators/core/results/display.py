@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from html import escape
+from math import isnan
 from typing import Any, Protocol
 
 
@@ -66,9 +67,15 @@ def _heading(result: Shown) -> list[str]:
 def _rows(result: Shown) -> list[list[str]]:
     ratio = "z" if result.df is None else "t"
     rows = [["", "estimate", "std. error", ratio, "p", "95% lower", "95% upper"]]
-    formats = (".5g", ".5g", ".2f", ".3f", ".5g", ".5g")
-    for name, *numbers in result.tidy().itertuples():
-        rows.append([name, *map(format, numbers, formats)])
+    formats, table = (".5g", ".5g", ".2f", ".3f", ".5g", ".5g", ".1f"), result.tidy()
+    rows[0] += ["df"] * ("df" in table)
+    for name, *numbers in table.itertuples():
+        rows.append(
+            [
+                name,
+                *("" if isnan(x) else format(x, f) for x, f in zip(numbers, formats, strict=False)),
+            ]
+        )
     return [row[:2] for row in rows] if result.covariance is None else rows
 
 

@@ -26,6 +26,12 @@ def likelihood_ratio_test(unrestricted: Result, restricted: Result) -> Hypothesi
             f"The fits must share their rows and outcome, but one has {unrestricted.nobs} of "
             f"'{unrestricted.outcome}' and the other {restricted.nobs} of '{restricted.outcome}'."
         )
+    ours, theirs = unrestricted.fingerprint, restricted.fingerprint
+    if ours and theirs and (cause := ours.difference(theirs, restricted.nobs)):
+        raise SpecificationError(
+            f"The fits must share their rows. Each has {restricted.nobs}, but {cause}. Fit both "
+            "to the rows that are complete for the larger model."
+        )
     count = len(unrestricted.names) - len(restricted.names)
     statistic = 2 * (unrestricted.stats["loglik"] - restricted.stats["loglik"])
     if count < 1 or statistic < -1e-6:

@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..fitting.basis import Basis
-from ..inference.delta import square_root
+from ..inference.delta import carried
 from .result import Result
+from .withheld import unexplained
 
 
 def restated(result: Result, bases: Sequence[Basis]) -> Result:
@@ -24,8 +25,9 @@ def restated(result: Result, bases: Sequence[Basis]) -> Result:
     history = tuple(s._replace(params=change[:size, :size] @ s.params) for s in result.history)
     covariance = factor = None
     if result.covariance is not None:
-        known = result.factor
-        factor = change @ (square_root(result.covariance) if known is None else known)
-        covariance = factor @ factor.T
+        covariance, factor = carried(lambda moves: change @ moves, result.covariance, result.factor)
     values = change @ result.values
-    return replace(result, values=values, covariance=covariance, factor=factor, history=history)
+    notes = unexplained(result.notes)  # other parameters may now be the ones without an error
+    return replace(
+        result, values=values, covariance=covariance, factor=factor, history=history, notes=notes
+    )

@@ -9,14 +9,18 @@ from typing import TYPE_CHECKING, Any, Self, cast
 import numpy as np
 from scipy import special
 
-from ..errors import EstimationError, SpecificationError, quoted, suggestion
+from ..errors import DataError, EstimationError, SpecificationError, quoted, suggestion
 from ..fitting.basis import Basis
 from ..fitting.likelihood import Iteration
-from ..inference.delta import delta_method
+from ..inference.delta import delta_method, slopes_of, without_cancelled
+from ..inference.leverage import Satterthwaite
+from ..inference.regression import hotelling
 from ..numerics.algebra import inverse
 from ..numerics.hypothesis import HypothesisTest
 from ..types import Floats
 from . import display
+from .rows import Fingerprint
+from .withheld import NO_ERROR, explained, is_sandwich
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,9 +34,11 @@ class Result:
 
     `params`, `std_errors`, `cov`, `conf_int()` and `tidy()` give pandas objects, built when
     asked for. `names`, `values` and `covariance` hold the same as plain arrays. A method with
-    no valid standard errors has `covariance=None`, and says why in `notes`.
+    no valid standard errors has `covariance=None`, and says why in `notes`. A robust or
+    clustered variance that is not positive gives a NaN error for that parameter alone, and a note.
 
-    `df` is set where inference uses Student's t. `dropped` counts the rows with missing values.
+    `df` is set where inference uses Student's t; `dfs` has each parameter's own, which differ
+    for CR2 errors. `dropped` counts the rows with missing values.
     `absent_tests` gives the reason for each usual test that this sample does not allow.
     `factor` times its transpose is the covariance. It is kept where the estimates are so nearly
     collinear that the covariance alone has too few digits for the delta method.
@@ -54,6 +60,8 @@ class Result:
     notes: tuple[str, ...] = ()
     history: tuple[Iteration, ...] = ()
     factor: Floats | None = None
+    freedom: Satterthwaite | None = None
+    fingerprint: Fingerprint | None = None
 
     def __post_init__(self) -> None:
         if len(set(self.names)) != len(self.values):
@@ -62,7 +70,12 @@ class Result:
         sound = np.isfinite(self.values)
         if self.covariance is not None:
             variances = self.covariance.diagonal()
-            sound &= (variances >= 0) & (variances < np.inf)
+            sound &= np.isfinite(variances)
+            if not (variances > 0).all():
+                if is_sandwich(self.cov_type):
+                    self._withhold(variances)
+                else:
+                    sound &= variances >= 0
             self.covariance.flags.writeable = False
         if self.factor is not None and not _is_factor(self.factor, self.covariance):
             object.__setattr__(self, "factor", None)  # the covariance has been replaced
@@ -72,6 +85,13 @@ class Result:
         self.values.flags.writeable = False
         for name in _MAPPINGS:
             object.__setattr__(self, name, MappingProxyType(dict(getattr(self, name))))
+
+    def _withhold(self, variances: Floats) -> None:
+        notes = (*self.notes, *explained(self.names, variances, self.cov_type))
+        lost = {name: NO_ERROR for name, test in self.tests.items() if np.isnan(test.statistic)}
+        tests = {name: test for name, test in self.tests.items() if name not in lost}
+        absent = {**self.absent_tests, **lost}
+        vars(self).update(notes=tuple(dict.fromkeys(notes)), tests=tests, absent_tests=absent)
 
     @classmethod
     def extending(cls, result: "Result", **more: Any) -> Self:
@@ -94,7 +114,21 @@ class Result:
         """Standard errors as an array."""
         if self.covariance is None:
             return np.full(len(self.names), np.nan)
-        return np.sqrt(self.covariance.diagonal())
+        variances = self.covariance.diagonal()
+        if is_sandwich(self.cov_type):
+            variances = np.where(variances > 0, variances, np.nan)
+        return np.sqrt(variances)
+
+    @property
+    def dfs(self) -> "pd.Series":
+        """Each parameter's degrees of freedom, which are infinite for the normal distribution."""
+        return self._series(self._dfs, "df")
+
+    @property
+    def _dfs(self) -> Floats:
+        if self.freedom is not None:
+            return self.freedom.each
+        return np.full(len(self.names), self.df or np.inf, dtype=float)
 
     @property
     def params(self) -> "pd.Series":
@@ -112,7 +146,9 @@ class Result:
     def cov(self) -> "pd.DataFrame":
         import pandas as pd
 
-        values = np.nan if self.covariance is None else self.covariance.copy()
+        known = np.isfinite(self.errors)
+        values = np.nan if self.covariance is None else self.covariance
+        values = np.where(known & known[:, None], values, np.nan)
         return pd.DataFrame(values, index=self.names, columns=self.names)
 
     def conf_int(self, level: float = 0.95) -> "pd.DataFrame":
@@ -123,18 +159,27 @@ class Result:
         """A row for each parameter: estimate, std_error, statistic, pvalue, lower and upper."""
         if not 0 < level < 1:
             raise SpecificationError(f"The level must lie between 0 and 1, not {level}.")
-        df = np.inf if self.df is None else self.df
-        tail = (1 + level) / 2
+        df, tail = self._dfs, (1 + level) / 2
         margin = self.errors * (special.stdtrit(df, tail) if self.df else special.ndtri(tail))
         table = self.params.to_frame().assign(std_error=self.errors)
         table["statistic"] = table["estimate"] / table["std_error"]
         table["pvalue"] = 2 * special.stdtr(df, -table["statistic"].abs())
-        return table.assign(lower=self.values - margin, upper=self.values + margin)
+        table = table.assign(lower=self.values - margin, upper=self.values + margin)
+        for name, (lower, upper, pvalue) in self.intervals(level).items():
+            table.loc[name, ["lower", "upper"]] = lower, upper
+            if pvalue is not None:
+                table.loc[name, "pvalue"] = pvalue
+        return table if self.freedom is None else table.assign(df=df)
+
+    def intervals(self, level: float = 0.95) -> Mapping[str, tuple[float, float, float | None]]:
+        """`{name: (lower, upper, p-value for zero)}`, where these do not follow from the error."""
+        return {}
 
     def as_dict(self) -> dict[str, tuple[float, float, float | None]]:
         """`{name: (estimate, standard error, degrees of freedom)}`, which a study records."""
-        rows = zip(self.names, self.values.tolist(), self.errors.tolist(), strict=True)
-        return {name: (estimate, error, self.df) for name, estimate, error in rows}
+        dfs = [self.df] * len(self.names) if self.freedom is None else self._dfs.tolist()
+        rows = zip(self.values.tolist(), self.errors.tolist(), dfs, strict=True)
+        return dict(zip(self.names, rows, strict=True))
 
     def position(self, name: str) -> int:
         """Where a parameter stands in `values`."""
@@ -156,9 +201,12 @@ class Result:
 
     def transform(self, function: Callable[[Floats], Floats], names: Sequence[str]) -> "Result":
         """As `derive`, for one function from the vector of estimates to a vector."""
-        covariance = factor = None
-        if self.covariance is not None:
-            covariance, factor = delta_method(function, self.values, self.covariance, self.factor)
+        covariance = factor = freedom = None
+        if (own := self.covariance) is not None:
+            covariance, factor = delta_method(function, self.values, own, self.factor)
+            if self.factor is None and is_sandwich(self.cov_type):
+                covariance = without_cancelled(covariance, function, self.values, own)
+            freedom = self.freedom and self.freedom.of(slopes_of(function, self.values, own))
         return Result(
             self.estimator,
             tuple(names),
@@ -170,6 +218,7 @@ class Result:
             cov_type=self.cov_type,
             df=self.df,
             factor=factor,
+            freedom=freedom,
         )
 
     def wald(self, *restrictions: str) -> HypothesisTest:
@@ -182,6 +231,8 @@ class Result:
         if self.covariance is None:
             raise SpecificationError(f"{self.estimator} has no standard errors to test with.")
         matrix, target = linear_restrictions(restrictions, self.names)
+        if (withheld := matrix.any(axis=0) & np.isnan(self.errors)).any():
+            raise DataError(f"Cannot test {quoted(np.array(self.names)[withheld])}. {NO_ERROR}")
         gap = matrix @ self.values - target
         if self.factor is None:
             spread = matrix @ self.covariance @ matrix.T
@@ -191,6 +242,10 @@ class Result:
             spread, gap = basis.columns.T @ basis.columns, basis.of_rows(gap[None])[0]
         weight = inverse(spread, restrictions, "restrictions")
         statistic, count = float(gap @ weight @ gap), len(gap)
+        if self.freedom is not None:
+            if (test := hotelling(statistic, self.freedom.of(matrix))) is None:
+                raise DataError(f"There are too few clusters to test {count} restrictions.")
+            return test
         if self.df is None:
             return HypothesisTest.chi2(statistic, count)
         return HypothesisTest.f(statistic / count, count, self.df)

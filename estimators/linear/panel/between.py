@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from ...core.estimator import named
 from ...core.fitting.least_squares import beside, norms, ols
+from ...core.inference.regression import UNORDERED
 from ...core.results.result import Result
 from ...core.types import Data
 from ..regression import Regression, fit_statistics
@@ -21,7 +22,7 @@ class Between(Regression):
     """
 
     requires = ("entity",)
-    covariances = ("classical", "robust", "cluster")
+    covariances = UNORDERED
 
     @named
     def fit(self, data: Data) -> Result:

@@ -8,6 +8,7 @@ from ...core.data.transforms import first_differences, forward_deviations
 from ...core.errors import DataError
 from ...core.estimator import named
 from ...core.fitting.least_squares import beside, norms
+from ...core.inference.regression import UNORDERED
 from ...core.results.result import Result
 from ...core.types import Data
 from ..regression import Regression
@@ -65,7 +66,7 @@ class OrthogonalDeviations(Regression):
 
     requires = ("entity", "time")
     # A deviation mixes periods, so sums by period are not a weakly dependent series.
-    covariances = ("classical", "robust", "cluster")
+    covariances = UNORDERED
 
     @named
     def fit(self, data: Data) -> Result:

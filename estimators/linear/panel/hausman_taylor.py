@@ -7,6 +7,7 @@ import numpy as np
 from ...core.errors import IdentificationError, SpecificationError, check_choice, quoted
 from ...core.estimator import named
 from ...core.fitting.least_squares import beside, independent, ols, two_stage
+from ...core.inference.regression import UNORDERED
 from ...core.instruments import WithEndogenous
 from ...core.results.findings import findings
 from ...core.results.result import Result
@@ -39,7 +40,7 @@ class HausmanTaylor(WithEndogenous, Regression):
     method: str = "ht"
 
     requires = ("entity",)
-    covariances = ("classical", "robust", "cluster")
+    covariances = UNORDERED
 
     def _check(self) -> None:
         super()._check()

@@ -6,7 +6,7 @@ from ...core.data.mundlak import with_entity_terms
 from ...core.data.sample import Sample
 from ...core.estimator import named
 from ...core.fitting.least_squares import LeastSquares, ols
-from ...core.inference.regression import Inference
+from ...core.inference.regression import UNORDERED, Inference
 from ...core.results.findings import Finding, findings
 from ...core.results.result import Result
 from ...core.types import Data
@@ -33,7 +33,7 @@ class RandomEffects(Regression):
 
     requires = ("entity",)
     # Not Driscoll-Kraay: the effects make sums by period dependent at every lag.
-    covariances = ("classical", "robust", "cluster")
+    covariances = UNORDERED
 
     @named
     def fit(self, data: Data) -> Result:

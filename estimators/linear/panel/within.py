@@ -12,6 +12,7 @@ from ...core.data.transforms import absorb
 from ...core.errors import DataError, IdentificationError, SpecificationError, check_choice, quoted
 from ...core.estimator import named
 from ...core.fitting.least_squares import NEGLIGIBLE, LeastSquares, beside, norms, ols
+from ...core.inference.absorbed import Dummies
 from ...core.numerics.groups import Groups
 from ...core.results.result import Result
 from ...core.types import Data, Floats
@@ -56,6 +57,7 @@ class Within(Regression):
 
     x is strictly exogenous given the effects. `effects` is "entity", "time" or "twoway". The
     projection is exact on unbalanced panels too, and the result's `effects()` gives the u_i.
+    `weights` are analytic weights, as in `OLS`, and may vary within an entity.
 
     >>> from microcarlo.dgp import StaticPanel
     >>> data = StaticPanel(n=5000, correlation=0.8).draw(np.random.default_rng(1))
@@ -66,6 +68,7 @@ class Within(Regression):
 
     _: KW_ONLY
     effects: str = "entity"
+    weights: str | None = None
 
     requires = ("entity",)
 
@@ -77,14 +80,14 @@ class Within(Regression):
 
     @named
     def fit(self, data: Data) -> WithinResult:
-        sample = self._sample(data, intercept=False)
+        sample, scale = self._weighted_sample(data, self.weights, intercept=False)
         panel, sets = sample.panel, {}
         if self.effects != "time":
             sets[panel.entity] = panel.entities
         if self.effects != "entity":
             sets[str(panel.time)] = panel.periods
-        swept = sweep(sample, sets)
-        inference = self._inference(sample, absorbed=swept.charged(sample.clusters))
+        swept = sweep(sample, sets, scale)
+        inference = self._inference(sample, dummies=swept.dummies)
         notes = () if self.effects == "time" else self._doubts_of_white(sample)
         stats = {"entities": panel.entities.count, **swept.stats}
         result = self._regression_result(
@@ -95,26 +98,21 @@ class Within(Regression):
 
 @dataclass(frozen=True, eq=False)
 class Swept:
-    """A regression from which `rank` dummies were swept out."""
+    """A regression from which dummies were swept out."""
 
     fit: LeastSquares
-    sets: tuple[Groups, ...]
+    dummies: Dummies
     effects: tuple[Effects, ...]
-    rank: int
     stats: dict[str, float]
 
-    def charged(self, clusters: Groups | None) -> int:
-        """The degrees of freedom used. As in xtreg, dummies nested in clusters count as one."""
-        if clusters is None:
-            return self.rank
-        crossing = [groups.count for groups in self.sets if not _nested(groups, clusters)]
-        return self.rank if len(crossing) == len(self.sets) else max(crossing, default=1)
 
+def sweep(sample: Sample, sets: dict[str, Groups], scale: Floats | None = None) -> Swept:
+    """Regress the outcome on the regressors and the dummies of one or two named groupings.
 
-def sweep(sample: Sample, sets: dict[str, Groups]) -> Swept:
-    """Regress the outcome on the regressors and the dummies of one or two named groupings."""
+    `scale` holds the square roots of the rows' weights.
+    """
     values = beside(sample.x, sample.y)
-    absorbed = absorb(values, *sets.values())
+    absorbed = absorb(values, *sets.values(), weights=None if scale is None else scale**2)
     n, k = sample.x.shape
     if n <= k + absorbed.rank:
         raise DataError(
@@ -122,6 +120,8 @@ def sweep(sample: Sample, sets: dict[str, Groups]) -> Swept:
             f"{quoted(sets)}."
         )
     left = absorbed.values
+    if scale is not None:
+        values, left = values * scale[:, None], left * scale[:, None]
     fit = transformed_ols(sample, left, norms(values), f"the effects of {quoted(sets)}")
     weights = np.append(-fit.params, 1.0)
     effects = tuple(
@@ -133,7 +133,7 @@ def sweep(sample: Sample, sets: dict[str, Groups]) -> Swept:
         "sigma_e": (ssr / (n - k - absorbed.rank)) ** 0.5,
         "r_squared_within": 1 - ssr / float(left[:, -1] @ left[:, -1]),
     }
-    return Swept(fit, tuple(sets.values()), effects, absorbed.rank, stats)
+    return Swept(fit, Dummies(tuple(sets.values()), absorbed.rank, scale), effects, stats)
 
 
 def transformed_ols(
@@ -152,11 +152,3 @@ def transformed_ols(
         raise IdentificationError(f"'{sample.outcome}' has no variation beyond {removed}.")
     what = f"regressors (after removing {removed})"
     return ols(values[:, -1], values[:, :-1], names, lengths=lengths[:-1], what=what)
-
-
-def _nested(groups: Groups, clusters: Groups) -> bool:
-    if groups is clusters:
-        return True
-    home = np.empty(groups.count, dtype=clusters.codes.dtype)
-    home[groups.codes] = clusters.codes
-    return bool((home[groups.codes] == clusters.codes).all())

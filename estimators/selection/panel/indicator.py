@@ -73,7 +73,7 @@ class SelectionIndicatorTest(Regression):
         sample = replace(sample, regressors=joined(sample.regressors, column))
         entities = sample.panel.entities
         swept = sweep(sample, {sample.panel.entity: entities})
-        inference = self._inference(sample, absorbed=swept.charged(sample.clusters))
+        inference = self._inference(sample, dummies=swept.dummies)
         stats = {"entities": entities.count}
         result = self._regression_result(sample, sample.names, swept.fit, inference, stats=stats)
         test = HypothesisTest.t(result.values[-1] / result.errors[-1], result.df)

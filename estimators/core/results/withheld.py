@@ -1,0 +1,37 @@
+"""Standard errors that are withheld, and the notes that say why."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..errors import quoted
+from ..types import Floats
+
+NO_ERROR = "A standard error that it needs is withheld; see the notes."
+_OPENING = "No standard error for"
+
+
+def is_sandwich(cov_type: str) -> bool:
+    """Whether the errors come from the spread of scores or draws, and not from the model."""
+    return cov_type not in ("", "classical", "hessian", "opg", "information")
+
+
+def explained(names: Sequence[str], variances: Floats, cov_type: str) -> list[str]:
+    """A note for the variances that are zero, and one for those that are negative."""
+    zero = "the rows that decide the estimate are fitted exactly"
+    if cov_type.startswith("cluster"):
+        zero = "it rests on too few clusters, such as one in each group that is compared"
+    reasons = {
+        f"is zero by construction, because {zero}": variances == 0,
+        "is negative, as clustering in two ways can make it": variances < 0,
+    }
+    return [
+        f"{_OPENING} {quoted(np.array(names)[where])}: the variance {reason}."
+        for reason, where in reasons.items()
+        if where.any()
+    ]
+
+
+def unexplained(notes: Sequence[str]) -> tuple[str, ...]:
+    """The notes without those that `explained` wrote."""
+    return tuple(note for note in notes if not note.startswith(_OPENING))
