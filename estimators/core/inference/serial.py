@@ -55,4 +55,4 @@ def _periods(sample: Sample, time: str | None) -> Ints:
             f"Cannot tell the order and spacing of the periods in '{time}' (such as "
             f"'{dates[known][0]}'). Give time as numbers or dates."
         )
-    return elapsed.take(known.cumsum()[sample.rows] - 1)
+    return np.asarray(elapsed[known.cumsum()[sample.rows] - 1])
