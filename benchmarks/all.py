@@ -16,7 +16,7 @@ import growth
 import runner
 
 FAMILIES = ["static", "dynamic_panel", "binary", "choice", "censored", "others"]
-FAMILIES += ["semykina_wooldridge", "pairwise", "special_regressor"]
+FAMILIES += ["semykina_wooldridge", "pairwise", "special_regressor", "equations"]
 PAGE = Path(__file__).parents[1] / "docs" / "speed.md"
 
 

@@ -1,5 +1,6 @@
 """The random functions. Each takes a generator and a count, and then what the user writes."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -11,13 +12,20 @@ from .terms import Rows
 
 
 def normal(rng: Generator, size: int, /, mean: Any = 0, sd: Any = 1) -> Any:
-    if type(mean) is not np.ndarray and type(sd) is not np.ndarray:
-        return rng.normal(mean, sd, size)
-    return mean + sd * rng.standard_normal(size)  # the same numbers, in half the time
+    return _moved(rng.standard_normal(size), mean, sd)
 
 
 def uniform(rng: Generator, size: int, /, low: Any = 0, high: Any = 1) -> Any:
-    return rng.uniform(low, high, size)
+    return _moved(rng.random(size), low, high - low)
+
+
+def _moved(standard: Any, location: Any, scale: Any) -> Any:
+    """NumPy's draws that take a location and a scale spend longer on checking them."""
+    if type(scale) is np.ndarray or scale != 1:
+        standard *= scale
+    if type(location) is np.ndarray or location != 0:
+        standard += location
+    return standard
 
 
 def bernoulli(rng: Generator, size: int, /, p: Any) -> Any:
@@ -78,7 +86,7 @@ def choice(rng: Generator, size: int, /, values: Any, p: Any = None) -> Any:
 def multinormal(rng: Generator, size: int, /, root: Any, mean: Any, sd: Any) -> Any:
     """`root` comes from `square_root`. The first variable's draws do not depend on the others."""
     draws = rng.standard_normal((root.shape[-1], size))
-    mixed = (root @ draws).T if root.ndim == 2 else np.einsum("nij,jn->ni", root, draws)
+    mixed = root.dot(draws).T if root.ndim == 2 else np.einsum("nij,jn->ni", root, draws)
     return mixed if mean is None else mean + sd * mixed
 
 
@@ -120,9 +128,11 @@ def assign(rows: Rows, share: Any, arms: bool) -> Any:
     elif arms:
         given = _interval(share, (rng.permutation(size) + rng.random()) / size)
     else:
-        given = rng.permutation(size) < share * size - rng.random()
-    given = given.astype(np.int64)
-    return given if units is None else given[units.codes]
+        given = np.zeros(size, np.int64)
+        given[: math.ceil(share * size - rng.random())] = 1
+        rng.shuffle(given)
+    given = given.astype(np.int64, copy=False)
+    return given if units is None else given.take(units.codes)
 
 
 def _interval(shares: Any, place: Any) -> Any:
@@ -139,7 +149,7 @@ def by_unit(draw: Callable[..., Any], depths: list[int]) -> Callable[..., Any]:
             if type(argument) is np.ndarray:
                 arguments = tuple(map(units.one_each, arguments, depths))
                 break
-        return draw(rows.rng, len(units.rows), *arguments)[units.codes]
+        return draw(rows.rng, len(units.rows), *arguments).take(units.codes, 0)
 
     return drawn
 

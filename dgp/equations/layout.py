@@ -59,7 +59,10 @@ def _codes(column: NDArray[Any]) -> tuple[Index, int]:
 
 @dataclass
 class Layout:
-    """`levels` are the columns that order the rows, time last. Burn-in rows are not `kept`."""
+    """`levels` are the columns that order the rows, time last.
+
+    Where there is a burn-in, `kept` lists the other rows in the order in which they are shown.
+    """
 
     size: int
     columns: Columns = field(default_factory=dict)
@@ -76,12 +79,16 @@ class Layout:
         if len(outer) == burn * self.size:
             raise ValueError("there are no rows")
         number = np.arange(len(outer)) - (np.cumsum(sizes) - sizes + burn)[outer]
+        kept = None
+        if burn:  # a period's rows lie together, which halves the time of a long recursion
+            order = np.argsort(number, kind="stable")
+            kept, outer, number = np.argsort(order)[number >= 0], outer[order], number[order]
         columns = {key: column[outer] for key, column in self.columns.items()}
         return Layout(
             len(outer),
             columns if name is None else columns | {name: number},
             () if name is None else (*self.levels, name),
-            np.flatnonzero(number >= 0) if burn else None,
+            kept,
             None if self.origin is None else self.origin[outer],
         )
 

@@ -69,7 +69,7 @@ def deepened(term: Term, depth: int) -> Term:
 
 
 def counted(function: Callable[..., Any]) -> Callable[..., Any]:
-    return lambda *values: np.asarray(function(*values)).astype(np.int64)[()]
+    return lambda *values: np.int64(function(*values))
 
 
 def _power(base: Any, exponent: Any) -> Any:

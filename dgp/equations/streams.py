@@ -1,9 +1,10 @@
 """A random stream for each equation, which depends on the draw and the equation's name alone."""
 
+import struct
 import threading
 from hashlib import blake2b
 
-from numpy.random import PCG64, Generator
+from numpy.random import SFC64, Generator
 
 
 class _Spare(threading.local):
@@ -14,6 +15,7 @@ class _Spare(threading.local):
 
 
 _SPARE = _Spare()
+_WORDS = struct.Struct("<4Q").unpack
 
 
 def key_of(rng: Generator) -> bytes:
@@ -24,11 +26,10 @@ def stream(key: bytes, name: str, slot: int = 0) -> Generator:
     """The generator lasts until this thread asks for the same slot again."""
     generators = _SPARE.generators
     while len(generators) <= slot:
-        generators.append(Generator(PCG64(0)))
-    bits = int.from_bytes(blake2b(key + name.encode(), digest_size=32).digest())
+        generators.append(Generator(SFC64(0)))
     generators[slot].bit_generator.state = {
-        "bit_generator": "PCG64",
-        "state": {"state": bits >> 128, "inc": bits & (1 << 128) - 1 | 1},
+        "bit_generator": "SFC64",
+        "state": {"state": _WORDS(blake2b(key + name.encode(), digest_size=32).digest())},
         "has_uint32": 0,
         "uinteger": 0,
     }

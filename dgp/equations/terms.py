@@ -31,7 +31,8 @@ class Loop(NamedTuple):
     select: Callable[[list[Any]], list[Any]]
 
 
-class Rows(NamedTuple):
+@dataclass(slots=True)
+class Rows:
     """What a draw or a summary works on: all rows, or those of one period."""
 
     size: int
@@ -93,12 +94,17 @@ class Listed(Term):
     values: NDArray[Any]
 
     def whole(self, frame: Frame) -> Any:
-        if self.values.shape != (frame.layout.size,):
+        kept = frame.layout.kept
+        if self.values.shape != (size := frame.layout.size if kept is None else len(kept),):
             raise ValueError(
-                f"a list of {self.values.size} values is used as a column of {frame.layout.size}. "
+                f"a list of {self.values.size} values is used as a column of {size}. "
                 "Pick from it, as in values[0] or values[school]"
             )
-        return self.values.copy()
+        if kept is None:
+            return self.values.copy()
+        column = self.values[:1].repeat(frame.layout.size)
+        column[kept] = self.values
+        return column
 
 
 @dataclass
@@ -140,6 +146,9 @@ class Apply(Term):
         return self.arguments
 
     def whole(self, frame: Frame) -> Any:
+        if len(self.arguments) == 2:  # most are, and in a small sample the list would show
+            left, right = self.arguments
+            return self.function(left.whole(frame), right.whole(frame))
         return self.function(*[argument.whole(frame) for argument in self.arguments])
 
     def in_loop(self, loop: Loop) -> Step:
@@ -190,13 +199,15 @@ class Across(Term):
             tuple(term.key if type(term) is Variable else "=" for term in terms or ())
             for terms in (self.by, self.within)
         ]
+        values = [term.value for term in self.arguments if isinstance(term, Constant)]
+        self._values = values if len(values) == len(self.arguments) else []
 
     def whole(self, frame: Frame) -> Any:
         layout = frame.layout
         by = None if self.by is None else _units(self.by, self._keys[0], frame)
         within = None if self.within is None else _units(self.within, self._keys[1], frame)
         rows = Rows(layout.size, frame.rng, by, within, layout.burning)
-        return self.function(rows, *[argument.whole(frame) for argument in self.arguments])
+        return self.function(rows, *self._values or [one.whole(frame) for one in self.arguments])
 
     def in_loop(self, loop: Loop) -> Step:
         layout, rng = loop.frame.layout, loop.frame.rng
