@@ -29,11 +29,17 @@ class Scope:
     time: str | None = None
     burn: bool = False
     used: set[str] = field(default_factory=set)  # the settings that some expression mentions
+    drawn: dict[str, ast.Name] = field(default_factory=dict)  # where each random setting stands
 
-    def compile(self, expression: Any, width: int = 1, numeric: bool = False) -> Term:
+    def compile(self, expression: Any, width: int = 1, numeric: bool | None = None) -> Term:
         tree = parse(expression)
         self._check(tree)
         return _Compiler(self, width, numeric).compile(tree)
+
+    def settings_first(self) -> "Scope":
+        """Where a setting hides a level of its name, so that levels: {t: t} is what it seems."""
+        seen = {name: term for name, term in self.variables.items() if name not in self.settings}
+        return dataclasses.replace(self, variables=seen)
 
     def whole_number(self, expression: Any, least: int) -> int:
         term = self.compile(expression, numeric=True)
@@ -60,6 +66,11 @@ class Scope:
         for name in names_in(tree):
             if name in self.names:
                 self.mention(name)
+            elif name in ("rows", "start", "burn"):
+                raise ValueError(
+                    f"'{name}' is a key of the design, and not a setting. Make a setting with "
+                    f"another name, as in n: 100 and {name}: n"
+                )
             elif name in functions.FUNCTIONS:
                 raise ValueError(f"unknown name '{name}'. Did you mean the function {name}()?")
             else:
@@ -77,7 +88,7 @@ class Scope:
                     self.mention(inner)
 
     def formula(self, name: str) -> ast.expr | None:
-        """A setting that is text may be arithmetic on other settings, as `sqrt(icc)` is."""
+        """A setting that is text may be an expression, as `sqrt(icc)` and `t(3)` are."""
         value = self.settings[name]
         try:
             return parse(value) if isinstance(value, str) or constant(value).labels else None
@@ -95,6 +106,7 @@ def whole_numbers(value: Any, least: int) -> Any:
     if not valid.all():
         raise ValueError(
             f"it must be a whole number of at least {least}, not {array[~valid].flat[0]:g}"
+            + ". Use round()" * bool(array.ndim and (array >= least).all())
         )
     return rounded.astype(np.int64)
 
@@ -103,7 +115,7 @@ def whole_numbers(value: Any, least: int) -> Any:
 class _Compiler:
     scope: Scope
     width: int
-    numeric: bool  # whether a number is needed here
+    numeric: bool | None  # whether a number is needed here, or None if it is only likely
     steps: int = 0  # inside lag(), how many periods back
     summary: bool = False
     deriving: tuple[str, ...] = ()
@@ -131,8 +143,8 @@ class _Compiler:
         match node:
             case ast.Constant(value) if isinstance(value, int | float | str | None):
                 return constant(value)
-            case ast.Name(name):
-                return self._name(name)
+            case ast.Name():
+                return self._name(node)
             case ast.Call():
                 return functions.call(node, self)
             case ast.BinOp(left, ast.MatMult(), right):
@@ -154,8 +166,8 @@ class _Compiler:
                 return self._subscript(source, index)
         raise ValueError(f"'{ast.unparse(node)}' is not allowed in an expression")
 
-    def _name(self, name: str) -> Term:
-        scope = self.scope
+    def _name(self, node: ast.Name) -> Term:
+        scope, name = self.scope, node.id
         if self.steps and scope.lags and (name in scope.variables or name in scope.later):
             source = scope.lags(name)
             return Lag(source.key, self.steps, labels=source.labels)
@@ -165,17 +177,28 @@ class _Compiler:
             if name in scope.later:
                 raise ValueError(scope.later[name])
             return constant(CONSTANTS[name])
-        tree = scope.formula(name) if self.numeric else None
-        if tree is None:
+        return self._setting(node)
+
+    def _setting(self, node: ast.Name) -> Term:
+        scope, name = self.scope, node.id
+        tree = None if self.numeric is False else scope.formula(name)
+        if tree is None or not (self.numeric or _computes(tree, scope)):
             return constant(scope.settings[name])
-        inner = _Compiler(Scope(scope.settings), 1, True, deriving=(*self.deriving, name))
-        known = name not in self.deriving and set(names_in(tree)) <= set(inner.scope.names)
-        if known and isinstance(term := inner.compile(tree), Constant):
-            return term
-        raise ValueError(
-            f"the setting '{name}' is {scope.settings[name]!r}, where a number is needed. It may "
-            "be arithmetic on other settings. Draws and variables belong under 'equations'"
+        if name in self.deriving or not set(names_in(tree)) <= set(scope.names):
+            raise ValueError(
+                f"the setting '{name}' is {scope.settings[name]!r}, where a number is needed"
+            )
+        inner = dataclasses.replace(
+            self, scope=scope.settings_first(), numeric=True, deriving=(*self.deriving, name)
         )
+        term = inner.compile(tree)
+        random = any(isinstance(one, Across) and one.random for one in term.walk())
+        if random and scope.drawn.setdefault(name, node) is not node:
+            raise ValueError(
+                f"the setting '{name}' is a draw, and each use would draw it anew. Give it an "
+                f"equation, as in _{name}: {name}, and use that"
+            )
+        return term
 
     def _compare(self, node: ast.Compare) -> Term:
         sides = [self.term(side) for side in (node.left, *node.comparators)]
@@ -240,3 +263,12 @@ class _Compiler:
                     terms.append(self.scope.variables[name])
                     timed |= name == self.scope.time
         return terms, timed
+
+
+def _computes(tree: ast.expr, scope: Scope) -> bool:
+    """Whether a setting's text is surely an expression, and not a word or a date."""
+    names = set(names_in(tree))
+    calls = [node.func for node in ast.walk(tree) if isinstance(node, ast.Call)]
+    known = all(isinstance(one, ast.Name) and one.id in functions.FUNCTIONS for one in calls)
+    evident = bool(calls or names) and not isinstance(tree, ast.Name)
+    return known and evident and names <= set(scope.names)

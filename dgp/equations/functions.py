@@ -10,8 +10,8 @@ import numpy as np
 
 from . import draws
 from .errors import unknown
-from .operations import apply, as_column, constant, counted, deepened, elementwise
-from .summaries import SUMMARIES, summarise
+from .operations import apply, as_column, compare, constant, counted, deepened, elementwise, where
+from .summaries import SUMMARIES, rank, summarise
 from .terms import Across, Constant, Term
 
 
@@ -22,6 +22,7 @@ class Context(Protocol):
     def width(self) -> int:
         """How many variables the equation defines."""
 
+    def compile(self, node: ast.expr) -> Term: ...
     def term(self, node: ast.expr) -> Term: ...
     def number(self, node: ast.expr) -> Term: ...
     def summarised(self, node: ast.expr) -> Term: ...
@@ -51,7 +52,7 @@ _PLAIN: dict[str, tuple[str, Callable[..., Any] | str]] = {
     "float": ("x", lambda x: x * 1.0),
 }
 _OTHERS = ("assign", "multinormal", "lag", "where", "minimum", "maximum", "round", "isnan")
-FUNCTIONS = (*draws.DRAWS, *_OTHERS, *SUMMARIES, *_PLAIN, "group", "len", "range")
+FUNCTIONS = (*draws.DRAWS, *_OTHERS, *SUMMARIES, *_PLAIN, "case", "rank", "group", "len", "range")
 # What R, Stata and NumPy call them.
 _ELSEWHERE = {
     "normal": "rnorm rnormal randn norm N gaussian standard_normal",
@@ -63,6 +64,7 @@ _ELSEWHERE = {
     "choice": "sample randint integers categorical",
     "multinormal": "mvrnorm mvnormal multivariate_normal",
     "where": "ifelse if_else cond",
+    "case": "switch",
     "log": "ln",
     "Phi": "pnorm cdf normcdf ndtr",
     "Phi_inverse": "qnorm ppf invnormal",
@@ -77,6 +79,8 @@ def check_name(function: ast.expr) -> str:
         return function.id
     if not isinstance(function, ast.Name | ast.Attribute):
         raise ValueError("write a product with *, as in 2 * (x + z)")
+    if ast.unparse(function).endswith("cumsum"):
+        raise ValueError("write a running sum with a lag, as in y: lag(y) + x")
     word = function.id if isinstance(function, ast.Name) else function.attr
     for name in FUNCTIONS:
         if word in (name, *_ELSEWHERE.get(name, "").split()):
@@ -213,11 +217,38 @@ def _summary(name: str, node: ast.Call, context: Context) -> Term:
     return Across(function, [as_column(x), *more], by, random=False, periodic=periodic)
 
 
+def _rank(node: ast.Call, context: Context) -> Term:
+    given = _bind("rank", node, "x", by=None)
+    by, periodic = context.grouping(given["by"])
+    return Across(
+        rank, [as_column(context.number(given["x"]))], by, random=False, periodic=periodic
+    )
+
+
 def _group(node: ast.Call, context: Context) -> Term:
     if not node.args or node.keywords:
         raise ValueError("group() takes columns, as in group(district, school)")
     by, _ = context.grouping(node.args[0] if len(node.args) == 1 else ast.List(node.args))
     return Across(lambda rows: rows.by.codes.copy(), [], by, random=False, periodic=False)
+
+
+def _case(node: ast.Call, context: Context) -> Term:
+    """`case(errors, normal=normal(), heavy=t(3))`, for a setting or a column that is text."""
+    branches = {keyword.arg: keyword.value for keyword in node.keywords if keyword.arg}
+    subject = context.term(node.args[0]) if len(node.args) == 1 else None
+    if subject is None or not subject.labels or not branches:
+        raise ValueError("case() picks by a word, as in case(errors, normal=normal(), heavy=t(3))")
+    if absent := subject.labels - branches.keys():
+        raise unknown(f"value of {ast.unparse(node.args[0])},", min(absent), branches)
+    if isinstance(subject, Constant) and not subject.depth:
+        return context.compile(branches[subject.value.item()])
+    if not isinstance(node.args[0], ast.Name):
+        raise ValueError(f"give '{ast.unparse(node.args[0])}' an equation of its own")
+    chosen: Term = constant(np.nan)
+    for label in sorted(subject.labels):
+        test = compare(ast.Eq(), subject, constant(label))
+        chosen = where(test, context.compile(branches[label]), chosen)
+    return chosen
 
 
 def _lag(node: ast.Call, context: Context) -> Term:
@@ -252,6 +283,17 @@ _FORMS: dict[str, Callable[[ast.Call, Context], Term]] = {
     "where": lambda node, context: context.choose(*_bind("where", node, "condition a b").values()),
     **{
         form.__name__[1:]: form
-        for form in (_multinormal, _assign, _group, _lag, _round, _isnan, _len, _range)
+        for form in (
+            _multinormal,
+            _assign,
+            _case,
+            _group,
+            _lag,
+            _rank,
+            _round,
+            _isnan,
+            _len,
+            _range,
+        )
     },
 }

@@ -29,7 +29,8 @@ class Model:
                     parse(expression)
         defined = [name for names in equations for name in _split(names)]
         later = {
-            name: f"'{name}' is an equation, and only settings and outer levels can be used here"
+            name: f"'{name}' is an equation, and only settings, draws and outer levels can be "
+            "used here. An equation can read a size, as sum(1, by=school) does"
             for name in defined
         }
         self._scope = scope = Scope(settings, later=later)
@@ -120,12 +121,10 @@ class Model:
     def _truth(self, name: str, expression: Any) -> None:
         scope = self._scope
         with at(place := f"the truth of '{name}'"):
-            seen = {k: v for k, v in scope.variables.items() if k not in scope.settings}
-            if both := set(names_in(parse(expression))) & scope.variables.keys() - seen.keys():
-                term = replace(scope, variables=seen).compile(expression, numeric=True)
-                if not isinstance(term, Constant):
-                    raise ValueError(f"'{min(both)}' is both a setting and a level. Rename one")
-            term = scope.compile(expression, numeric=True) if not both else term
+            term = scope.settings_first().compile(expression, numeric=True)
+            both = {*names_in(parse(expression))} & scope.variables.keys() & scope.settings.keys()
+            if both and not isinstance(term, Constant):
+                raise ValueError(f"'{min(both)}' is both a setting and a level. Rename one")
             if term.depth:
                 raise ValueError("it must be one number, not a list")
         if isinstance(term, Constant):

@@ -42,9 +42,8 @@ class RowPlan:
                         f"the data have this column. To order them by it, write "
                         f"levels: [{', '.join(sized)}]"
                     )
-                # In a size a setting wins, so that levels: {t: t} means what it seems to.
-                seen = {k: v for k, v in self.variables.items() if k not in scope.settings}
-                term = replace(scope, variables=seen).compile(size, numeric=True)
+                seen = replace(scope, variables=self.variables).settings_first()
+                term = seen.compile(size, numeric=True)
                 self._levels.append((name, Equation(f"#{name}", as_column(term), place)))
             self.variables[name] = Variable(name)
 

@@ -59,3 +59,12 @@ def summarise(name: str, rows: Rows, x: Any, *more: float) -> Any:
         counted &= ~rows.burning | (np.bincount(units.codes, ~rows.burning) == 0)[units.codes]
     with np.errstate(invalid="ignore", divide="ignore"):
         return by_unit(x[counted], units.codes[counted], len(units.rows), *more)[units.codes]
+
+
+def rank(rows: Rows, x: Any) -> Any:
+    """From 1, with the mean rank for ties. Missing values and a burn-in have none."""
+    import pandas as pd
+
+    values = pd.Series(np.broadcast_to(x, rows.size))
+    values = values if rows.burning is None else values.mask(rows.burning)
+    return np.array((values if rows.by is None else values.groupby(rows.by.codes)).rank())

@@ -64,9 +64,12 @@ def test_each_draw_has_its_distribution(expression, law):
         ("[i, -i][i % 2]", [0, -1, 2, -3]),
         ("[4, 5, 6, 7] * i", [0, 5, 12, 21]),
         ("i if kind == 'low' else -i", [0, 1, 2, 3]),
+        ("case(kind, high=-i, low=2 * i)", [0, 2, 4, 6]),
         ("1 if absent is None else absent", [1] * 4),
         ("wages[where(i > 1, 'north', 'south')]", [2, 2, 1, 1]),
         ("derived * i", [0, 2, 4, 6]),
+        ("where(i, derived, 0)", [0, 2, 2, 2]),
+        ("rank(-i) + 10 * rank(i > 2, by=i // 2)", [19, 18, 12, 21]),
         ("mean(i[i > 0]) + sum(1) + sd(i)", [6 + np.sqrt(5 / 3)] * 4),
         ("mean(where(i > 1, i, nan)) + isnan(where(i, 0, nan))", [3.5, 2.5, 2.5, 2.5]),
     ],
@@ -78,6 +81,23 @@ def test_what_people_write(expression, want):
     settings |= {"absent": None, "wages": {"north": 1, "south": 2}, "derived": "sqrt(n)"}
     got = draw({"x": expression}, levels={"i": "n"}, **settings).x
     assert got.tolist() == pytest.approx(list(want))
+
+
+def test_a_setting_may_be_a_draw_that_is_used_once():
+    direct = draw({"y": "t(df)", "z": "1 + normal(by=i)"}, levels={"i": 3, "j": 2}, df=3)
+    settings = {"df": 3, "errors": "t(df)", "shock": "normal(by=i)", "levels": {"i": 3, "j": 2}}
+    assert draw({"y": "errors", "z": "1 + shock"}, **settings).equals(direct)
+    with pytest.raises(ValueError, match="each use would draw it anew"):
+        draw({"y": "errors", "z": "1 + errors"}, **settings)
+
+
+def test_a_level_hides_a_setting_only_in_equations():
+    assert draw({"d": "t >= half"}, levels={"t": "t"}, t=4, half="t / 2").d.tolist() == [0, 0, 1, 1]
+
+
+def test_a_case_for_each_label_of_a_column():
+    equations = {"arm": "['a', 'b', 'a'][i]", "y": "case(arm, a=10 * i, b=-1)"}
+    assert draw(equations, levels={"i": 3}).y.tolist() == [0, -1, 20]
 
 
 def test_levels_are_crossed_unless_by_lists_the_outer_one():
@@ -292,6 +312,8 @@ def test_resampling_draws_rows_or_renumbered_clusters():
         ("normal(0", "unclosed bracket.*YAML splits"),
         ("2 income", r"product with \*"),
         ("effect(1 + income)", r"effect \* "),
+        ("cumsum(income)", r"lag\(y\) \+ x"),
+        ("t > start", "key of the design"),
         ("y + 1", r"use lag\(y\)"),
         ("income[t - 1]", r"use lag\(y\)"),
         ("lag(income, -1)", "periods back"),
@@ -299,6 +321,8 @@ def test_resampling_draws_rows_or_renumbered_clusters():
         ("mean(lag(y))", "Put t among"),
         ("2 * region", "region is text"),
         ("region == 'nroth'", "Did you mean 'north'"),
+        ("case(region, north=1, suoth=2)", "value of region, 'south'. Did you mean 'suoth'"),
+        ("case(effect, one=1)", "picks by a word"),
         ("region == 1", "text is compared with a number"),
         ("income == nan", "isnan"),
         ("slopes * income", "list of 2 values"),
