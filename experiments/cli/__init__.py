@@ -12,6 +12,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from ..errors import ReplicationError, StudyError, unknown
+from .shell import as_meant
 from .usage import COMMANDS, OVERVIEW
 
 __all__ = ["main"]
@@ -30,7 +31,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
-            _dispatch(list(sys.argv[1:] if arguments is None else arguments))
+            _dispatch(as_meant(sys.argv[1:]) if arguments is None else list(arguments))
         sys.stdout.flush()
     except (StudyError, ReplicationError) as error:
         print(f"microcarlo: {error}", file=sys.stderr)
@@ -66,6 +67,8 @@ def _dispatch(words: list[str]) -> None:
     parser.add_argument("words", nargs="*", help=argparse.SUPPRESS)
     for flag, text in command.flags.items():
         parser.add_argument(f"--{flag}", action="store_true", help=text)
+    for names, (value, text) in command.options.items():
+        parser.add_argument(*names, metavar=value, help=text)
     module, _, function = command.handler.partition(":")
     given = vars(parser.parse_intermixed_args(words[1:]))
     getattr(importlib.import_module(module, __name__), function)(**given)

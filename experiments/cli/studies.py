@@ -1,6 +1,5 @@
 """`microcarlo run`, `reproduce` and `report`."""
 
-import shlex
 import sys
 from pathlib import Path
 
@@ -15,11 +14,18 @@ from ..store.folder import Store
 from ..study import catalogue
 from ..study.load import Prepared, prepare_file
 from ..study.overrides import parse_overrides
+from .config import show_settings
+from .shell import as_typed
 
 
-def run(study: str, words: list[str]) -> None:
-    prepared = prepare_file(catalogue.find_study(study), parse_overrides(words))
-    _carry_out(prepared, ["run", study, *words])
+def run(study: str, words: list[str], cfg: str | None, package: str | None, resolve: bool) -> None:
+    path, overrides = catalogue.find_study(study), parse_overrides(words)
+    if cfg is not None:
+        show_settings(path, overrides, cfg, package, resolve)
+    elif package or resolve:
+        raise StudyError("'--package' and '--resolve' go with '--cfg job'.")
+    else:
+        _carry_out(prepare_file(path, overrides), ["run", study, *words])
 
 
 def reproduce(words: list[str], quick: bool) -> None:
@@ -63,9 +69,7 @@ def show(finished: Analysis) -> None:
 def repeating(command: list[str]) -> str:
     """The command without the settings that only say where and how it ran."""
     incidental = ("out=", "jobs=", "backend=", "address=")
-    return shlex.join(
-        ["microcarlo", *(word for word in command if not word.startswith(incidental))]
-    )
+    return as_typed(["microcarlo", *(w for w in command if not w.startswith(incidental))])
 
 
 def _carry_out(prepared: Prepared, command: list[str]) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 @dataclass(frozen=True)
 class Command:
-    """`handler` is called with the `arguments`, the `flags` and the remaining `words`."""
+    """`handler` is called with the `arguments`, `flags`, `options` and the remaining `words`."""
 
     handler: str
     usage: str
@@ -13,6 +13,7 @@ class Command:
     details: str
     arguments: tuple[str, ...] = ()
     flags: dict[str, str] = field(default_factory=dict)
+    options: dict[tuple[str, ...], tuple[str, str]] = field(default_factory=dict)
 
 
 _RUNNING = """\
@@ -63,11 +64,17 @@ settings:
   out=DIR     the run's folder (results/runs/STUDY)
   dgp.NAME=V  a setting of the design; commas sweep it, as in dgp.n=100,400
   estimators.NAME.SETTING=V, and any other setting of a study file
+  GROUP=NAME  one of Hydra's options, as in dgp=static_panel or +experiment=small
 
 examples:
   microcarlo run nickell dgp.t=3,5,10 reps=500
   microcarlo run study.yaml 'estimators.ols.formula=y ~ x + I(x**2)'""",
         ("study",),
+        {"resolve": "with --cfg, fill in each ${...}"},
+        {
+            ("--cfg", "-c"): ("job", "show the study's settings, and run nothing"),
+            ("--package", "-p"): ("KEY", "with --cfg, show only this part"),
+        },
     ),
     "power": Command(
         ".power:power",

@@ -8,7 +8,7 @@ from typing import Any
 from ..errors import StudyError, unknown
 from ..store.plan import AS_WRITTEN, RECONCILED, Scenario, Settings, StudyPlan, satisfies
 from . import cells, objects, sweep
-from .changes import assign, expand_name
+from .changes import expand_name, vary
 from .designs import in_full, with_data
 from .identity import describe, digest
 from .interpolation import resolve
@@ -17,7 +17,6 @@ from .targets import Targets
 from .work import Fit, Work
 
 DEFAULT_REPS = 1000
-_VARIABLE = ("dgp", "estimators", "vars")
 
 
 def build_study(name: str, tree: Settings, folder: Path, work: Work, role: str = "") -> StudyPlan:
@@ -35,7 +34,11 @@ def build_study(name: str, tree: Settings, folder: Path, work: Work, role: str =
         fits = {}
         for label, estimator in estimators.items():
             fit = Fit.of(work.seed, design, estimator, targets, work.code)
-            mine = {k: v for k, v in own.items() if k.startswith(("vars.", f"estimators.{label}"))}
+            mine = {
+                k: v
+                for k, v in own.items()
+                if k.startswith(f"estimators.{label}") or not k.startswith("estimators.")
+            }
             work.fits.setdefault(fit.key, fit).roles[digest([role, reading, label, mine])] = label
             fits[label] = fit.key
             study.estimators.setdefault(label, fit.origin["estimator"])
@@ -45,18 +48,16 @@ def build_study(name: str, tree: Settings, folder: Path, work: Work, role: str =
         )
         return design, describe(point) | flat
 
-    base = {key: settings.get(key, {}) for key in _VARIABLE}
-    trees = [_vary(base, point, folder) for point in points]
+    trees = [vary(settings, point, folder) for point in points]
     designs, flat = zip(*map(add, [AS_WRITTEN] * len(points), points, trees), strict=True)
     if "departures" in settings:
         for point, varied, values in zip(points, trees, flat, strict=True):
             for departure in settings["departures"]:
                 if satisfies(values, departure.get("where")):
-                    varied = _vary(varied, departure.get("set", {}), folder)
+                    varied = vary(varied, departure.get("set", {}), folder)
             add(RECONCILED, point, varied)
 
     _check_names(study)
-    _check_plain(shown)
     if "published" in settings:
         study.cells += cells.published_cells(study, flat, folder)
     if "theory" in settings:
@@ -64,33 +65,22 @@ def build_study(name: str, tree: Settings, folder: Path, work: Work, role: str =
     return study
 
 
-def _vary(tree: Settings, changes: Settings, folder: Path) -> Settings:
-    for key in sorted(changes, key=lambda key: key.count(".")):
-        top, _, rest = key.partition(".")
-        if top not in _VARIABLE:
-            raise StudyError(
-                f"'{key}' cannot be swept. A swept setting starts with dgp., estimators. or vars."
-            )
-        if top == "vars" and rest not in tree["vars"]:
-            raise unknown("setting", rest, tree["vars"], prefix="vars.")
-        tree = assign(tree, key, changes[key], folder)
-    return tree
-
-
 def _objects(tree: Settings, folder: Path) -> tuple[Any, Settings, Settings]:
     """The design, the estimators, and all their settings by dotted name."""
     nodes = {"dgp": tree["dgp"]}
     nodes |= {f"estimators.{k}": v for k, v in tree["estimators"].items() if v is not None}
     nodes = {k: in_full(expand_name(node, k, folder), k, folder) for k, node in nodes.items()}
-    written = with_data(resolve(nodes["dgp"], tree), tree["estimators"], folder)
+    tree = tree | {"estimators": {k.partition(".")[2]: v for k, v in nodes.items() if k != "dgp"}}
+    tree["dgp"] = nodes["dgp"]
+    written = with_data(resolve(nodes["dgp"], tree, "dgp"), tree["estimators"], folder)
     design = objects.instantiate(written, "dgp")
     if not callable(getattr(design, "draw", None)) or isinstance(design, type):
         raise StudyError(
             "'dgp' must be a design: 'equations', an object with draw(rng), or its _target_."
         )
-    context = tree | {"dgp": describe(design)}
+    context = tree | {"dgp": design}
     estimators = {
-        path.removeprefix("estimators."): objects.instantiate(resolve(node, context), path)
+        path.removeprefix("estimators."): objects.instantiate(resolve(node, context, path), path)
         for path, node in nodes.items()
         if path != "dgp"
     }
@@ -101,7 +91,8 @@ def _objects(tree: Settings, folder: Path) -> tuple[Any, Settings, Settings]:
             raise StudyError(
                 f"'estimators.{name}' must be a function, an object with fit, or a _target_."
             )
-    described = {"vars": describe(resolve(tree["vars"], context)), "dgp": context["dgp"]}
+    variables = resolve(tree.get("vars", {}), context, "vars")
+    described = {"vars": describe(variables), "dgp": describe(design)}
     return design, estimators, dict(_flatten(described | {"estimators": describe(estimators)}))
 
 
@@ -122,13 +113,6 @@ def _truth(design: Any) -> dict[str, float]:
             f"{type(design).__name__}.truth must map parameter names to numbers ({error})."
         ) from error
     return {name: value for name, value in values.items() if math.isfinite(value)}
-
-
-def _check_plain(settings: Settings) -> None:
-    """Only the design, the estimators and `vars` are resolved, scenario by scenario."""
-    for key in ("published", "theory", "targets", "reference", "table"):
-        if "${" in str(settings.get(key)):
-            raise StudyError(f"${{...}} cannot be used in '{key}'. Write the value itself.")
 
 
 def _check_names(study: StudyPlan) -> None:

@@ -1,17 +1,33 @@
 """Change a study's settings by their dotted names."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from ..errors import unknown
+from ..errors import StudyError, unknown
 from ..store.plan import Settings
 from . import sweep
 from .files import group_option
+from .groups import is_object
+from .interpolation import MISSING
 from .objects import as_settings
 from .overrides import Override
+from .settings import VARIABLE, own_keys
 
+_SETTING = re.compile(r"(dgp|estimators\.[^.]+)\..+")
 REMOVE = object()  # as a value for `assign`
+
+
+class Option(str):
+    """The name of a swept option. `study` gives the settings under any choice of options."""
+
+    study: Callable[[Settings], Settings]
+
+    def __new__(cls, name: str, study: Callable[[Settings], Settings]) -> "Option":
+        option = super().__new__(cls, name)
+        option.study = study
+        return option
 
 
 def apply_overrides(tree: Settings, overrides: Sequence[Override], folder: Path) -> Settings:
@@ -49,32 +65,67 @@ def _check_exists(tree: Settings, override: Override) -> None:
             raise unknown("estimator", name, known)
 
 
+def vary(tree: Settings, changes: Settings, folder: Path) -> Settings:
+    """The settings of one scenario."""
+    picks = {key: value for key, value in changes.items() if isinstance(value, Option)}
+    if picks:
+        tree = next(iter(picks.values())).study({key: str(name) for key, name in picks.items()})
+    for key in sorted((key for key in changes if key not in picks), key=lambda k: k.count(".")):
+        top, _, rest = key.partition(".")
+        if top not in VARIABLE and top not in own_keys(tree):
+            raise StudyError(
+                f"'{key}' cannot be swept. A swept setting starts with dgp., estimators. or vars."
+            )
+        if top == "vars" and rest.partition(".")[0] not in tree.get("vars", {}):
+            raise unknown("setting", rest, tree.get("vars", {}), prefix="vars.")
+        tree = assign(tree, key, changes[key], folder)
+    return tree
+
+
 def assign(tree: Settings, key: str, value: Any, folder: Path) -> Settings:
     """A copy of the settings with one changed. A mapping without `_target_` is merged in."""
 
     def change(node: Any, words: list[str], path: str) -> Any:
         merging = isinstance(value, Mapping) and "_target_" not in value and node is not None
+        if isinstance(node, str) and node == MISSING:
+            if words and is_object(path):
+                raise StudyError(f"'{path}' is ???, so choose it before '{key}': {path}=NAME.")
+            node, merging = None, False
         if not words and not (merging and not isinstance(node, int | float | list)):
             return value
+        if words and words[0].isdecimal() and type(node) in (list, tuple):
+            if int(words[0]) >= len(node):
+                raise StudyError(f"'{path}' has {len(node)} values, counted from 0, so no '{key}'.")
+            return type(node)(change(dict(enumerate(node)), words, path).values())
+        if words and words[0].isdecimal() and node is None and _SETTING.fullmatch(path):
+            raise StudyError(
+                f"The study does not write out '{path}', so give it whole: {path}=[...]."
+            )
         node = as_settings(expand_name(node, path, folder), path)
         if not words:
             return node | dict(value)
-        if path == "estimators" and words[0] not in node and len(words) > 1:
-            raise unknown("estimator", words[0], node)
+        word = _key_in(node, words[0])
+        if path == "estimators" and word not in node and len(words) > 1:
+            raise unknown("estimator", word, node)
         if value is REMOVE and len(words) == 1:
-            return {name: one for name, one in node.items() if name != words[0]}
-        inner = change(node.get(words[0]), words[1:], f"{path}.{words[0]}".lstrip("."))
-        return node | {words[0]: inner}
+            return {name: one for name, one in node.items() if name != word}
+        return node | {word: change(node.get(word), words[1:], f"{path}.{word}".lstrip("."))}
 
     return dict(change(tree, key.split("."), ""))
 
 
+def _key_in(node: Mapping[Any, Any], word: str) -> Any:
+    """A mapping whose keys are numbers keeps them so."""
+    numbered = any(type(key) is int for key in node) and word.isdecimal()
+    return int(word) if numbered and word not in node else word
+
+
 def expand_name(node: Any, path: str, folder: Path) -> Any:
     """A design or an estimator may be given by the short name that `microcarlo list` shows."""
-    if not isinstance(node, str) or "${" in node:
+    if not isinstance(node, str) or "${" in node or node == MISSING:
         return node
     if path == "published":
         return {"file": node}
-    if path == "dgp" or (path.startswith("estimators.") and path.count(".") == 1):
+    if is_object(path):
         return group_option("dgp" if path == "dgp" else "estimator", node, folder)
     return node

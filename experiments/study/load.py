@@ -1,16 +1,20 @@
 """Prepare a study or a suite of studies, from a file or from settings."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from ..errors import StudyError, unknown
 from ..store.plan import Plan, Settings
-from . import catalogue, objects
+from . import catalogue, hydra_block, objects
 from .build import build_study
 from .changes import apply_overrides
-from .files import read_study
+from .choices import Chooser
+from .groups import StudyFile
 from .identity import describe
+from .interpolation import fill_in
 from .overrides import Override
 from .settings import EXECUTION, SUITE_WIDE, check_study, check_suite
 from .work import Work
@@ -31,44 +35,51 @@ def prepare_file(
     path: Path, overrides: Sequence[Override] = (), *, only: Sequence[str] = (), quick: bool = False
 ) -> Prepared:
     """`only` picks studies of a suite. `quick` takes `quick_reps` in place of `reps`."""
-    for override in overrides:
-        if override.key in SUITE_WIDE and len(override.values) > 1:
-            raise StudyError(f"'{override.key}' takes one value, and cannot be swept.")
-    tree, folder = read_study(path), path.parent.resolve()
-    builtin = catalogue.name_of(path)
-    if "studies" in tree:
-        prepared = _prepare_suite(builtin or path.stem, tree, folder, overrides, only, quick)
+    file = open_study(path, overrides)
+    builtin, folder = catalogue.name_of(path), path.parent.resolve()
+    if "studies" in file.compose({}).tree:
+        prepared = _prepare_suite(builtin or path.stem, file, overrides, only, quick)
     else:
         with objects.plugins_from(folder):
-            prepared = prepare(builtin or path.stem, _pace(tree, quick), folder, overrides)
+            chooser = Chooser(file, overrides, {}, quick)
+            prepared = _prepare(builtin or path.stem, chooser.settings(), folder)
+        overrides = chooser.overrides
         prepared.work.folders.append(str(folder))
     prepared.plan.source = {
         "study": builtin or str(path.resolve()),
-        "overrides": [[o.key, describe(o.values)] for o in overrides if o.key not in EXECUTION],
+        "overrides": [[o.key, _stored(o.values)] for o in overrides if o.key not in EXECUTION],
         "only": list(only),
     }
     return prepared
 
 
-def prepare(
-    name: str, tree: Settings, folder: Path, overrides: Sequence[Override] = ()
-) -> Prepared:
-    settings = check_study("", apply_overrides(tree, overrides, folder))
+def open_study(path: Path, overrides: Sequence[Override]) -> StudyFile:
+    for override in overrides:
+        if override.key in SUITE_WIDE and len(override.values) > 1:
+            raise StudyError(f"'{override.key}' takes one value, and cannot be swept.")
+    return StudyFile(path, {one.key: one.value for one in overrides}.get("hydra.searchpath"))
+
+
+def prepare(name: str, tree: Settings, folder: Path) -> Prepared:
+    """A study from settings that may hold objects."""
+    return _prepare(name, check_study("", fill_in(apply_overrides(tree, (), folder))), folder)
+
+
+def _prepare(name: str, settings: Settings, folder: Path) -> Prepared:
     work = Work(settings.get("seed", DEFAULT_SEED))
     plan = Plan(name, work.seed, [build_study(name, settings, folder, work)])
     return Prepared(plan, work, _execution(settings))
 
 
 def _prepare_suite(
-    name: str,
-    tree: Settings,
-    folder: Path,
-    overrides: Sequence[Override],
-    only: Sequence[str],
-    quick: bool,
+    name: str, file: StudyFile, overrides: Sequence[Override], only: Sequence[str], quick: bool
 ) -> Prepared:
+    tree, folder = file.compose({}).tree, file.path.parent.resolve()
+    overrides = hydra_block.translate(tree.pop("hydra", None), overrides)
     given = {o.key: o.value for o in overrides if o.key in SUITE_WIDE}
-    suite = check_suite("", _pace(tree, quick) | given)
+    if quick and "quick_reps" in tree:
+        tree["reps"] = tree["quick_reps"]
+    suite = check_suite("", fill_in(tree | given))
     members: dict[str, Path] = {}
     for path in (path.resolve() for entry in suite["studies"] for path in _members(entry, folder)):
         if members.setdefault(path.stem, path) != path:
@@ -84,12 +95,13 @@ def _prepare_suite(
     own = [override for override in overrides if override.key not in EXECUTION]
     for member, path in members.items():
         if member in only or not only:
-            settings = apply_overrides(_pace(shared | read_study(path), quick), own, path.parent)
-            if settings.get("seed", work.seed) != work.seed:
-                raise StudyError(
-                    f"A suite has one seed, {work.seed}. Remove the seed from '{path}'."
-                )
             with objects.plugins_from(path.parent):
+                settings = Chooser(StudyFile(path), own, shared, quick).settings()
+                if settings.get("seed", work.seed) != work.seed:
+                    raise StudyError(
+                        f"A suite has one seed, {work.seed}. Remove the seed from '{path}'."
+                    )
+                settings["seed"] = work.seed
                 plan.studies.append(build_study(member, settings, path.parent, work, role=member))
             work.folders.append(str(path.parent))
     return Prepared(plan, work, _execution(suite))
@@ -105,8 +117,11 @@ def _members(entry: str, folder: Path) -> list[Path]:
     raise StudyError(f"No study matches '{entry}'.")
 
 
-def _pace(tree: Settings, quick: bool) -> Settings:
-    return tree | {"reps": tree["quick_reps"]} if quick and "quick_reps" in tree else tree
+def _stored(value: Any) -> Any:
+    """As `describe`, but 2.0 stays 2.0, for a replay to build the same objects."""
+    if isinstance(value, list | tuple):
+        return [_stored(item) for item in value]
+    return value if isinstance(value, float) and math.isfinite(value) else describe(value)
 
 
 def _execution(settings: Settings) -> Settings:

@@ -8,10 +8,20 @@ from functools import cache
 from typing import Any
 
 from ..errors import StudyError
-from .sweep import MAX_SCENARIOS
+from .numerals import MAX_SCENARIOS, check_commas, number, values_in_range, whole
 
 # These name a file or an address, so their commas and digits mean nothing.
-_LITERAL = {"out", "published", "published.file", "published.decimal", "address"}
+_LITERAL = re.compile(r"out|address|published(\.file|\.decimal)?|hydra\.\w+\.dir")
+_LABEL = re.compile(r"(.*\.)?(base|sheet|title|reference|parameter)")  # where 01 is not 1
+_WINDOWS_PATH = re.compile(r"(\\|[A-Za-z]:|\.\.?)\\.*")
+
+
+@dataclass(frozen=True)
+class Glob:
+    """Hydra's `glob(...)`, which only a study's groups can turn into values."""
+
+    include: tuple[str, ...]
+    exclude: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -33,18 +43,21 @@ def parse_overrides(words: Iterable[str]) -> list[Override]:
 
 def _parse(word: str) -> Override:
     key, equals, text = word.partition("=")
-    if key.startswith("~"):
-        return Override(key[1:], ())
-    key = re.sub(r"^\+*(/?estimator@)?", "", key.strip())
+    key = re.sub(r"^[+~]*(/?estimator@(?=estimators\.)|/?dgp@(?=dgp$))?", "", key.strip())
+    key = re.sub(r"\[(\d+)\]", r".\1", key)
+    if word.startswith("~"):
+        return Override(key, ())
     if not equals or not key:
         raise StudyError(f"Cannot read '{word}'. A setting is written key=value, as in reps=500.")
-    if key in _LITERAL:
+    if _LITERAL.fullmatch(key):
         return Override(key, (None if text == "null" else text,))
-    return Override(key, tuple(value for part in _split(text) for value in _values(part)))
+    if _LABEL.fullmatch(key) and re.fullmatch(r"0\d+", text):
+        return Override(key, (text,))
+    return Override(key, tuple(_listed(text)))
 
 
-def _split(text: str) -> list[str]:
-    """Split at the commas that lie outside brackets and quotes."""
+def _listed(text: str) -> list[Any]:
+    """The values between the commas that lie outside brackets and quotes."""
     parts, depth = [""], 0
     for token in re.findall(r"""'[^']*'|"[^"]*"|`[^`]*`|.""", text, re.DOTALL):
         depth += (token in "([{") - (token in ")]}")
@@ -52,24 +65,40 @@ def _split(text: str) -> list[str]:
             parts.append("")
         else:
             parts[-1] += token
-    return [part.strip() for part in parts]
+    check_commas(parts)
+    return [value for part in parts for value in _values(part.strip())]
 
 
 def _values(text: str) -> list[Any]:
+    """Numbers are read as in a study file, and the rest by Hydra."""
+    if (value := number(text)) is not None:
+        return [value if whole(text) is None else whole(text)]
+    if _WINDOWS_PATH.fullmatch(text) or re.fullmatch(r"\d+(_\d+)+", text):
+        return [text]
+    if (values := values_in_range(text)) is not None:
+        return values
+    if re.fullmatch(r"\[[^\[]*\S[^\[]*\]", text):
+        return [_listed(text[1:-1])]
+    return _by_hydra(text)
+
+
+def _by_hydra(text: str) -> list[Any]:
     from hydra.errors import HydraException
 
-    if re.fullmatch(r"\d+[eE]\+?\d{1,2}", text):  # Hydra would make a float of 1e3
-        return [int(float(text))]
     try:
         override = _parser().parse_override(f"key={text}")
     except (HydraException, RecursionError):
-        if re.fullmatch(r"\[[^\[]*\]", text):  # a list of formula terms
-            return [[value for part in _split(text[1:-1]) for value in _values(part)]]
         return [text]  # a formula, a distribution, a word with an accent
     if not override.is_sweep_override():
         return [override.value()]
+    if text.startswith("glob"):
+        return [Glob(tuple(override.value().include), tuple(override.value().exclude))]
     if not (override.is_choice_sweep() or override.is_range_sweep()):
         raise StudyError(f"Cannot sweep over '{text}'. List the values, or use range(1,5).")
+    if override.is_range_sweep() and (inner := re.search(r"range\s*\([^()]*\)", text)):
+        exact = ",".join(map(str, values_in_range(inner[0]) or ()))  # as in sort(range(...))
+        if exact:
+            return _by_hydra(text.replace(inner[0], f"choice({exact})"))
     values = itertools.islice(override.sweep_iterator(), MAX_SCENARIOS + 1)
     return [getattr(value, "text", value) for value in values]
 

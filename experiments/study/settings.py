@@ -1,6 +1,7 @@
 """The settings that a study file may hold, and the check of their values."""
 
 import math
+import re
 from collections.abc import Callable, Mapping
 from numbers import Real
 from typing import Any
@@ -12,6 +13,8 @@ from ..store.vocabulary import MEASURES
 
 Check = Callable[[str, Any], Any]
 MAX_REPS = 1_000_000_000
+DEFAULTS: Settings = {"reps": 1000, "seed": 1, "level": 0.95}
+VARIABLE = ("dgp", "estimators", "vars")  # these may differ between scenarios
 
 
 def _anything(key: str, value: Any) -> Any:
@@ -176,9 +179,21 @@ _STUDY: dict[str, Check] = {
     ),
 }
 
-check_study = _block("dgp", "estimators", **_STUDY, **_ABOUT, **_SUITE)
+KNOWN = _STUDY | _ABOUT | _SUITE
 check_summary = _block(
     **{key: (_STUDY | _SUITE)[key] for key in ("level", "reference", "figures")}, null=_number()
 )
 check_suite = _block("studies", studies=_list_of(_text), **_ABOUT, **_SUITE)
 SUITE_WIDE = frozenset(_SUITE)
+
+
+def own_keys(tree: Settings) -> list[str]:
+    """Top-level settings of the user's own. One that no `${...}` refers to is a misspelling."""
+    others = [key for key in tree if key not in KNOWN and key != "studies"]
+    text = str(list(tree.values())) if others else ""
+    return [k for k in others if re.search(rf"\$\{{([\w.]+:)?[\s.]*{re.escape(str(k))}\b", text)]
+
+
+def check_study(key: str, tree: Settings) -> Settings:
+    own = dict.fromkeys(own_keys(tree), _anything)
+    return dict(_block("dgp", "estimators", **KNOWN, **own)(key, tree))

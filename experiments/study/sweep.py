@@ -9,8 +9,8 @@ from typing import Any
 from ..errors import StudyError
 from ..store.plan import Settings
 from .identity import describe, digest
+from .numerals import MAX_SCENARIOS, values_in_range
 
-MAX_SCENARIOS = 10_000
 Grid = dict[str, list[Any]]
 
 
@@ -40,6 +40,8 @@ def _axes(grid: Mapping[str, Any], prefix: str = "") -> Iterable[tuple[str, list
         if isinstance(values, Mapping) and "_target_" not in values:  # dgp: {n: [10, 40]}
             yield from _axes(values, f"{prefix}{key}.")
             continue
+        if isinstance(values, str):
+            values = values_in_range(values) or values
         if hasattr(values, "tolist"):
             values = values.tolist()
         if not isinstance(values, list | tuple | range):

@@ -4,6 +4,8 @@ import pytest
 from support.plugins import PLUGIN, STUDY
 
 from microcarlo.experiments.cli import main
+from microcarlo.experiments.study.load import prepare_file
+from microcarlo.experiments.study.overrides import parse_overrides
 
 
 class Outcome(NamedTuple):
@@ -29,6 +31,24 @@ def cli(folder, capsys):
         return outcome
 
     return run
+
+
+@pytest.fixture
+def built(folder):
+    """For each scenario of a study's text, its design and then its estimators."""
+
+    def build(study, *words, files=None):
+        for name, text in {"study.yaml": study, **(files or {})}.items():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (folder / name).write_bytes(text if isinstance(text, bytes) else text.encode())
+        build.prepared = prepare_file(folder / "study.yaml", parse_overrides(words))
+        fits = build.prepared.work.fits
+        scenarios = [
+            [fits[k] for k in s.fits.values()] for s in build.prepared.plan.studies[0].scenarios
+        ]
+        return [(some[0].design, *(fit.estimator for fit in some)) for some in scenarios]
+
+    return build
 
 
 @pytest.fixture

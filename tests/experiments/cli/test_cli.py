@@ -310,4 +310,4 @@ def test_each_study_of_a_suite_has_the_plug_in_beside_it(cli, refused, folder):
 
 def test_a_reference_is_refused_where_it_would_not_be_resolved(refused):
     Path("study.yaml").write_text(STUDY + "targets: {twice: '${dgp.n} * mu'}")
-    assert "cannot be used in 'targets'" in refused(*RUN)
+    assert "is swept, so 'targets' cannot refer" in refused(*RUN)
