@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from numbers import Real
 
 import numpy as np
@@ -36,10 +37,12 @@ class Limits:
 
     def sides(self, y: Floats) -> Floats:
         """-1 where y is at or below the lower limit, 1 at or above the upper, and 0 between."""
+        y = self._snapped(y)
         return np.subtract(y >= self.upper, y <= self.lower, dtype=float)
 
     def censor(self, y: Floats, outcome: str) -> tuple[Floats, Floats]:
         """The outcome held within the limits, and its `sides`."""
+        y = self._snapped(y)
         sides = self.sides(y)
         inside = y.compress(sides == 0)
         if not len(inside):
@@ -58,6 +61,18 @@ class Limits:
                 f"Only values {self} are used as they stand; check lower= and upper=."
             )
         return held, sides
+
+    def _snapped(self, y: Floats) -> Floats:
+        """A limit of 2.3 that was ever stored in single precision is 2.29999995: put it back."""
+        for stored, limit in self._in_single_precision:
+            y = np.where(y == stored, limit, y)
+        return y
+
+    @cached_property
+    def _in_single_precision(self) -> list[tuple[float, float]]:
+        limits = [limit for limit in (self.lower, self.upper) if 1e-30 < abs(limit) < 1e30]
+        pairs = [(float(np.float32(limit)), limit) for limit in limits]
+        return [(stored, limit) for stored, limit in pairs if stored != limit]
 
     def __str__(self) -> str:
         words = [

@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from ..core.data.frame import Remarks
 from ..core.data.sample import Sample
 from ..core.errors import SpecificationError
 from ..core.estimator import Estimator
@@ -105,6 +106,10 @@ class LongModel(Estimator):
         **details: Any,
     ) -> ChoiceResult:
         null = -float(np.log(sets.choosers.sizes).sum())  # all alternatives equally likely
+        if any(name.startswith(f"{label}:") for name in maximum.names for label in sets.labels):
+            sample.frame.remarks["outcome"] = Remarks(
+                (), {str(self.alternative): sets.labels[sets.base]}
+            )
         result = self._likelihood_result(
             sample,
             maximum,

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 from scipy import special
 
+from ..core.data.frame import Remarks
 from ..core.estimator import Estimator, named
 from ..core.fitting.basis import Basis
 from ..core.fitting.likelihood import Likelihood, Point, maximise
@@ -66,6 +67,7 @@ class MultinomialLogit(Estimator):
         if _probabilities(base, basis.columns, maximum.params).min() < 1e-8:
             refuse()
 
+        sample.frame.remarks["outcome"] = Remarks((), {sample.outcome: outcome.labels[base]})
         tests = {}
         if self.iia != ():
             tests = iia_tests(as_sets(basis.columns), maximum, self.iia, sample.clusters)

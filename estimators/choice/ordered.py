@@ -186,7 +186,7 @@ def _start(slopes: Basis, outcome: Categories, latent: Latent) -> Floats:
 def _check_order(sample: Sample) -> None:
     """Text sorts as "high", "low", "medium", which would give a wrong fit that looks right."""
     name, levels = sample.outcome, sample.levels
-    if sample.frame.categories(name) is not None and sample.frame.data[name].dtype.ordered:
+    if sample.formula.outcome.is_ordered(sample.frame):
         return
     if not all(isinstance(level, int | float) for level in levels) or sorted(levels) != [*levels]:
         raise DataError(

@@ -98,13 +98,19 @@ class Estimator:
         """Clustered errors default to clustering by entity."""
         return self.cluster or (self.entity if self.cov_kind in CLUSTERED else None)
 
+    @property
+    def _absorbed(self) -> tuple[str, ...]:
+        """The columns whose groups have fixed effects that the fit sweeps out."""
+        return ()
+
     def _frame(self, data: "Data | Frame") -> Frame:
         """Index the data. A first step is handed its caller's frame, so their rows line up."""
         return data if isinstance(data, Frame) else Frame(data, self.entity, self.time)
 
     def _sample(self, data: "Data | Frame", **options: Any) -> Sample:
         """The complete rows for this estimator's formula; see `select` for the options."""
-        return select(self._frame(data), self.formula, cluster=self.cluster_column, **options)
+        frame, cluster = self._frame(data), self.cluster_column
+        return select(frame, self.formula, cluster=cluster, absorbed=self._absorbed, **options)
 
     def _result(
         self,
@@ -131,6 +137,9 @@ class Estimator:
         if "loglik" in details.get("stats", ()):
             usual["fingerprint"] = Fingerprint.of(sample)
         details = usual | {"cov_type": cov_type} | details
+        if sample.frame.remarks:
+            notes, details["bases"] = sample.remarks(details["outcome"])
+            details["notes"] = (*notes, *details.get("notes", ()))
         result = Result(type(self).__name__, tuple(names), values, covariance, **details)
         return restated(result, bases)
 

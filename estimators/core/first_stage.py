@@ -10,7 +10,7 @@ from .data.formula import INTERCEPT, parse_formula, parse_terms
 from .data.sample import Sample
 from .errors import IdentificationError, SpecificationError, quoted
 from .fitting.basis import Basis
-from .instruments import Instrumented, require_enough, require_excluded, term_columns
+from .instruments import Instrumented, require_enough, require_excluded, term_columns, uncrossed
 from .numerics.algebra import cholesky, require_full_rank
 from .types import Data, Floats
 
@@ -97,7 +97,7 @@ class ControlFunction(Instrumented):
         instruments = _names(self.instruments)
         if not self._endogenous or not instruments:
             raise SpecificationError("The settings endogenous= and instruments= are required.")
-        require_excluded(instruments, parse_formula(self.formula).regressors.names)
+        require_excluded(uncrossed(self.instruments), parse_formula(self.formula).regressors.names)
 
     @property
     def _endogenous(self) -> tuple[str, ...]:
@@ -106,6 +106,10 @@ class ControlFunction(Instrumented):
         return tuple(
             terms[j] for name in listed for j in term_columns((name,), terms, "endogenous")
         )
+
+    def _exogenous_columns(self, names: tuple[str, ...]) -> list[int]:
+        endogenous = self._endogenous
+        return [j for j, name in enumerate(names) if not _involves(name, endogenous)]
 
     def _first_stage(self, data: Data, *, binary: bool = False) -> tuple[Sample, Basis, FirstStage]:
         """The sample, the basis of its regressors, and the first stage."""

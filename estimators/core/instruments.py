@@ -2,14 +2,17 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import lru_cache
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from .data.formula import parse_formula, parse_terms
-from .data.sample import Sample
+from .data.frame import Frame, Remarks
+from .data.redundancy import redundant_instruments
+from .data.sample import INSTRUMENTS, Sample
 from .errors import SpecificationError, quoted, suggestion, warn
 from .estimator import Estimator
+from .types import Data
 
 
 @dataclass(frozen=True)
@@ -47,12 +50,44 @@ class Instrumented(WithEndogenous):
                 "instrument, as endogenous=['x']."
             )
 
+    def _sample(self, data: "Data | Frame", **options: Any) -> Sample:
+        """The sample, less the instruments that add nothing."""
+        sample = super()._sample(data, **options)
+        if (given := sample.extra.get(INSTRUMENTS)) is None or not given.names:
+            return sample
+        exogenous = self._exogenous_columns(sample.names)
+        needed = len(term_columns(self.endogenous, sample.names, "endogenous"))
+        require_excluded(uncrossed(self.instruments), sample.names)
+        spare = redundant_instruments(given, sample.regressors, exogenous, needed, sample.frame)
+        sample.frame.remarks.pop(INSTRUMENTS, None)
+        if not spare:
+            return sample
+        names = [given.names[j] for j in spare]
+        note = f"Left out as redundant instruments: {quoted(names)}."
+        sample.frame.remarks[INSTRUMENTS] = Remarks((note,))
+        kept = given.only([j for j in range(len(given.names)) if j not in spare])
+        return replace(sample, extra={**sample.extra, INSTRUMENTS: kept})
+
+    def _exogenous_columns(self, names: tuple[str, ...]) -> list[int]:
+        """The positions of the regressors that instrument themselves."""
+        endogenous = term_columns(self.endogenous, names, "endogenous")
+        return [j for j in range(len(names)) if j not in endogenous]
+
     def _instrumented_columns(self, names: tuple[str, ...], sample: Sample) -> tuple[int, ...]:
         """As `_endogenous_columns`, once the terms in `sample["instruments"]` prove enough."""
         endogenous = [names[j] for j in term_columns(self.endogenous, names, "endogenous")]
         require_excluded(sample["instruments"].names, (*names, sample.outcome))
         require_enough(sample["instruments"].names, endogenous)
         return self._endogenous_columns(names)
+
+
+@lru_cache(maxsize=256)
+def uncrossed(instruments: str | tuple[str, ...]) -> list[str]:
+    """The terms, but for those that are part of another, as `w` is in `w * C(q)`."""
+    terms = parse_terms(instruments)
+    parts = [{factor.text for factor in factors} for factors in terms.products]
+    pairs = zip(terms.names, parts, strict=True)
+    return [name for name, own in pairs if own and not any(own < other for other in parts)]
 
 
 def require_excluded(instruments: Sequence[str], formula: Sequence[str]) -> None:

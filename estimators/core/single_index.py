@@ -47,11 +47,11 @@ class Index:
         cov = Step(self.rows, influence, np.eye(len(free))).cov(
             sample.frame, sample.cluster, small_sample=small_sample
         )
-        stats, notes = {}, []
+        stats, (notes, bases) = {}, sample.remarks(sample.outcome)
         if self.anchor is not None and self.width is not None:
             sign = float(self.coefficients[self.anchor])
             stats = {"sign": sign, "width": self.width}
-            notes = [f"The coefficient of '{sample.names[self.anchor]}' is fixed at {sign:g}."]
+            notes += (f"The coefficient of '{sample.names[self.anchor]}' is fixed at {sign:g}.",)
         return IndexResult(
             estimator,
             tuple(sample.names[j] for j in free),
@@ -62,7 +62,8 @@ class Index:
             dropped=sample.dropped,
             cov_type="robust" if sample.cluster is None else f"clustered by {sample.cluster}",
             stats=stats,
-            notes=tuple(notes),
+            notes=notes,
+            bases=bases,
             influence=influence,
             rows=self.rows if sample.frame.order is None else sample.frame.order[self.rows],
         )

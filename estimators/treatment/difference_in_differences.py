@@ -57,9 +57,13 @@ class DifferenceInDifferences(Regression):
     def cluster_column(self) -> str | None:
         return self.cluster or (self.entity or self.group if self.cov_kind in CLUSTERED else None)
 
+    @property
+    def _absorbed(self) -> tuple[str, ...]:
+        return str(self.entity or self.group), str(self.time)
+
     @named
     def fit(self, data: Data) -> Result:
-        unit, time = str(self.entity or self.group), str(self.time)
+        unit, time = self._absorbed
         sample = self._sample(data, intercept=False, columns=[unit, time])
         treated = self._treated(sample)
         dates = sample.frame[time][sample.rows]

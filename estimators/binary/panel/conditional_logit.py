@@ -30,6 +30,10 @@ class ConditionalLogit(Maximising):
 
     requires = ("entity",)
 
+    @property
+    def _absorbed(self) -> tuple[str, ...]:
+        return (str(self.entity),)
+
     @named
     def fit(self, data: Data) -> Result:
         sample = self._sample(data, intercept=False)

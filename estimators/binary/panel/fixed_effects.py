@@ -33,6 +33,10 @@ class DummyVariableModel(Maximising):
     requires = ("entity",)
     link: ClassVar[Link]
 
+    @property
+    def _absorbed(self) -> tuple[str, ...]:
+        return (str(self.entity),)
+
     @named
     def fit(self, data: Data) -> Result:
         sample = self._sample(data, intercept=False)

@@ -48,7 +48,9 @@ class PooledBinaryModel(BinaryModel, WithEntityTerms):
         except EstimationError as error:
             found["dynamic_completeness"] = str(error)
         response = partial(self.link.probability, held=terms.values)
-        return replace(result, notes=notes, response=response, **findings(found, beside=result))
+        return replace(
+            result, notes=result.notes + notes, response=response, **findings(found, beside=result)
+        )
 
     def _completeness(self, sample: Sample, params: Floats) -> HypothesisTest:
         lagged = sample.panel.lag(sample.y - self.link.cdf(sample.x @ params))

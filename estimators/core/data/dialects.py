@@ -38,7 +38,7 @@ _FUNCTIONS = {
     "GroupedLogit or GroupedProbit, with trials=": "cbind",
 }
 _OURS = {theirs: ours for ours, names in _FUNCTIONS.items() for theirs in names.split()}
-_CONSTANTS = {"TRUE": "True", "FALSE": "False", "NA": "np.nan"}
+_CONSTANTS = {"TRUE": "True", "FALSE": "False", "T": "True", "F": "False", "NA": "np.nan"}
 _SYNTAX = {
     r"#": "Write a:b for Stata's a#b, a*b for a##b, C(g) for i.g, and I(x**2) for c.x#c.x.",
     r"%in%": "Write I(g.isin([1, 2])) for g %in% c(1, 2).",
@@ -47,7 +47,9 @@ _SYNTAX = {
     r"\w\$\w": "Name a column alone, without its data frame.",
     r"\b[LFlf]\(\d+/\d+\)\.|\b(lag|lead)\([^()]*\d:\d": "Write each lag: lag(y) + lag(y, 2).",
     r"(~|\+)\s*\.\s*($|[-+])": "List the regressors: '.' does not stand for all the columns.",
-    r"\b\d+\.[A-Za-z_]": "Write I(g == 2) for Stata's 2.g.",
+    r"\sif\s(?!.*\selse\s)": "Choose the rows in the data, as in data[data.g == 1].",
+    r"^[^~]*$": "Write the outcome, then ~, then the regressors joined by +.",
+    r"\^|\*\*(?!\s*\d)": "Write a power inside I(), as in I(x**2).",
     r"\bas\.\w+\(|\bis\.na\(": "Write C(g) for as.factor(g), and np.isnan(x) for is.na(x).",
 }
 
@@ -62,17 +64,25 @@ def refuse_other_meanings(formula: str) -> None:
         base = formula[start : power.start()]
         # (a + b)^2 is, here as in R, both terms and their interaction.
         crossing = base[:1] == "(" and "+" in top[start : power.start()]
-        if power[1] == "^" if inside_call else not crossing:
+        # In a call, ^ before a bracket may be Python's "exclusive or", which the values will show.
+        if (power[1] == "^" and power[2] != "(") if inside_call else not crossing:
             exponent = "(...)" if power[2] == "(" else power[2]
             raise SpecificationError(
                 f"'{base}{power[1]}{exponent}' is not a power in the formula '{formula}'. "
                 f"Write I({base}**{exponent})."
             )
-    for product in re.finditer(r"(?<![\w.])(?=([\w.]+)\s*[*:]\s*([\w.]+)(?![\w.(]))", top):
+    operand = r"([\w.]+(?:\(_*\))?)"
+    for product in re.finditer(rf"(?<![\w.])(?={operand}\s*[*:]\s*{operand}(?![\w.(]))", top):
         one, other = (formula[slice(*product.span(side))] for side in (1, 2))
         if one == other:
             raise SpecificationError(
                 f"'{one}' times itself is just '{one}' in a formula. Write I({one}**2)."
+            )
+    for found in re.finditer(r"(?<![\w.])([A-Za-z_]+)\d+\s*-\s*(\1\d+)(?![\w.(])", top):
+        if len(re.findall(rf"\b{found[2]}\b", top)) == 1 and "~" not in top[found.end() :]:
+            raise SpecificationError(
+                f"'{found[0]}' is neither a range of columns nor a difference in a formula. "
+                f"Join the columns with +, or write I({found[0]})."
             )
     if "~" in top:
         left = top[: top.index("~")]
@@ -83,6 +93,18 @@ def refuse_other_meanings(formula: str) -> None:
     if scaled := re.search(rf"[\w.)]+\s*[*/]\s*{number}|(?<![*^]){number}\s*[*/]\s*\w+", top):
         term = formula[_operand_start(bare, scaled.start() + 1) : scaled.end()]
         raise SpecificationError(f"For arithmetic in a formula, write I({term}).")
+
+
+def idle_subtractions(formula: str) -> tuple[str, ...]:
+    """Notes on each `- z` that removes no term, and so was probably meant as arithmetic."""
+    top = _blank_calls(_blank_quotes(formula))
+    words = re.findall(r"[\w.]+", formula)
+    spans = [found.span(1) for found in re.finditer(r"-\s*([\w.]+)\s*(?=[-+)]|$)", top)]
+    return tuple(
+        f"'- {name}' does nothing: it would remove a term. For a difference, write I(x - {name})."
+        for name in (formula[slice(*span)] for span in spans)
+        if name not in ("0", "1") and words.count(name) == 1
+    )
 
 
 def syntax_hint(formula: str) -> str:
@@ -107,7 +129,9 @@ def unknown_column(name: str, known: Iterable[object]) -> str:
     known = list(known)
     if (ours := _stata_term(str(name))) is not None:
         return f"Unknown column '{name}'. For Stata's {name}, write {ours}."
-    if name in _CONSTANTS:
+    if name == "_cons":
+        return "Unknown column '_cons'. A formula has an intercept unless it starts with 0 +."
+    if name in _CONSTANTS and name.lower() not in known:
         return f"Unknown column '{name}'. For R's {name}, write {_CONSTANTS[name]}."
     if dotted := [one for one in map(str, known) if one.startswith(f"{name}.")]:
         return f"Unknown column '{name}'. Inside a function, write `{dotted[0]}` in backticks."
@@ -128,11 +152,11 @@ def is_stata_term(name: str) -> bool:
 
 def _stata_term(name: str) -> str | None:
     prefix, _, rest = name.partition(".")
-    found = re.fullmatch(r"(i?bn?|i|c)(\d*)|((?:[lfds]\d*)+)", prefix.lower())
+    found = re.fullmatch(r"(i?bn?|i|c|(?=\d))(\d*)|((?:[lfds]\d*)+)", prefix.lower())
     if found is None or not rest:
         return None
     term = _stata_term(rest) or rest
-    if found[1]:
+    if found[3] is None:
         base = f", Treatment({found[2]})" if found[2] and "b" in found[1] else ""
         if found[2] and not base:
             return f"I({term} == {found[2]})"

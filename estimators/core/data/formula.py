@@ -8,7 +8,7 @@ from typing import Any
 
 from ..errors import SpecificationError
 from .coding import INTERCEPT
-from .dialects import refuse_other_meanings, syntax_hint
+from .dialects import idle_subtractions, refuse_other_meanings, syntax_hint
 from .terms import Factor, Matrix, Terms
 
 __all__ = [
@@ -25,10 +25,11 @@ __all__ = [
 
 @dataclass(frozen=True, eq=False)
 class Formula:
-    """`outcome ~ regressors`."""
+    """`outcome ~ regressors`, with notes on what may not mean what it seems to."""
 
     outcome: Factor
     regressors: Terms
+    notes: tuple[str, ...] = ()
 
 
 @lru_cache(maxsize=1024)
@@ -42,7 +43,7 @@ def parse_formula(text: str) -> Formula:
     outcome = _compile(parsed.lhs).products[0]
     if len(outcome) != 1:
         raise SpecificationError(f"The formula '{text}' must have one outcome before the ~.")
-    return Formula(outcome[0], _compile(parsed.rhs))
+    return Formula(outcome[0], _compile(parsed.rhs), idle_subtractions(text))
 
 
 def parse_terms(terms: str | Sequence[str]) -> Terms:

@@ -2,7 +2,8 @@
 
 import copy
 from collections import ChainMap
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,8 +24,8 @@ __all__ = ["Frame", "Remarks", "missing"]
 class Remarks(NamedTuple):
     """What a result should say of the way that some terms were coded."""
 
-    notes: tuple[str, ...]
-    bases: Mapping[str, str]
+    notes: tuple[str, ...] = ()
+    bases: Mapping[str, str] = MappingProxyType({})
 
 
 class Frame:
@@ -32,7 +33,7 @@ class Frame:
 
     With `entity`, rows are sorted by entity and time, and rows that lack either are left out.
     `order` then holds each row's position in the data given, or None if nothing moved.
-    `remarks` has an entry for each formula that was last read with something to remark on.
+    `remarks` holds what a result should say of each formula, or other part, as it was last read.
     """
 
     def __init__(self, data: Data, entity: str | None = None, time: str | None = None) -> None:
@@ -41,7 +42,7 @@ class Frame:
         self._panel: Panel | None = None
         self._columns: dict[str, NDArray[Any]] = {}
         self.declared: dict[str, Declared] = {}
-        self.remarks: dict[str, Remarks] = {}
+        self.remarks: dict[Hashable, Remarks] = {}
         lengths = (len(self.data[name]) for name in self.data if np.ndim(self.data[name]))
         self.size = self.size_given = len(data) if hasattr(data, "iloc") else next(lengths, 0)
         if not self.size:

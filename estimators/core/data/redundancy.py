@@ -1,5 +1,6 @@
 """Columns that add nothing: dummies and instruments are left out, and other regressors refused."""
 
+import zlib
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -18,6 +19,7 @@ Sweep = Callable[[Floats], Floats]
 _CLEARLY_DISTINCT = 1e-8  # of a column's sum of squares, which cross-products can still resolve
 _ROUNDING = 1e-11  # of a column's length
 _NUDGE = 2.0**-10
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)  # a product with it scrambles the high bits
 
 
 def without_redundant_dummies(
@@ -31,25 +33,30 @@ def without_redundant_dummies(
     design = matrix.design
     assert design is not None
     layout, x = design.layout, matrix.values
+    if not design.levels:
+        return matrix, ()
+    dummies, owners = layout.dummies, layout.terms
+    if design.kept is not None:
+        dummies, owners = dummies[design.kept], owners[design.kept]
     left = x if sweep is None else sweep(x)
     first = int(sweep is not None and matrix.names[:1] == (INTERCEPT,))
-    if not layout.dummies.any() or _clearly_distinct(left[:, first:], None if sweep is None else x):
+    if _clearly_distinct(left[:, first:], None if sweep is None else x):
         return matrix, ()
-    lone = np.bincount(layout.terms)[layout.terms] == 1
-    plain = ~layout.dummies & (np.array(matrix.names) != INTERCEPT)
-    order = np.argsort(2 * plain + (lone & layout.dummies), kind="stable")[first:]
+    lone = np.bincount(owners)[owners] == 1
+    plain = ~dummies & (np.array(matrix.names) != INTERCEPT)
+    order = np.argsort(2 * plain + (lone & dummies), kind="stable")[first:]
     lengths = np.linalg.norm(x, axis=0)
     spare = order[_dependent(left[:, order], lengths[order])]
     if plain[spare].any() and len(x) > len(order) - (~plain[spare]).sum():
         column = spare[plain[spare]][0]
         others = [j for j in order[: list(order).index(column)] if j not in spare]
-        if layout.dummies[partners := _partners(left, column, others, lengths)].any():
-            terms = dict.fromkeys(design.terms.names[j] for j in layout.terms[partners])
+        if dummies[partners := _partners(left, column, others, lengths)].any():
+            terms = dict.fromkeys(design.terms.names[j] for j in owners[partners])
             raise IdentificationError(
                 f"'{matrix.names[column]}' is collinear with {quoted(terms)}, so its effect is "
                 "not identified. Drop it, or one of those."
             )
-    if not len(spare := np.sort(spare[layout.dummies[spare]])):
+    if not len(spare := np.sort(spare[dummies[spare]])):
         return matrix, ()
     _require_bases(design, x, spare)
     names = [matrix.names[j] for j in spare]
@@ -60,64 +67,90 @@ def without_redundant_dummies(
     return matrix.only(sorted(set(range(x.shape[1])) - set(spare))), (note,)
 
 
-def without_redundant_instruments(
-    instruments: Matrix, exogenous: Floats, sweep: Sweep | None = None
-) -> tuple[Matrix, tuple[str, ...]]:
-    """The instruments less those that the exogenous regressors and earlier ones determine."""
-    z, count = np.concatenate([exogenous.T, instruments.values.T]).T, exogenous.shape[1]
-    left = z if sweep is None else sweep(z)
-    if len(z) <= count or _clearly_distinct(left, None if sweep is None else z):
-        return instruments, ()
-    spare = _dependent(left, np.linalg.norm(z, axis=0)) - count
-    if not len(spare := spare[spare >= 0]):
-        return instruments, ()
-    note = f"Left out as redundant instruments: {quoted(instruments.names[j] for j in spare)}."
-    return instruments.only(sorted(set(range(len(instruments.names))) - set(spare))), (note,)
+def redundant_instruments(
+    instruments: Matrix, regressors: Matrix, exogenous: Sequence[int], needed: int, frame: Frame
+) -> list[int]:
+    """Those that the exogenous regressors and earlier instruments determine.
+
+    It is an error if that leaves fewer than are `needed`.
+    """
+    own, count = list(exogenous), len(exogenous)
+    z = np.concatenate([regressors.values.T[own], instruments.values.T]).T
+    if len(z) <= z.shape[1] and not (instruments.design and instruments.design.levels):
+        return []  # the fit says that there are too few rows
+    spare = [] if _clearly_distinct(z, None) else _dependent(z, np.linalg.norm(z, axis=0)).tolist()
+    if any(declared.precision for declared in frame.declared.values()):
+        errors = np.hstack([_rounding(regressors, frame)[:, own], _rounding(instruments, frame)])
+        kept = [j for j in range(z.shape[1]) if j not in spare]
+        while (blurred := _first_blurred(z[:, kept], errors[:, kept])) is not None:
+            spare.append(kept.pop(blurred))
+    found = sorted(j - count for j in spare if j >= count)
+    if len(instruments.names) - len(found) < needed <= len(instruments.names):
+        names, column = [*(regressors.names[j] for j in own), *instruments.names], found[0] + count
+        earlier = [j for j in range(column) if j not in spare]
+        partners = _partners(z, column, earlier, np.linalg.norm(z, axis=0), 1e-5)
+        what = f"is collinear with {quoted(names[j] for j in partners)}"
+        raise IdentificationError(
+            f"'{names[column]}' {what if len(partners) else 'has no variation in the rows used'}, "
+            "which leaves too few instruments."
+        )
+    return found
 
 
-def rounding(matrix: Matrix, frame: Frame) -> Floats | None:
+def require_distinct(matrix: Matrix, frame: Frame, sweep: Sweep | None = None) -> None:
+    """Refuse a column that differs from a combination of others only by how it was rounded."""
+    coarse = any(declared.precision for declared in frame.declared.values())
+    if not coarse or not (errors := _rounding(matrix, frame)).any():
+        return
+    first = int(sweep is not None and matrix.names[:1] == (INTERCEPT,))
+    x, names = matrix.values[:, first:], matrix.names[first:]
+    left, lengths = x if sweep is None else sweep(x), np.linalg.norm(x, axis=0)
+    if len(x) <= x.shape[1] or len(_dependent(left, lengths)):
+        return  # the fit says what is wrong
+    if (column := _first_blurred(left, errors[:, first:])) is not None:
+        partners = [names[j] for j in _partners(left, column, range(column), lengths, 1e-3)]
+        raise IdentificationError(
+            f"'{names[column]}' is collinear with {quoted(partners) or 'the effects'}, to the "
+            "precision that the data were stored in. Drop one of these regressors."
+        )
+
+
+def _rounding(matrix: Matrix, frame: Frame) -> Floats:
     """How far the columns may be off, for having been stored in less than double precision.
 
     Each such variable is moved by its rounding error and the columns are built again, so that a
     variable and its square move together. Whole numbers, such as years, were stored exactly.
     """
     assert matrix.design is not None
-    moved, generator = {}, None
-    for name in matrix.design.terms.variables:
-        if name in frame.declared and (precision := frame.declared[name].precision) is not None:
-            values, generator = frame[name], generator or np.random.default_rng(0)
+    terms, moved = matrix.design.terms, {}
+    coded = {name for text in matrix.design.levels for _, name in terms.factors[text].variables}
+    for name in set(terms.variables) & frame.declared.keys() - coded:
+        if (precision := frame.declared[name].precision) is not None:
+            values = frame[name]
             with np.errstate(all="ignore"):
                 error = np.abs(np.spacing(values.astype(precision))).astype(float) / 2
                 exact = np.isnan(error) | ((values == np.rint(values)) & (error <= 0.5))
             if not exact.all():
-                sign = generator.choice([-_NUDGE, _NUDGE], len(values))
+                # The direction goes by the value, so that it does not depend on the order of rows.
+                bits = (values.view(np.uint64) >> 29) + zlib.crc32(name.encode())
+                sign = np.where((bits * _GOLDEN) >> 63, _NUDGE, -_NUDGE)
                 nudged = values + np.where(np.isnan(error) | (values == 0), 0, sign * error)
                 moved[name] = nudged.clip(np.nanmin(values), np.nanmax(values))
-    factors = matrix.design.terms.factors
-    coded = {name for text in matrix.design.levels for _, name in factors[text].variables}
-    if not (moved := {name: values for name, values in moved.items() if name not in coded}):
-        return None
+    if not moved:
+        return np.zeros(matrix.values.shape)
     errors = np.nan_to_num(matrix.at(frame.with_columns(moved)) - matrix.values) / _NUDGE
     # A step such as I(x > 2) jumps, which is no rounding error.
     return np.where(np.abs(errors) > 0.01 * np.abs(matrix.values).max(axis=0), 0.0, errors)
 
 
-def require_distinct(matrix: Matrix, errors: Floats, sweep: Sweep | None = None) -> None:
-    """Refuse a column that differs from a combination of others by no more than these `errors`."""
-    first = int(sweep is not None and matrix.names[:1] == (INTERCEPT,))
-    x, names = matrix.values[:, first:], matrix.names[first:]
-    left, lengths = x if sweep is None else sweep(x), np.linalg.norm(x, axis=0)
-    if len(x) <= x.shape[1] or len(_dependent(left, lengths)):
-        return  # the fit says what is wrong
+def _first_blurred(x: Floats, errors: Floats) -> int | None:
+    """The first column whose own variation is within a few times what these errors could give."""
+    if not x.shape[1]:
+        return None
     # Column j of the inverse makes a unit vector from columns 0 to j.
-    root = lapack.dtrtri(np.linalg.qr(left, mode="r"))[0]
-    if (blurred := np.linalg.norm(errors[:, first:] @ root, axis=0) > 0.2).any():
-        column = int(blurred.argmax())
-        partners = [names[j] for j in _partners(left, column, range(column), lengths, 1e-3)]
-        raise IdentificationError(
-            f"'{names[column]}' is collinear with {quoted(partners) or 'the effects'}, to the "
-            "precision that the data were stored in. Drop one of these regressors."
-        )
+    root = lapack.dtrtri(np.linalg.qr(x, mode="r"))[0]
+    blurred = np.linalg.norm(errors @ root, axis=0) > 0.2
+    return int(blurred.argmax()) if blurred.any() else None
 
 
 def _clearly_distinct(x: Floats, before: Floats | None) -> bool:
@@ -157,6 +190,6 @@ def _require_bases(design: Design, x: Floats, spare: Ints) -> None:
     """With a listed base level absent, leaving out a dummy would rename every contrast."""
     for text, base in design.layout.bases.items():
         if text in design.terms.names:
-            own = design.layout.terms == design.terms.names.index(text)
+            own = design.layout.terms[design.columns] == design.terms.names.index(text)
             if own[spare].any() and x[:, own].any(axis=1).all():
                 raise DataError(f"The base level '{base}' of '{text}' is not in the rows used.")

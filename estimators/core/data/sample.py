@@ -1,7 +1,7 @@
 """The estimation sample: a formula's outcome and regressors, on the rows that have them all."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -17,7 +17,7 @@ from .expressions.values import Values
 from .formula import Formula, Matrix, parse_formula, parse_terms
 from .frame import Frame, Remarks, missing
 from .panel import Panel
-from .redundancy import Sweep, require_distinct, rounding, without_redundant_dummies
+from .redundancy import Sweep, require_distinct, without_redundant_dummies
 from .terms import Evaluated
 from .transforms import absorb
 
@@ -89,6 +89,30 @@ class Sample:
             )
         return first
 
+    def remarks(self, outcome: str) -> Remarks:
+        """Those on all that was read from the frame, for a result that has this outcome."""
+        notes: dict[str, str] = {}
+        bases: dict[str, str] = {}
+        parts = [
+            (part.outcome.text if isinstance(part, Formula) else outcome, remarks)
+            for part, remarks in self.frame.remarks.items()
+        ]
+        for equation, remarks in sorted(parts, key=lambda part: part[0] != outcome):
+            for note in remarks.notes:
+                where = "" if equation == outcome else f"In the equation for '{equation}': "
+                notes.setdefault(note, where + note)
+            for factor, base in remarks.bases.items():
+                bases[factor if bases.get(factor, base) == base else f"{equation}:{factor}"] = base
+        return Remarks(tuple(notes.values()), bases)
+
+    def without_dummies_lost_in(self, sweep: Sweep) -> "Sample":
+        """The sample less the dummies that are redundant once its columns are so transformed."""
+        x, notes = without_redundant_dummies(self.regressors, sweep)
+        if not notes:
+            return self
+        self.frame.remarks["transformed"] = Remarks(notes)
+        return replace(self, regressors=x)
+
     def require_binary(self) -> None:
         """Refuse an outcome that is not 0 or 1, or that never varies."""
         ones = self.y == 1
@@ -123,6 +147,8 @@ def select(
     """
     parsed = parse_formula(formula)
     outcome = parsed.outcome.single(Scope(frame, {})) if categorical else None
+    if outcome is not None and parsed.outcome.code and not outcome.is_categorical:
+        outcome = Values(outcome.numbers(), outcome.name)  # a comparison's categories are 0 and 1
     y = parsed.outcome.evaluate(frame) if outcome is None else outcome.filled()
     regressors = parsed.regressors.evaluate(frame)
     others = {key: parse_terms(terms).evaluate(frame) for key, terms in (extra or {}).items()}
@@ -153,8 +179,10 @@ def select(
         matrices[key] = matrix = matrix.without_intercept()
         if not part.finite:
             _require_finite(matrix.values, matrix.names)
-    if regressors.others or frame.declared:
-        x = _reviewed(formula, regressors, x, sweeping(frame, kept, absorbed))
+        if part.others and key != INSTRUMENTS and matrix.design is not None:
+            frame.remarks[key] = Remarks((), matrix.design.layout.bases)
+    if regressors.others or frame.declared or parsed.notes:
+        x = _reviewed(parsed, regressors, x, sweeping(frame, kept, absorbed))
     dropped += frame.size_given - frame.size
     x = x if intercept else x.without_intercept()
     return Sample(frame, parsed, y, x, matrices, kept, int(dropped), cluster, levels)
@@ -167,20 +195,21 @@ def sweeping(frame: Frame, rows: Ints | None, columns: Sequence[str]) -> Sweep |
     return lambda x: absorb(x, *(frame.groups(name, rows) for name in columns)).values
 
 
-def _reviewed(formula: str, regressors: Evaluated, x: Matrix, sweep: Sweep | None) -> Matrix:
+def _reviewed(formula: Formula, regressors: Evaluated, x: Matrix, sweep: Sweep | None) -> Matrix:
     """Regressors that are not all plain doubles, less what is redundant, with remarks on them."""
     assert x.design is not None
     frame, design = regressors.frame, x.design
-    notes: tuple[str, ...] = ()
+    notes = formula.notes
     if design.levels:
-        x, notes = without_redundant_dummies(x, sweep)
+        x, left_out = without_redundant_dummies(x, sweep)
+        notes += left_out
     for text, values in regressors.others.items():
         if len(design.levels.get(text, "..")) == 1:
             notes += (f"'{text}' has one level in the rows used, so it has no contrast.",)
         elif text not in design.levels and (kind := values.kind) in "mM":
             notes += (f"'{text}' is counted in days{' since 1970' * (kind == 'M')}.",)
-    if frame.declared and (errors := rounding(x, frame)) is not None:
-        require_distinct(x, errors, sweep)
+    if frame.declared:
+        require_distinct(x, frame, sweep)
     frame.remarks[formula] = Remarks(notes, design.layout.bases)
     return x
 

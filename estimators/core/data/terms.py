@@ -1,5 +1,6 @@
 """One side of a formula as a plan: its factors are evaluated, and multiplied into columns."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
@@ -43,6 +44,11 @@ class Factor:
             return frame.numbers(self.text)
         return self.single(Scope(frame, {})).numbers()
 
+    def is_ordered(self, frame: Frame) -> bool:
+        """Whether it gives categories in a declared order."""
+        values = self.single(Scope(frame, {}))
+        return values.ordered or (values.coding is not None and values.coding.levels is not None)
+
     def single(self, scope: Scope) -> Values:
         values = self.values(scope)
         if values.data.ndim > 1:
@@ -60,7 +66,10 @@ class Factor:
         except EstimationError:
             raise
         except Exception as error:
-            raise SpecificationError(f"Cannot evaluate '{self.text}': {error}") from error
+            reason = re.sub(r"^\w+\(\) (?=got|missing|takes)", "the call ", str(error))
+            hint = ". To choose the base level, write C(g, Treatment('base'))."
+            reason += hint * (self.text.startswith("C(") and isinstance(error, TypeError))
+            raise SpecificationError(f"Cannot evaluate '{self.text}': {reason}") from error
         found.name = found.name or self.text
         return found
 

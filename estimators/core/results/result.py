@@ -25,7 +25,7 @@ from .withheld import NO_ERROR, explained, is_sandwich
 if TYPE_CHECKING:
     import pandas as pd
 
-_MAPPINGS = ("tests", "absent_tests", "stats")
+_MAPPINGS = ("tests", "absent_tests", "stats", "bases")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,6 +40,8 @@ class Result:
     `df` is set where inference uses Student's t; `dfs` has each parameter's own, which differ
     for CR2 errors. `dropped` counts the rows with missing values.
     `absent_tests` gives the reason for each usual test that this sample does not allow.
+    `bases` gives the level that each factor's dummies are measured from, and the base category
+    of a multinomial outcome.
     `factor` times its transpose is the covariance. It is kept where the estimates are so nearly
     collinear that the covariance alone has too few digits for the delta method.
     """
@@ -62,6 +64,7 @@ class Result:
     factor: Floats | None = None
     freedom: Satterthwaite | None = None
     fingerprint: Fingerprint | None = None
+    bases: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if len(set(self.names)) != len(self.values):

@@ -1,12 +1,15 @@
 """The between estimator."""
 
 from dataclasses import dataclass
+from functools import partial
 
+from ...core.data.formula import INTERCEPT
 from ...core.estimator import named
 from ...core.fitting.least_squares import beside, norms, ols
 from ...core.inference.regression import UNORDERED
+from ...core.numerics.groups import Groups
 from ...core.results.result import Result
-from ...core.types import Data
+from ...core.types import Data, Floats
 from ..regression import Regression, fit_statistics
 
 
@@ -28,6 +31,9 @@ class Between(Regression):
     def fit(self, data: Data) -> Result:
         sample = self._sample(data)
         entities = sample.panel.entities
+        sample = sample.without_dummies_lost_in(
+            partial(_between, entities, INTERCEPT in sample.names)
+        )
         means = entities.mean(beside(sample.x, sample.y))
         lengths = norms(sample.x) * (entities.count / sample.nobs) ** 0.5
         what = f"regressors (as means by '{self.entity}')"
@@ -36,3 +42,9 @@ class Between(Regression):
         inference = self._inference(sample, sample.panel.starts)
         stats = fit_statistics(fit, means[:, -1], sample.names)
         return self._regression_result(sample, sample.names, fit, inference, stats=stats)
+
+
+def _between(entities: Groups, centred: bool, x: Floats) -> Floats:
+    """What is left of the columns to estimate from. A period's dummy may have nothing."""
+    means = entities.expand(entities.mean(x))
+    return means - means.mean(axis=0) if centred else means

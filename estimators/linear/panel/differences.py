@@ -33,6 +33,10 @@ class FirstDifference(Regression):
 
     requires = ("entity", "time")
 
+    @property
+    def _absorbed(self) -> tuple[str, ...]:
+        return (str(self.entity),)
+
     @named
     def fit(self, data: Data) -> Result:
         sample = self._sample(data, intercept=False)
@@ -67,6 +71,10 @@ class OrthogonalDeviations(Regression):
     requires = ("entity", "time")
     # A deviation mixes periods, so sums by period are not a weakly dependent series.
     covariances = UNORDERED
+
+    @property
+    def _absorbed(self) -> tuple[str, ...]:
+        return (str(self.entity),)
 
     @named
     def fit(self, data: Data) -> Result:

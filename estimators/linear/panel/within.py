@@ -78,6 +78,11 @@ class Within(Regression):
         if self.effects != "entity" and self.time is None:
             raise SpecificationError(f"effects='{self.effects}' needs time=.")
 
+    @property
+    def _absorbed(self) -> tuple[str, ...]:
+        entity, time = str(self.entity), str(self.time)
+        return {"entity": (entity,), "time": (time,), "twoway": (entity, time)}[self.effects]
+
     @named
     def fit(self, data: Data) -> WithinResult:
         sample, scale = self._weighted_sample(data, self.weights, intercept=False)

@@ -43,6 +43,10 @@ class SelectionIndicatorTest(Regression):
         super()._check()
         check_choice("indicator", self.indicator, ("lead", "lag"))
 
+    @property
+    def _absorbed(self) -> tuple[str, ...]:
+        return (str(self.entity),)
+
     @named
     def fit(self, data: Data) -> Result:
         seen = self._sample(data, intercept=False)

@@ -148,7 +148,6 @@ def test_endogenous_terms_are_matched_however_they_are_written(data):
         (["x"], [], SpecificationError, "Too few instruments: 'x' needs 1"),
         (["X"], ["z1"], SpecificationError, "'X' is in endogenous=.*Did you mean 'x'"),
         (["x"], ["w", "z1"], SpecificationError, "'w' is in both"),
-        (["x"], ["z1", "I(2 * z1)"], IdentificationError, r"'I\(2 \* z1\)' is collinear with 'z1'"),
         (["x"], ["I(2 * w)"], IdentificationError, "collinear with 'w'.*instruments"),
     ],
 )

@@ -111,6 +111,9 @@ class Expression:
                 return self._column(name, name)
             case ast.BinOp(op=op) if type(op) in _OPERATORS:
                 return _operation(op, self._compile(node.left), self._compile(node.right))
+            case ast.BinOp(op=ast.MatMult()):
+                dot = ast.Attribute(ast.Name("np"), "dot")
+                return self._call(ast.Call(dot, [node.left, node.right], []))
             case ast.UnaryOp(op=op):
                 return _operation(op, self._compile(node.operand))
             case ast.BoolOp(op=op):
@@ -162,9 +165,9 @@ class Expression:
                 raise SpecificationError("To ask whether a value is missing, write x.isna().")
         return reduce(partial(_operation, ast.And()), links)
 
-    def _argument(self, node: ast.expr) -> Step:
-        """An argument that may be a type or a contrast, as in `x.astype(int)` or `C(g, Sum)`."""
-        if isinstance(node, ast.Name) and node.id in {*known.BUILT_IN, *known.CONTRASTS}:
+    def _argument(self, node: ast.expr, taker: str) -> Step:
+        """A name is a column, except in such places as `x.astype(int)` and `C(g, Sum)`."""
+        if isinstance(node, ast.Name) and node.id in known.TAKEN_BY_NAME.get(taker, ()):
             found = _lookup([node.id])
             return lambda _: found
         return self._compile(node)
@@ -186,8 +189,12 @@ class Expression:
         called = isinstance(node, ast.Call) and head and (not path or name == "is.na")
         of_column = not (called or (path and head in ("np", "pd", "contr")))
         steps = [self._compile(root)] if of_column else []
-        steps += [(self._argument if steps or i else self._compile)(a) for i, a in enumerate(given)]
-        named = {str(word.arg): self._argument(word.value) for word in keywords}
+        taker = name.rpartition(".")[2]
+        steps += [self._argument(one, taker if steps or i else "") for i, one in enumerate(given)]
+        named = {
+            str(word.arg): self._argument(word.value, "astype" if word.arg == "dtype" else taker)
+            for word in keywords
+        }
 
         def arguments(scope: Scope) -> known.Arguments:
             return [step(scope) for step in steps], {k: step(scope) for k, step in named.items()}

@@ -4,7 +4,7 @@ Most work row by row, and give a missing value for a missing input. Some give a 
 rows that are there. Anything else in NumPy or pandas works too, but may read other rows.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -59,13 +59,22 @@ def _select(conditions: Sequence[Any], choices: Sequence[Any], default: Any = 0)
     return default
 
 
+def _as_it_is(values: Any) -> Any:
+    """`I()`. Given a dictionary of columns, it sets them side by side under their keys."""
+    if type(values) is not dict:
+        return values
+    columns = np.column_stack([one.numbers() for one in values.values()])
+    return Values(columns, fields=tuple(map(str, values)))
+
+
 def _exp10(power: Any) -> Any:
     return operate(np.power, 10.0, power) if type(power) is Values else 10.0**power
 
 
 # These take and give `Values`.
 OWN: dict[str, Callable[..., Any]] = {
-    "I": lambda values: values,
+    "I": _as_it_is,
+    "dict": dict,
     "C": categories,
     "hashed": _hashed,
     "exp10": _exp10,
@@ -88,9 +97,13 @@ LEARNING: dict[str, Callable[..., Values]] = {
 SHORT = {name: name for name in _names("abs exp exp2 log log10 log2 sqrt round min max sum")}
 SHORT["pow"] = "power"
 BUILT_IN: dict[str, Any] = {
-    kind.__name__: kind for kind in (bool, dict, float, int, len, list, range, sorted, str, tuple)
+    kind.__name__: kind for kind in (bool, float, int, len, list, range, sorted, str, tuple)
 } | {"set": set}
 CONTRASTS = _names("Treatment Sum Helmert Diff Poly contr")
+TAKEN_BY_NAME: dict[str, Container[str]] = {
+    **dict.fromkeys(_names("astype apply map array asarray"), BUILT_IN),
+    **dict.fromkeys(_names("C hashed"), CONTRASTS),
+}
 
 
 @dataclass(frozen=True)
@@ -110,6 +123,8 @@ class Call:
         """The result, and whether a row of it may depend on other rows."""
         (given, named), name = arguments, self.path[0] if self.path else ""
         direct = bool(given) and type(given[0]) is Values
+        if direct and not name and given[0].fields and str(given[-1]) in given[0].fields:
+            return Values(given[0].data[:, given[0].fields.index(str(given[-1]))]), False
         if direct or any(_columns_in(arguments)):
             if isinstance(self.function, np.ufunc):
                 return operate(self.function, *given), False
