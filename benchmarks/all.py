@@ -12,6 +12,7 @@ import re
 from importlib import metadata
 from pathlib import Path
 
+import files
 import growth
 import runner
 
@@ -25,6 +26,7 @@ def main() -> None:
     tables = {
         "Fits": map(str, fits),
         "Studies": map(str, runner.measure()),
+        "A large file": files.measure(),
         "Ten times the rows": growth.rows(),
         "Ten times the replications": [runner.scale()],
     }

@@ -127,8 +127,9 @@ class Body:
         for position, number in enumerate(rows[:3].tolist()):
             cells = [column[position] for column in self.sample]
             odd = [i for i, cell in enumerate(cells) if numeric[i] and not is_missing(cell)]
+            dashes = not position and set(cells) <= {"", "-"} and not all(numeric)
             if (
-                not odd
+                not (odd or dashes)
                 or not is_wordy((number, cells))
                 or any(self.sample[i].count(cells[i]) > 1 for i in odd)
             ):

@@ -89,7 +89,8 @@ def split_rows(
                 whole, taken = dialect.record(f"{lines[i]}\n" for i in range(position, len(lines)))
                 inside = lines[position + 1 : position + taken]
                 unclosed = position + taken == len(lines) and whole[-1].endswith("\n")
-                if unclosed or any(_is_row(dialect.cells(other), cells, width) for other in inside):
+                rows = [other.split(dialect.separator) for other in inside]
+                if unclosed or _swallows(unquoted, rows, width):
                     cells, taken = unquoted if len(unquoted) == width else cells, 1
                     strays.append(first + position)
                 else:
@@ -100,12 +101,18 @@ def split_rows(
         sheet.note(f"a quotation mark in {row_list(strays)} is not closed, and is read as text.")
 
 
-def _is_row(cells: Sequence[str], above: Sequence[str], width: int) -> bool:
-    """Whether a line within quotation marks is a row of the table, and no part of a remark."""
-    numbers = [i for i, cell in enumerate(above[:-1]) if looks_numeric(cell.strip())]
-    if len(cells) != width or width == 1:
-        return False
-    return any(looks_numeric(cells[i].strip()) for i in numbers or range(width) if i < width)
+def _swallows(first: Sequence[str], others: Sequence[Sequence[str]], width: int) -> bool:
+    """Whether the lines within quotation marks are rows of the table, and not one remark.
+
+    The line that ends a remark holds the rest of its row, so it counts only if it has numbers
+    just where the first line has.
+    """
+
+    def numbers(cells: Sequence[str]) -> list[bool]:
+        return [looks_numeric(cell.strip(f'{BLANKS}"')) for cell in cells]
+
+    rows = [cells for cells in others if len(cells) == width > 1 and any(numbers(cells))]
+    return any(cells is not others[-1] or numbers(cells) == numbers(first) for cells in rows)
 
 
 def declared(line: str) -> str | None:

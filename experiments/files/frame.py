@@ -1,6 +1,7 @@
 """A file's columns, each with the type that its use calls for."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -10,10 +11,11 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from ..errors import StudyError
+from .arrow import encoded
 from .dates import as_periods
 from .labels import as_labels, as_text
 from .numbers import is_missing, looks_numeric
-from .quantities import as_numbers, encoded
+from .quantities import as_numbers
 from .reading import Reading
 from .sheet import Sheet
 from .tables import read_sheet
@@ -152,8 +154,12 @@ def _point_out_digits(
 ) -> None:
     """Text such as 5 kg, <10 or a date may well be meant as a quantity."""
     digits = [text for text in texts if re.match(r"[^\w\s]{0,2}\s?\d", text)]
-    units = [text for text in digits if re.fullmatch(r"\W{0,2}[\d.,' ]+[^\d]*", text)]
-    if len(units) > max(12, len(texts) / 2):
+    by_unit = defaultdict(list)  # codes such as 10A and 10B have no one unit
+    for text in digits:
+        if found := re.fullmatch(r"(\W{0,2})[\d.,' ]+(\D*)", text):
+            by_unit[found.groups()].append(text)
+    units: list[str] = max(by_unit.values(), key=len, default=[])
+    if len(units) > max(12, 0.7 * len(texts)):
         raise sheet.error(
             name,
             int(np.argmax(codes == distinct.index(units[0]))),

@@ -1,6 +1,7 @@
 """A column as labels: of clusters, entities, categories or scenarios."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import StudyError
+from .arrow import encoded
 from .numbers import NO_LABEL, is_missing, looks_numeric, mark_shown_by, plain, shortest
-from .quantities import as_numbers, encoded
+from .quantities import as_numbers
 from .sheet import Sheet
 
 _STATES = (
@@ -74,6 +76,7 @@ def as_keys(sheet: Sheet, name: str) -> list[str]:
         ]
     else:
         keys = [_one_way(text) for text in distinct]
+        _point_out_near_twins(sheet, name, distinct, codes)
     first: dict[str, str] = {}
     for index, (key, text) in enumerate(zip(keys, distinct, strict=True)):
         if key and (other := first.setdefault(key, text)).removesuffix(".0") != text.removesuffix(
@@ -159,11 +162,23 @@ def _check(sheet: Sheet, name: str, distinct: Sequence[str], codes: NDArray[Any]
                 f"Say fill={name} to repeat the cell above, or labels={name} if these are missing."
             )
             raise sheet.error(name, int(np.argmin(given)), problem)
-    if len(distinct) <= 10_000:
-        first: dict[str, str] = {}
-        for text in distinct:
-            if (
-                other := first.setdefault(" ".join(text.casefold().split()).rstrip("."), text)
-            ) != text and not is_missing(text):
-                sheet.note(f"'{other}' and '{text}' in column '{name}' are two labels.")
-                break
+    _point_out_near_twins(sheet, name, distinct, codes)
+
+
+def _point_out_near_twins(
+    sheet: Sheet, name: str, distinct: Sequence[str], codes: NDArray[Any]
+) -> None:
+    """Labels that differ only in case, spacing, width or a full stop."""
+    first: dict[str, str] = {}
+    for index, text in enumerate(distinct if len(distinct) <= 10_000 else ()):
+        key = " ".join(unicodedata.normalize("NFKC", text).casefold().split()).rstrip(".")
+        if (other := first.setdefault(key, text)) != text and not is_missing(text):
+            rows = (
+                sheet.rows[np.argmax(codes == distinct.index(other))],
+                sheet.rows[np.argmax(codes == index)],
+            )
+            sheet.note(
+                f"'{other}' (row {rows[0]}) and '{text}' (row {rows[1]}) in column '{name}' "
+                "are two labels."
+            )
+            return

@@ -7,7 +7,8 @@ from typing import Any
 
 import pyarrow.compute as pc
 
-from .numbers import mark_shown_by
+from .arrow import raw, without
+from .numbers import NO_NUMBER, mark_shown_by
 from .sheet import Sheet
 
 _EITHER = r"^[^\d.,]*[1-9]\d{0,2}[.,]\d{3}[^\d.,]*$"
@@ -65,8 +66,10 @@ def _by_custom(
 def _own(cells: Any) -> tuple[str | None, list[str]]:
     """The mark that the column shows, and its unclear cells if they are nearly all that it has."""
     unclear: list[str] = []
-    for start in range(0, len(cells), 20_000):
-        some = cells[start : start + 20_000]
+    for chunk in cells.chunks:
+        if not ((raw(chunk) | 2) == ord(".")).any():  # a comma and a point differ in that bit
+            continue
+        some = without(chunk, NO_NUMBER)
         marked = some.filter(pc.or_(pc.match_substring(some, "."), pc.match_substring(some, ",")))
         either = pc.match_substring_regex(marked, _EITHER)
         unclear = unclear or marked.filter(either)[:200].to_pylist()

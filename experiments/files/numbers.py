@@ -13,8 +13,11 @@ NO_LABEL = frozenset(
 NO_NUMBER = NO_LABEL | {"", "..", "...", "\u2026", ":", "n.a.", "-nan", "\\N", "None", "missing"}
 _FOLDED = frozenset(text.casefold() for text in NO_NUMBER)
 
-_SIGNS = str.maketrans(
-    {"\u2212": "-", "\u2013": "-", "\u2019": "'"} | dict.fromkeys("\u00a0\u202f\u2009", " ")
+SIGNS = str.maketrans(
+    dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\ufe63", "-")
+    | dict.fromkeys("\u00a0\u202f\u2009", " ")
+    | {"\u2019": "'", "\u00b7": "."}
+    | {chr(0xFEE0 + ord(narrow)): narrow for narrow in "0123456789.,+-%"}
 )
 _CURRENCY = r"(?:US|R|A|C)?\$|[€£¥₹₩]|EUR|USD|GBP|CHF|kr\.?|zł|Kč"
 _DRESSED = re.compile(
@@ -40,7 +43,7 @@ def is_missing(text: str) -> bool:
 def plain(text: str, mark: str) -> str | None:
     """The number as Python writes it, if the text is one under this decimal mark."""
     if not text.isascii():
-        text = text.translate(_SIGNS)
+        text = text.translate(SIGNS)
     if not _PATTERNS[mark].fullmatch(text):
         return text if text.lstrip("+-").casefold() in ("inf", "infinity") else None
     grouping = "," if mark == "." else "."
@@ -49,7 +52,7 @@ def plain(text: str, mark: str) -> str | None:
 
 def undressed(text: str) -> tuple[str, str, bool]:
     """The digits, their unit, and whether brackets or a sign after them make them negative."""
-    found = _DRESSED.fullmatch(text if text.isascii() else text.translate(_SIGNS))
+    found = _DRESSED.fullmatch(text if text.isascii() else text.translate(SIGNS))
     if not found or bool(found["open"] or found["inner"]) != (found["close"] == ")"):
         return text, "", False
     digits, negative = found["sign"] + found["digits"], bool(found["close"])

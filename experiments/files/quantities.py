@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
 
@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from .arrow import encoded, plain_numbers, without
 from .marks import decimal_mark
 from .numbers import NO_NUMBER, is_missing, looks_numeric, mark_shown_by, plain, undressed
 from .sheet import Sheet
@@ -28,8 +29,12 @@ def as_numbers(sheet: Sheet, name: str) -> NDArray[Any]:
     else:  # a workbook, in which only some cells are text
         known = column.values.to_numpy()
         text = pc.if_else(np.isnan(known), column.text, "")
-        numbers = np.where(np.isnan(known), _of_text(sheet, name, text), known)
-    codes = [float(code) for text in sheet.reading.missing if (code := plain(text, "."))]
+        numbers = np.where(np.isnan(known), _of_text(sheet, name, text, known), known)
+    codes = [
+        float(code)
+        for text in sheet.reading.missing
+        if (code := plain(text, mark_shown_by(text) or "."))
+    ]
     return np.where(np.isin(numbers, codes), np.nan, numbers) if codes else numbers
 
 
@@ -64,25 +69,13 @@ def require(sheet: Sheet, name: str, holds: Callable[[Any], Any], wanted: str) -
 
 def whatever_numbers(text: Any) -> NDArray[Any]:
     """The numbers in an Arrow column, as well as can be guessed, and NaN for all else."""
-    if (numbers := _cast(without(text, NO_NUMBER), ".")) is not None:
+    if (numbers := plain_numbers(text, ".", NO_NUMBER)) is not None:
         return numbers
     distinct, codes = encoded(text)
     commas = Counter(map(mark_shown_by, distinct[:200]))
     mark = "," if commas[","] > commas["."] else "."
     found = [plain(undressed(one)[0], mark) for one in distinct]
     return np.array([float(one or "nan") for one in found]).take(codes)
-
-
-def encoded(text: Any) -> tuple[list[str], NDArray[Any]]:
-    """An Arrow column's distinct texts in the order that they come, and each row's."""
-    coded = text.fill_null("").dictionary_encode().combine_chunks()
-    return coded.dictionary.to_pylist(), coded.indices.to_numpy()
-
-
-def without(text: Any, spellings: Iterable[str]) -> Any:
-    """The column with these spellings made null."""
-    absent = pc.is_in(text, pa.array(spellings, pa.string()))
-    return pc.if_else(absent, None, text) if pc.any(absent).as_py() else text
 
 
 def _of_values(sheet: Sheet, name: str) -> NDArray[Any]:
@@ -93,12 +86,13 @@ def _of_values(sheet: Sheet, name: str) -> NDArray[Any]:
     return _of_text(sheet, name, pa.chunked_array([text]).fill_null(""))
 
 
-def _of_text(sheet: Sheet, name: str, text: Any) -> NDArray[Any]:
-    cells = without(text, [*NO_NUMBER, *sheet.reading.missing])
-    mark = decimal_mark(sheet, name, cells)
-    numbers = _cast(cells, mark)
+def _of_text(sheet: Sheet, name: str, text: Any, known: Any = ()) -> NDArray[Any]:
+    """`known` has the column's numbers that are not text."""
+    missing = [*NO_NUMBER, *sheet.reading.missing]
+    mark = decimal_mark(sheet, name, text)
+    numbers = plain_numbers(text, mark, missing)
     if numbers is None:
-        numbers = _one_by_one(sheet, name, cells, mark)
+        numbers = _one_by_one(sheet, name, without(text, missing), mark, known)
     if np.isnan(numbers).any():
         absent = text.filter(np.isnan(numbers))
         if odd := [
@@ -112,23 +106,7 @@ def _of_text(sheet: Sheet, name: str, text: Any) -> NDArray[Any]:
     return numbers
 
 
-def _cast(cells: Any, mark: str) -> NDArray[Any] | None:
-    """The numbers, if all are written plainly."""
-    numbers, start = np.empty(len(cells)), 0
-    for chunk in cells.chunks:
-        if mark == ",":
-            if pc.any(pc.match_substring(chunk, ".")).as_py():
-                return None
-            chunk = pc.replace_substring(chunk, ",", ".")
-        try:
-            numbers[start : start + len(chunk)] = chunk.cast(pa.float64())
-        except pa.ArrowInvalid:
-            return None
-        start += len(chunk)
-    return numbers
-
-
-def _one_by_one(sheet: Sheet, name: str, cells: Any, mark: str) -> NDArray[Any]:
+def _one_by_one(sheet: Sheet, name: str, cells: Any, mark: str, known: Any) -> NDArray[Any]:
     distinct, codes = encoded(cells)
 
     def refuse(index: int, problem: str) -> Exception:
@@ -154,7 +132,8 @@ def _one_by_one(sheet: Sheet, name: str, cells: Any, mark: str) -> NDArray[Any]:
         raise refuse(second, f"and '{distinct[first]:.40}' differ in their unit. Write them alike.")
     if bracketed:
         # Standard errors and footnotes stand in brackets too.
-        if (numbers < 0).any() or len(bracketed) == np.isfinite(numbers).sum():
+        given = np.concatenate([numbers, known])
+        if (given < 0).any() or len(bracketed) == np.isfinite(given).sum():
             raise refuse(bracketed[0], "may or may not be negative. Write it as a plain number.")
         numbers[bracketed] *= -1
     for index in (*(index for unit, index in units.items() if unit), *bracketed[:1]):

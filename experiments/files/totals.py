@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from ..errors import StudyError
+from .arrow import raw
 from .quantities import whatever_numbers
 from .sheet import Sheet, row_list
 
@@ -26,6 +27,8 @@ _STATISTIC = (
 
 def summary_words(column: Any) -> Iterator[tuple[str, NDArray[Any]]]:
     """Each word in an Arrow column that may label a summary, and the cells that hold it."""
+    if raw(column).max(initial=0) < ord("A"):
+        return
     wordy = column.filter(pc.or_(pc.greater_equal(column, "A"), pc.ends_with(column, "otal")))
     if len(wordy):
         texts = wordy.unique()

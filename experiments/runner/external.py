@@ -53,7 +53,7 @@ def read_estimates(path: Path, layout: Layout, reading: Reading) -> Sheet:
     )
     # A replication that failed keeps its number and its labels, if the file has any.
     labelled = any((layout.estimator, layout.parameter, layout.rep, layout.by)) or any(
-        all(cell.isdecimal() or cell[:1].isalpha() for cell in cells)
+        len(set(cells)) > 1 and all(cell.isdecimal() or cell[:1].isalpha() for cell in cells)
         for name, cells in sheet.sample.items()
         if name not in sheet.columns
     )

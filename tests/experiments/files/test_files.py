@@ -159,3 +159,26 @@ def test_identifiers_and_column_names_are_never_confused(cli, refused):
     assert "'1.10' and '1.1' are one number" in refused(*SUMMARIZE, "by=spec")
     DATA.assign(big=10**17 + np.arange(30) // 2).to_csv("data.csv")
     assert "15 clusters" in cli("fit", "ols", "data.csv", "y ~ 1", "cluster=big").out
+
+
+def test_a_blank_row_is_a_failure_only_where_nothing_else_marks_replications(cli):
+    for text, failed in [("b,se\n1,1\n,\n2,1\n", 1), ("i,b,se\n1,1,1\n,,\n2,2,1\n", 0)]:
+        Path("sim.csv").write_text(text)
+        done = cli("summarize", "sim.csv", "estimate=b", "figures=false", f"out=run{failed}")
+        assert "row 3" in done.err
+        assert set(load(f"run{failed}").summary().failed) == {failed}
+
+
+def test_a_scenario_keeps_its_name(cli):
+    Path("sim.csv").write_text("design,b\n100_5,1\n100_5,2\n1005,3\n1005,5\n")
+    cli("summarize", "sim.csv", "estimate=b", "by=design", "figures=false", "out=run")
+    assert set(pd.read_csv("run/summary.csv", dtype=str).design) == {"100_5", "1005"}
+
+
+def test_a_plug_in_keeps_a_setting_that_the_reader_has_too(cli):
+    Path("own.py").write_text(
+        "def total(data, formula, skip=0):\n    return {'sum': sum(data['y'][skip:])}\n"
+    )
+    Path("data.csv").write_text("y,x\n1,0\n2,1\n4,0\n8,1\n")
+    shown = cli("fit", "own.total", "data.csv", "x ~ 1", "skip=1", "file.skip=5", "--json").out
+    assert json.loads(shown)["params"] == {"sum": 6}
