@@ -107,6 +107,9 @@ def assign(tree: Settings, key: str, value: Any, folder: Path) -> Settings:
         word = _key_in(node, words[0])
         if path == "estimators" and word not in node and len(words) > 1:
             raise unknown("estimator", word, node)
+        if path in ("dgp.levels", "dgp.equations") and node and word not in node:
+            error = unknown("setting", word, node, prefix=f"{path}.")
+            raise StudyError(f"{error} To add it, give a mapping: {path}={{{word}: ...}}.")
         if value is REMOVE and len(words) == 1:
             return {name: one for name, one in node.items() if name != word}
         return node | {word: change(node.get(word), words[1:], f"{path}.{word}".lstrip("."))}

@@ -2,18 +2,17 @@
 
 import itertools
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ..errors import StudyError, unknown
+from ..errors import StudyError
 from ..files.reading import Reading
 from ..store.plan import Settings
 from .catalogue import CONF
 from .files import group_option
 
 EQUATIONS = "microcarlo.dgp.Equations"
-_STRUCTURE = ("equations", "rows", "levels", "data", "resample", "truth", "start", "burn")
 
 
 def method(name: str, group: str, folder: Path) -> Settings:
@@ -67,32 +66,3 @@ def with_data(design: Any, estimators: Any, folder: Path) -> Any:
 
 def _is_equations(target: Any) -> bool:
     return target == EQUATIONS if isinstance(target, str) else hasattr(target, "used_settings")
-
-
-def check_changes(tree: Settings, keys: Iterable[str], designs: Sequence[Any]) -> None:
-    """Equations take any setting, so a misspelt sweep or override would change nothing.
-
-    `tree` is the study before the changes, and `designs` are those of its scenarios.
-    """
-    if not all(_is_equations(type(design)) for design in designs):
-        return
-    used = list(dict.fromkeys(name for design in designs for name in design.used_settings))
-    written = getattr(tree.get("dgp"), "settings", tree.get("dgp"))
-    parts = {
-        part: list(written.get(part) or ())
-        for part in ("levels", "equations")
-        if isinstance(written, Mapping) and isinstance(written.get(part), Mapping)
-    }
-    for top, name, inner in ([*key.split(".", 2), "", ""][:3] for key in keys):
-        if top != "dgp" or name in ("", "_target_", *used):
-            continue
-        if inner and name in parts and inner not in parts[name]:
-            raise unknown("setting", inner, parts[name], prefix=f"dgp.{name}.")
-        if name in _STRUCTURE or re.search(rf"\$\{{[^}}]*\.{re.escape(name)}\b", str(tree)):
-            continue
-        homes = [f"{part}.{name}" for part in parts if name in parts[part]]
-        error = unknown("setting", name, [*used, *_STRUCTURE], prefix="dgp.")
-        hint = str(error).removeprefix(f"Unknown setting 'dgp.{name}'.")
-        if homes and "Did you mean" not in hint:
-            hint = f" Did you mean 'dgp.{homes[0]}'?"
-        raise StudyError(f"No expression uses 'dgp.{name}', so changing it does nothing.{hint}")

@@ -17,6 +17,7 @@ from .identity import describe
 from .interpolation import fill_in
 from .overrides import Override
 from .settings import EXECUTION, SUITE_WIDE, check_study, check_suite
+from .unused import check_used
 from .work import Work
 
 DEFAULT_SEED = 1
@@ -42,7 +43,7 @@ def prepare_file(
     else:
         with objects.plugins_from(folder):
             chooser = Chooser(file, overrides, {}, quick)
-            prepared = _prepare(builtin or path.stem, chooser.settings(), folder)
+            prepared = _prepare(builtin or path.stem, chooser.settings(), folder, chooser.overrides)
         overrides = chooser.overrides
         prepared.work.folders.append(str(folder))
     prepared.plan.source = {
@@ -65,9 +66,12 @@ def prepare(name: str, tree: Settings, folder: Path) -> Prepared:
     return _prepare(name, check_study("", fill_in(apply_overrides(tree, (), folder))), folder)
 
 
-def _prepare(name: str, settings: Settings, folder: Path) -> Prepared:
+def _prepare(
+    name: str, settings: Settings, folder: Path, overrides: Sequence[Override] = ()
+) -> Prepared:
     work = Work(settings.get("seed", DEFAULT_SEED))
     plan = Plan(name, work.seed, [build_study(name, settings, folder, work)])
+    check_used(plan.studies[0], work, (one.key for one in overrides if one.values))
     return Prepared(plan, work, _execution(settings))
 
 
@@ -103,6 +107,7 @@ def _prepare_suite(
                     )
                 settings["seed"] = work.seed
                 plan.studies.append(build_study(member, settings, path.parent, work, role=member))
+            check_used(plan.studies[-1], work, (one.key for one in own if one.values))
             work.folders.append(str(path.parent))
     return Prepared(plan, work, _execution(suite))
 
