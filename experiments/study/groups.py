@@ -122,8 +122,11 @@ class StudyFile:
             if top == "microcarlo" and inner[:1] == ["conf"]:
                 return catalogue.CONF.joinpath(*inner[1:])
             spec = importlib.util.find_spec(top) if top.isidentifier() else None
-            installed = list(spec.submodule_search_locations or ()) if spec else []
-            places = [Path(place, *inner) for place in (self.path.parent / top, *installed)]
+            homes = [
+                str(self.path.parent / top),
+                *((spec and spec.submodule_search_locations) or ()),
+            ]
+            places = [Path(home, *inner) for home in homes]
         else:
             given = Path(text.removeprefix("file://")).expanduser()
             places = [self.path.parent / given, given]

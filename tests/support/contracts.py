@@ -1,14 +1,21 @@
 """A contract for import-linter, which itself sees modules and not the names taken from them."""
 
 import ast
+import functools
 import re
 from pathlib import Path
 
 from importlinter import Contract, ContractCheck, output
 
+# These have no underscore, but their libraries call them internal.
+_INTERNAL = r"(numba|numpy|pandas)\.core\.(?!errors\b)|numba\.(np|cpython|misc)\.|pyarrow\.lib\."
+
 
 class PlainImports(Contract):
-    """No module imports a private name or module, or reaches up to a package that holds it."""
+    """No module imports a private name or module, or reaches up to a package that holds it.
+
+    That goes for libraries too. Ruff's rule SLF refuses a private attribute.
+    """
 
     def check(self, graph, verbose):
         faults = [
@@ -26,12 +33,19 @@ class PlainImports(Contract):
 
 
 def _takes_private(module, line):
+    return any(
+        re.search(rf"(^|\.)_(?!_)|^({_INTERNAL})", name)
+        for node in _imports(module)
+        if node.lineno == line
+        for name in (
+            f"{getattr(node, 'module', '') or ''}.{a.name}".lstrip(".") for a in node.names
+        )
+    )
+
+
+@functools.cache
+def _imports(module):
     stem = Path(*module.split("."))
     path = stem / "__init__.py" if stem.is_dir() else stem.with_suffix(".py")
-    statements = [
-        node
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
-        if isinstance(node, ast.ImportFrom) and node.level and node.lineno == line
-    ]
-    names = [f"{node.module}.{alias.name}" for node in statements for alias in node.names]
-    return any(re.search(r"(^|\.)_(?!_)", name) for name in names)
+    nodes = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+    return [node for node in nodes if isinstance(node, ast.Import | ast.ImportFrom)]

@@ -6,6 +6,7 @@ after all that the code is built from, and a cache that fails is done without.
 """
 
 import contextlib
+import functools
 import hashlib
 import inspect
 import sys
@@ -15,17 +16,17 @@ from pathlib import Path
 from types import CodeType, FunctionType
 from typing import Any, Literal, TypeVar, cast, overload
 
+import llvmlite.binding as llvm
 import numba
 import numpy as np
 import scipy
-from numba.core.compiler_lock import global_compiler_lock
-from numba.core.registry import CPUDispatcher
+from numba.extending import is_jitted, typeof_impl
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 # The freedoms that are safe where every number is finite. Sums keep their order.
 FINITE = frozenset({"contract", "nsz", "nnan", "ninf"})
-_TWINS: list[object] = []  # kept alive, since a dispatcher unloads its code when it ends
+_LAYOUT = 0x503  # the flags of an array that is C- or Fortran-ordered, aligned and writeable
 
 
 @overload
@@ -51,7 +52,6 @@ def compiled(
     which lets a loop vectorise. A function that is passed another must be `inline`.
     """
     options = {
-        "nopython": True,
         "fastmath": set(fastmath) or False,  # if unset, it is taken from the first caller
         "error_model": error_model,
         "inline": "always" if inline else "never",
@@ -60,47 +60,102 @@ def compiled(
     def decorate(function: F) -> F:
         if numba.config.DISABLE_JIT:
             return function
-        return cast(F, _Kernel(function, {}, options))
+        return cast(F, numba.njit(**options)(function) if inline else _Kernel(function, options))
 
     return decorate if function is None else decorate(function)
 
 
-class _Kernel(CPUDispatcher):  # type: ignore[misc]
-    """A dispatcher with no cache, which takes each signature from a twin that has one."""
+class _Kernel:
+    """A call from Python goes to a cached copy for its kinds of argument.
 
-    def compile(self, sig: Any) -> Any:
-        with global_compiler_lock:
-            if sig not in self.overloads and self.targetoptions["inline"] == "never":
-                # An error in the function itself is raised again by the compilation below.
-                with contextlib.suppress(Exception):
-                    self._through_cache(sig)
-            return super().compile(sig)
+    Compiled callers get `plain`, which has no cache: its code is saved as a part of theirs.
+    """
 
-    def _through_cache(self, sig: Any) -> None:
-        versions = [sys.version, *(lib.__version__ for lib in (numba, np, scipy))]
-        processor = self.targetctx.codegen().magic_tuple()
-        stem = f"{Path(inspect.getfile(self.py_func)).stem}.{self.__name__}"
-        source, use = _digest(*_ingredients(self, set())), _digest(sig, versions, processor)
-        twin = numba.jit(cache=True, **self.targetoptions)(
-            _renamed(self.py_func, f"{self.__name__}.{source}.{use}")
+    def __init__(self, function: Any, options: dict[str, Any]) -> None:
+        functools.update_wrapper(self, function)
+        self.py_func, self.options = function, options
+        self.copies: dict[tuple[Any, ...], Callable[..., Any]] = {}
+
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        kinds = _kinds((*arguments, *named.values())) + tuple(named)
+        if (copy := self.copies.get(kinds)) is not None:
+            return copy(*arguments, **named)
+        try:
+            copy, seal = self._cached(kinds)
+        except Exception:  # there is no folder to write in
+            self.copies[kinds] = self.plain
+            return self.plain(*arguments, **named)
+        try:
+            result = copy(*arguments, **named)
+        except OSError:  # numba keeps what it has compiled before it tries to save it
+            self.copies[kinds] = copy if copy.signatures else self.plain
+            return self.copies[kinds](*arguments, **named)
+        finally:
+            with contextlib.suppress(OSError):
+                seal()
+        self.copies[kinds] = copy
+        return result
+
+    def __reduce__(self) -> str:
+        return str(self.py_func.__qualname__)
+
+    @functools.cached_property
+    def source(self) -> str:
+        return _digest(*_ingredients(self, set()))
+
+    @functools.cached_property
+    def plain(self) -> Any:
+        name = f"{self.py_func.__name__}.{self.source}"
+        return numba.njit(**self.options)(_renamed(self.py_func, name))
+
+    def _cached(self, kinds: tuple[Any, ...]) -> tuple[Any, Callable[[], None]]:
+        """A copy whose files, if it has any, are whole, and a function to call after its use."""
+        name, source, use = self.py_func.__name__, self.source, _digest(kinds, _platform())
+        copy = numba.njit(cache=True, **self.options)(
+            _renamed(self.py_func, f"{name}.{source}.{use}")
         )
-        folder, entry = Path(twin.stats.cache_path), f"{stem}.{source}.{use}"
-        seal = folder / f"{entry}.sum"
+        folder, stem = (
+            Path(copy.stats.cache_path),
+            f"{Path(inspect.getfile(self.py_func)).stem}.{name}",
+        )
+        entry = f"{stem}.{source}.{use}"
+        checksum = folder / f"{entry}.sum"
         # Damaged machine code would not raise an error, but crash or give a wrong number.
-        if not seal.exists() or seal.read_bytes() != _checksum(folder, entry):
+        if not checksum.exists() or checksum.read_bytes() != _checksum(folder, entry):
             for path in folder.glob(f"{entry}-*.nb[ic]"):
                 path.unlink(missing_ok=True)
-        try:
-            twin.compile(sig)
-        finally:  # numba keeps what it has compiled before it tries to save it
-            for result in twin.overloads.values():
-                self.add_overload(result)
-                _TWINS.append(twin)
-        if twin.stats.cache_misses:
-            seal.write_bytes(_checksum(folder, entry))
-            for path in folder.glob(f"{stem}.{'?' * len(source)}.{'?' * len(use)}[-.]*"):
-                if not path.name.startswith(f"{stem}.{source}."):
-                    path.unlink(missing_ok=True)
+
+        def seal() -> None:
+            if copy.stats.cache_misses:
+                checksum.write_bytes(_checksum(folder, entry))
+                for path in folder.glob(f"{stem}.{'?' * len(source)}.{'?' * len(use)}[-.]*"):
+                    if not path.name.startswith(f"{stem}.{source}."):
+                        path.unlink(missing_ok=True)
+
+        return copy, seal
+
+
+typeof_impl.register(_Kernel, lambda kernel, _: numba.typeof(kernel.plain))
+
+
+def _kinds(values: tuple[Any, ...]) -> tuple[Any, ...]:
+    """What tells numba's signatures apart, found much faster than by `numba.typeof`."""
+    return tuple(
+        [
+            (value.dtype, value.ndim, value.flags.num & _LAYOUT)
+            if isinstance(value, np.ndarray)
+            else (type(value), _kinds(value))
+            if isinstance(value, tuple)
+            else type(value)
+            for value in values
+        ]
+    )
+
+
+def _platform() -> tuple[str, ...]:
+    """The nodes of a cluster share a home folder, and may differ in their processors."""
+    versions = sys.version, numba.__version__, np.__version__, scipy.__version__
+    return (*versions, llvm.get_host_cpu_name())
 
 
 def _renamed(function: FunctionType, name: str) -> FunctionType:
@@ -128,8 +183,10 @@ def _ingredients(value: Any, seen: set[int], names: tuple[str, ...] = ()) -> Ite
     module, only the attributes in `names` count.
     """
     parts: list[Any] = []
-    if isinstance(value, CPUDispatcher):
-        parts = [sorted(value.targetoptions.items()), value.py_func]
+    if isinstance(value, _Kernel):
+        parts = [sorted(value.options.items()), value.py_func]
+    elif is_jitted(value):  # it is inlined, and takes its caller's options
+        parts = [value.py_func]
     elif isinstance(value, FunctionType) and not _in_library(value.__module__):
         yield value.__qualname__
         if id(value) not in seen:

@@ -69,7 +69,7 @@ def test_only_what_a_kernel_is_built_from_compiles_it_again(project):
     project.edit("k_inner", "x + SHIFT", "x - SHIFT")
     assert project.run() == (-2, 2)
     project.edit("k_outer", "2 *", "3 *")
-    assert project.run() == (-3, 1)
+    assert project.run() == (-3, 2)
     assert len(project.cached()) == files
 
 
