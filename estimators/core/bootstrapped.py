@@ -1,7 +1,9 @@
-"""Bootstrap standard errors for any estimator."""
+"""Bootstrap standard errors and intervals for any estimator."""
 
 import inspect
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, field, fields
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,15 +11,23 @@ from numpy.random import Generator
 
 from .data.formula import parse_formula
 from .data.frame import Frame, missing
-from .errors import DataError, IdentificationError, SpecificationError, quoted
+from .errors import DataError, IdentificationError, SpecificationError, check_choice, quoted, warn
 from .estimator import named
-from .inference.bootstrap import bootstrap_rows, check_draws, generator
+from .fitting.basis import WELL_SPREAD
+from .fitting.least_squares import triangle
+from .inference.bootstrap import bootstrap_rows, check_draws, generator, jackknife_rows
+from .inference.intervals import INTERVALS, Limits
+from .numerics.algebra import cholesky
+from .numerics.crossed import TwoColumns, one_or_two
 from .numerics.groups import Groups
 from .results.result import Result
+from .results.withheld import unexplained
 from .types import Data, Floats, Ints
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_FEWEST_BLOCKS = 200  # of the jackknife; the acceleration then has an error of about 0.002
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -25,6 +35,12 @@ class BootstrapResult(Result):
     """A result that keeps its bootstrap estimates, a row of `replicates` for each draw."""
 
     replicates: Floats
+    limits: Mapping[str, Limits] = field(default_factory=dict)
+
+    def intervals(self, level: float = 0.95) -> Mapping[str, tuple[float, float, float | None]]:
+        if not 0 < level < 1:
+            raise SpecificationError(f"The level must lie between 0 and 1, not {level}.")
+        return {name: (*one.interval(level), one.pvalue) for name, one in self.limits.items()}
 
     def percentile_interval(self, level: float = 0.95) -> "pd.DataFrame":
         """Quantiles of the bootstrap estimates, laid out as `conf_int` is."""
@@ -39,9 +55,13 @@ class Bootstrap:
 
     From Efron (1979). `estimator` has a `fit` that returns a `Result`, or is such a function of
     the data. Whole clusters are drawn if there is a `cluster`, else whole entities if there is
-    an `entity`, else rows; both default to the estimator's own. What is drawn must be
-    independent. An entity or cluster that is drawn twice counts as two. Draws that fail are left
-    out and counted, and more than half of them is an error.
+    an `entity`, else rows; they default to the estimator's entity and to whatever it clusters
+    by. What is drawn must be independent. An entity or cluster that is drawn twice counts as two.
+    Draws that fail are left out and counted, and more than half of them is an error. Draws that
+    warn are kept and counted.
+
+    `interval` is "normal", "percentile", "bca" (Efron 1987) or "studentised", which draws the
+    estimator's own t ratio. It sets the result's intervals and p-values.
 
     >>> from microcarlo.dgp import DynamicProbitPanel
     >>> from microcarlo.estimators import LargeEffectsProbit
@@ -57,19 +77,29 @@ class Bootstrap:
     entity: str | None = None
     cluster: str | None = None
     seed: int = 0
+    interval: str = "normal"
 
     @named
     def __post_init__(self) -> None:
         check_draws(self.draws)
+        if self.interval == "studentized":
+            object.__setattr__(self, "interval", "studentised")
+        check_choice("interval", self.interval, INTERVALS)
         if not callable(getattr(self.estimator, "fit", self.estimator)):
             raise SpecificationError(
                 f"Give an estimator, such as Probit('y ~ x'), not {self.estimator!r}."
             )
         if reason := getattr(self.estimator, "bootstrap_fails", None):
             raise SpecificationError(reason)
-        for name in ("entity", "cluster"):
-            if getattr(self, name) is None:
-                object.__setattr__(self, name, getattr(self.estimator, name, None))
+        own = partial(getattr, self.estimator)
+        entity = self.entity or own("entity", None)
+        cluster = self.cluster or own("cluster", None)
+        if cluster is None and own("cluster_column", None) not in (entity, own("entity", None)):
+            cluster = own("cluster_column", None)  # its default, such as the groups of a policy
+        object.__setattr__(self, "entity", entity)
+        object.__setattr__(self, "cluster", one_or_two(cluster))
+        if isinstance(self.cluster, TwoColumns):
+            raise SpecificationError("It draws clusters of one kind. Give cluster= one column.")
         if isinstance(formula := getattr(self.estimator, "formula", None), str):
             for name in self._labels:
                 if name in parse_formula(formula).regressors.variables:
@@ -98,33 +128,79 @@ class Bootstrap:
             raise DataError(f"No row has a value for {quoted(self._labels)}.")
         groups = {name: frame.groups(name, kept) for name in self._labels}
         self._require_nested(groups)
-        result = self._fit(data if known.all() else _take(data, kept, {}), rng)
+        result = self._fit(data if known.all() else _take(frame.data, kept, {}), rng)
+        pivots = self._pivots(result)
 
-        def refit(rows: Ints, copies: Ints) -> Floats:
+        def refit(rows: Ints, copies: Ints | int = 0) -> Floats:
+            """The estimates, and then the errors of the parameters that are studentised."""
             labels = {name: copies * one.count + one.codes[rows] for name, one in groups.items()}
-            again = self._fit(_take(data, kept[rows], labels), rng)
+            again = self._fit(_take(frame.data, kept[rows], labels), rng)
             # With a category gone the other dummies may have a new base, and so a new meaning.
             if changed := sorted(set(again.names) ^ set(result.names)):
                 raise IdentificationError(f"A draw differs in the parameters {quoted(changed)}.")
-            return again.values[[again.position(name) for name in result.names]]
+            at = np.array([again.position(name) for name in result.names])
+            if not len(pivots):
+                return again.values.take(at)
+            if not ((errors := again.errors[at[pivots]]) > 0).all():
+                raise IdentificationError("A draw has no standard error to studentise by.")
+            return np.append(again.values[at], errors)
 
-        replicates = bootstrap_rows(refit, next(iter(groups.values()), len(kept)), self.draws, rng)
-        own_tests = ("The tests are the estimator's own, not bootstrapped.",) * bool(result.tests)
-        return BootstrapResult(
-            result.estimator,
-            result.names,
-            result.values,
-            replicates.covariance,
-            nobs=result.nobs,
-            outcome=result.outcome,
+        units = next(iter(groups.values()), len(kept))
+        replicates = bootstrap_rows(refit, units, self.draws, rng)
+        draws, errors = np.hsplit(replicates.values, [len(result.names)])
+        moves = _moves(result, draws)
+        limits: dict[int, Limits] = {}
+        if self.interval == "percentile":
+            limits = dict(enumerate(map(Limits.percentile, draws.T)))
+        elif self.interval == "bca":
+            jackknife = jackknife_rows(refit, units, max(self.draws, _FEWEST_BLOCKS), rng)
+            limits = dict(enumerate(map(Limits.bca, result.values, draws.T, jackknife.T)))
+        elif self.interval == "studentised":
+            own = result.values[pivots], result.errors[pivots], draws.T[pivots], errors.T
+            limits = dict(zip(pivots, map(Limits.studentised, *own), strict=True))
+
+        covariance = moves.T @ moves
+        return BootstrapResult.extending(
+            Result(**{one.name: getattr(result, one.name) for one in fields(Result)}),
+            covariance=covariance,
+            df=None,
+            freedom=None,
             dropped=result.dropped + frame.size - len(kept),
             cov_type=replicates.cov_type(self.cluster or self.entity),
-            tests=result.tests,
-            absent_tests=result.absent_tests,
             stats={**result.stats, **replicates.stats},
-            notes=(*result.notes, *replicates.notes, *own_tests),
-            replicates=replicates.values,
+            notes=(*self._notes(result), *replicates.notes),
+            factor=_factor(moves, covariance),
+            replicates=draws,
+            limits={result.names[j]: one for j, one in limits.items() if moves[:, j].any()},
         )
+
+    def _pivots(self, result: Result) -> Ints:
+        """The parameters whose t ratios are drawn."""
+        if self.interval != "studentised":
+            return np.arange(0)
+        if not (result.errors > 0).any():
+            raise SpecificationError(
+                f"A studentised interval needs standard errors, and {result.estimator} gave none. "
+                "Use interval='percentile' or 'bca'."
+            )
+        return np.flatnonzero(result.errors > 0)
+
+    def _notes(self, result: Result) -> list[str]:
+        notes = list(unexplained(result.notes))
+        if self.interval != "normal":
+            kind = "BCa" if self.interval == "bca" else self.interval
+            notes.append(f"Intervals and p-values are the {kind} bootstrap's.")
+        if result.tests:
+            notes.append("The tests are the estimator's own, not bootstrapped.")
+        kind = getattr(self.estimator, "cov_kind", "")
+        if kind == "driscoll_kraay" or (kind == "newey_west" and not self._labels):
+            doubt = (
+                f"cov='{kind}' allows for dependence that these draws break up, so their "
+                "errors may be wrong."
+            )
+            warn(f"Bootstrap: {doubt}")
+            notes.append(doubt)
+        return notes
 
     def _fit(self, data: Data, rng: Generator) -> Result:
         fit = getattr(self.estimator, "fit", self.estimator)
@@ -143,11 +219,22 @@ class Bootstrap:
                 )
 
 
+def _moves(result: Result, draws: Floats) -> Floats:
+    """Deviations whose cross-products are the covariance, and zero where it must be withheld."""
+    rounding = np.ptp(draws, axis=0) <= 1e-12 * np.abs(draws).max(axis=0)
+    # What has too few clusters for a sandwich has too few to draw from.
+    withheld = np.isnan(result.errors) & (result.covariance is not None)
+    moves = (draws - draws.mean(axis=0)) / np.sqrt(len(draws) - 1)
+    return np.where(rounding | withheld, 0.0, moves)
+
+
+def _factor(moves: Floats, covariance: Floats) -> Floats | None:
+    return triangle(moves).T if cholesky(covariance, WELL_SPREAD) is None else None
+
+
 def _take(data: Any, rows: Ints, labels: dict[str, Ints]) -> Any:
-    """These rows of the data, in the type given, so that categories keep their levels."""
+    """These rows of a table, in the types given, so that categories keep their levels."""
     if hasattr(data, "iloc"):
-        if any(name is not None and name not in data for name in data.index.names):
-            data = data.reset_index([name for name in data.index.names if name not in data])
         return data.iloc[rows].reset_index(drop=True).assign(**labels)
     columns = {
         name: values if hasattr(values, "take") else np.asarray(values, dtype=_kind(values))

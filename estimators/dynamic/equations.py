@@ -8,7 +8,7 @@ import numpy as np
 
 from ..core.data.formula import INTERCEPT
 from ..core.errors import DataError, IdentificationError, quoted
-from ..core.numerics.algebra import require_full_rank
+from ..core.fitting.basis import Basis
 from ..core.numerics.groups import Groups, require_two_clusters
 from ..core.types import Bools, Floats, Ints
 from .grid import Grid, shifted
@@ -117,10 +117,10 @@ def require_variation(grid: Grid, transformed: Floats, advice: str) -> None:
         )
 
 
-def require_estimable(x: Floats, names: Sequence[str], nobs: int) -> None:
+def require_estimable(x: Floats, names: Sequence[str], nobs: int) -> Basis:
     if nobs <= len(names):
         raise DataError(f"Too few observations: {nobs} for {len(names)} regressors.")
-    require_full_rank(x, names)
+    return Basis.of(x, names)
 
 
 def count_units(grid: Grid, active: Bools) -> tuple[int, Groups | None]:

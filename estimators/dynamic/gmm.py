@@ -7,6 +7,7 @@ import numpy as np
 
 from ..core.errors import DataError, SpecificationError, warn
 from ..core.estimator import named
+from ..core.fitting.basis import Basis
 from ..core.fitting.linear_gmm import Step, one_step
 from ..core.inference.restrictions import linear_restrictions
 from ..core.results.findings import Finding, findings
@@ -16,6 +17,7 @@ from . import diagnostics
 from .blocks import Blocks, assemble
 from .equations import Equations, count_units, require_estimable, require_variation
 from .grid import Grid
+from .instruments import centred
 from .roles import Roles
 from .settings import GMMSettings
 from .terms import read_terms
@@ -76,21 +78,26 @@ class ArellanoBond(GMMSettings):
             require_variation(grid, transformed, advice)
         stacked = equations.stack(values, transformed).reshape(len(values), -1)
         y, x = stacked[0], stacked[1:].T
-        require_estimable(x, names, equations.nobs)
+        basis = require_estimable(x, names, equations.nobs)
+        entries = plan.entries(equations, dummies)
+        differences = grid.differences(values) if orthogonal else transformed
+        if basis.change is not None:
+            entries = centred(equations, entries, self._suspect_variables)
+            differences[1:] = np.tensordot(basis.change.T, differences[1:], 1)
 
-        z = assemble(equations, plan.entries(equations, dummies), self.weight, clusters)
-        first = one_step(y, x, z, names)
+        z = assemble(equations, entries, self.weight, clusters)
+        first = one_step(y, basis.columns, z, names)
         if not first.residuals @ first.residuals > 1e-20 * (y @ y):
             raise DataError(f"The regressors fit '{sample.outcome}' exactly.")
         second = first.reweighted()
         step = first if self.steps == 1 else second
-        differences = grid.differences(values) if orthogonal else transformed
-        covariance, outcomes = self._inference(z, first, second, differences, units)
+        covariance, outcomes = self._inference(z, basis, first, second, differences, units)
         return self._result(
             sample,
             names,
             step.params,
             covariance,
+            bases=[basis],
             nobs=equations.nobs,
             cov_type=self._cov_type(units),
             **findings(outcomes),
@@ -99,7 +106,7 @@ class ArellanoBond(GMMSettings):
         )
 
     def _inference(
-        self, z: Blocks, first: Step, second: Step, differences: Floats, units: int
+        self, z: Blocks, basis: Basis, first: Step, second: Step, differences: Floats, units: int
     ) -> tuple[Floats, dict[str, Finding]]:
         variance = diagnostics.error_variance(z.equations, first, small_sample=self.small_sample)
         classical = self.cov_kind == "classical"
@@ -114,23 +121,30 @@ class ArellanoBond(GMMSettings):
             for order in self.ar_orders
         }
         outcomes["sargan"] = self._why_not_efficient() or diagnostics.sargan(first, variance)
-        efficient = self._criterion_tests(z, second)
+        efficient = self._criterion_tests(z, basis, second)
         if first.rank >= units:
             efficient = dict.fromkeys(efficient, "It needs more clusters than instruments.")
         return covariance, outcomes | efficient
 
-    def _criterion_tests(self, z: Blocks, second: Step) -> dict[str, Finding]:
+    def _criterion_tests(self, z: Blocks, basis: Basis, second: Step) -> dict[str, Finding]:
         outcomes = {"hansen": diagnostics.hansen(second)}
         if self.suspect or self._plan.in_levels:
             found = diagnostics.difference_in_hansen(second, self._suspects(z))
             outcomes[self._difference_test] = found
         if texts := self.restrictions:
-            rows = linear_restrictions([texts] if isinstance(texts, str) else texts, second.names)
-            outcomes["criterion_difference"] = diagnostics.criterion_difference(second, *rows)
+            matrix, target = linear_restrictions(
+                [texts] if isinstance(texts, str) else texts, second.names
+            )
+            found = diagnostics.criterion_difference(second, basis.of_rows(matrix), target)
+            outcomes["criterion_difference"] = found
         return outcomes
 
+    @property
+    def _suspect_variables(self) -> set[str]:
+        return {term.variable for term in read_terms(self.suspect)}
+
     def _suspects(self, z: Blocks) -> Bools:
-        if variables := {term.variable for term in read_terms(self.suspect)}:
+        if variables := self._suspect_variables:
             return np.array([column.variable in variables for column in z.columns])
         return np.array([column.in_levels and column.lag is not None for column in z.columns])
 

@@ -1,10 +1,13 @@
 """The columns of panel GMM's instrument matrix (Sun, equations 3.51 and 3.79)."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
+from ..core.data.formula import INTERCEPT
+from ..core.fitting.basis import Basis
+from ..core.fitting.least_squares import independent
 from ..core.types import Floats
 from .equations import Equations
 from .grid import shifted
@@ -71,6 +74,24 @@ def iv_style(
         column = Column(variable, part, not transformed)
         for row in rows:
             yield row, column, stacked[row]
+
+
+def centred(equations: Equations, entries: list[Entry], last: Container[str]) -> list[Entry]:
+    """The same instruments, with the IV-style columns in a `Basis`.
+
+    The variables in `last` enter no column but their own, so a test can still leave them out.
+    """
+    columns = list(dict.fromkeys(column for _, column, _ in entries if column.lag is None))
+    columns.sort(key=lambda column: (column.variable in last, column.variable != INTERCEPT))
+    z = np.zeros((len(columns), *equations.present.shape))
+    for row, column, values in entries:
+        if column.lag is None:
+            z[columns.index(column), row] = values * equations.present[row]
+    flat = z.reshape(len(z), equations.present.size)
+    if kept := independent(flat.T):
+        flat[kept] = Basis.of(flat[kept].T, [""] * len(kept), "instruments").columns.T
+    own = [(row, columns[j], values) for j in kept for row, values in enumerate(z[j])]
+    return [entry for entry in entries if entry[1].lag is not None] + own
 
 
 def _zero_if_missing(values: Floats) -> Floats:

@@ -11,22 +11,31 @@ A family's test module lists its cases and inherits the checks:
 
 import inspect
 import pickle
-from dataclasses import FrozenInstanceError, dataclass
+import re
+import warnings
+from dataclasses import FrozenInstanceError, dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from microcarlo.estimators import Result, SpecificationError
+from microcarlo.estimators import Bootstrap, DataError, Result, SpecificationError
+from microcarlo.estimators.core.numerics.crossed import TwoColumns
+
+SHIFT, DRAWS = 2000, 25
+CONSTANT = re.compile(r"Intercept$|^cut\d")
 
 
 @dataclass(frozen=True)
 class Case:
-    """`regressor` is a column to rescale, blank out and remove; None if there is none.
+    """`regressor` is a column to rescale, shift, blank out and remove; None if there is none.
 
-    `rescales` is False, with the reason in a comment, where its coefficient does not simply
-    shrink as the column grows.
+    `rescales` is False where its coefficient does not simply shrink as the column grows, and
+    `shifts` where its origin is part of the model, each with the reason in a comment. `moved`
+    matches the parameters besides constants that a new origin changes. `needs_every_row` is in
+    the error of a method that refuses data with rows gone.
     """
 
     estimator: Any
@@ -34,6 +43,9 @@ class Case:
     regressor: str | None = "x"
     rescales: bool = True
     rtol: float = 1e-5
+    shifts: bool = True
+    moved: str | None = None
+    needs_every_row: str = "balanced"
 
     def data(self):
         return pd.DataFrame(self.design.draw(np.random.default_rng(20260101)))
@@ -42,43 +54,165 @@ class Case:
         seeded = "rng" in inspect.signature(self.estimator.fit).parameters
         return self.estimator.fit(data, **({"rng": np.random.default_rng(0)} if seeded else {}))
 
-    def assert_same(self, one, other):
-        assert one.names == other.names
-        size = np.fmax(np.abs(one.values), one.errors)
-        assert (np.abs(one.values - other.values) <= self.rtol * size).all()
-        if "bootstrap" not in one.cov_type:  # its draws follow the order of rows and identifiers
-            np.testing.assert_allclose(one.errors, other.errors, rtol=100 * self.rtol)
+    @cached_property
+    def plain(self):
+        """The fit to the data as drawn."""
+        return self.fit(self.data())
+
+    @cached_property
+    def plain_effects(self):
+        return effects(self.plain)
+
+    def assert_same(self, one, other, factors=1.0, *, names=None, same_draws=True):
+        """`other` times `factors` is `one`. A bootstrap's draws follow the order of the data."""
+        if one is None:
+            assert other is None
+            return
+        assert sorted(one.names) == sorted(other.names)
+        at = [other.position(name) for name in one.names]
+        kept = np.isin(one.names, one.names if names is None else names)
+        assert kept.any()
+        gaps = np.abs(one.values - other.values[at] * factors)
+        np.testing.assert_array_less(
+            gaps[kept], self.rtol * np.fmax(np.abs(one.values), one.errors)[kept] + 1e-300
+        )
+        if same_draws or "bootstrap" not in one.cov_type:
+            errors = other.errors[at] * factors
+            np.testing.assert_allclose(errors[kept], one.errors[kept], rtol=100 * self.rtol)
+
+    def assert_unchanged(self, fit, **options):
+        self.assert_same(self.plain, fit, **options)
+        self.assert_same(self.plain_effects, effects(fit), **options)
+
+
+def effects(fit):
+    return fit.marginal_effects() if hasattr(fit, "marginal_effects") else None
 
 
 def over(cases):
     return pytest.mark.parametrize("case", cases, ids=lambda case: type(case.estimator).__name__)
 
 
+def _factors(one, other, unit):
+    """The whole power of `unit` that takes each of the other's estimates nearest to the one's."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        powers = np.log(np.abs(one.values / other.values)) / np.log(unit)
+    return unit ** np.nan_to_num(np.round(powers))
+
+
+def _reordered(formula, keep_first):
+    outcome, terms = formula.split(" ~ ")
+    terms = terms.split(" + ")
+    fixed = int(keep_first or terms[0] == "0")
+    return f"{outcome} ~ {' + '.join(terms[:fixed] + terms[fixed:][::-1])}"
+
+
 class Conformance:
-    def test_row_order_and_string_identifiers_change_nothing(self, case):
-        data = case.data()
-        untidy = data.sample(frac=1, random_state=0)
-        if entity := getattr(case.estimator, "entity", None):
-            untidy[entity] = "unit " + untidy[entity].astype(str)
-        case.assert_same(case.fit(data), case.fit(untidy))
+    def test_row_order_and_renamed_identifiers_change_nothing(self, case):
+        untidy = case.data().sample(frac=1, random_state=0)
+        for name in {getattr(case.estimator, key, None) for key in ("entity", "cluster", "group")}:
+            if name in untidy:  # the names sort in another order than the numbers did
+                untidy[name] = [f"unit {str(label)[::-1]}" for label in untidy[name]]
+        fit = case.fit(untidy)
+        assert fit.names == case.plain.names
+        case.assert_unchanged(fit, same_draws=False)
 
     def test_a_mapping_gives_the_same_and_is_left_unchanged(self, case):
         data = case.data()
         columns = {name: data[name].to_numpy().copy() for name in data}
-        case.assert_same(case.fit(data), case.fit(columns))
+        case.assert_same(case.plain, case.fit(columns))
         pd.testing.assert_frame_equal(pd.DataFrame(columns), case.data())
         pd.testing.assert_frame_equal(data, case.data())
 
-    def test_units_of_a_regressor_scale_its_coefficient_only(self, case):
+    @pytest.mark.parametrize("unit", [1e6, 1e-6])
+    def test_units_of_a_regressor_scale_its_coefficient_only(self, case, unit):
         if case.regressor is None or not case.rescales:
             pytest.skip("no regressor whose coefficient scales")
         data = case.data()
-        fit = case.fit(data)
-        scaled = case.fit(data.assign(**{case.regressor: data[case.regressor] * 1e6}))
-        with np.errstate(divide="ignore", invalid="ignore"):
-            powers = np.nan_to_num(np.round(np.log10(np.abs(fit.values / scaled.values)) / 6))
-        assert powers.any()
-        case.assert_same(fit, scaled.transform(lambda values: values * 1e6**powers, fit.names))
+        scaled = case.fit(data.assign(**{case.regressor: data[case.regressor] * unit}))
+        factors = _factors(case.plain, scaled, unit)
+        assert (factors != 1).any()
+        case.assert_same(case.plain, scaled, factors)
+        if (plain := case.plain_effects) is not None:
+            own = [re.search(rf"\b{case.regressor}\b", name) for name in plain.names]
+            case.assert_same(plain, effects(scaled), np.where(list(map(bool, own)), unit, 1))
+
+    def test_the_origin_of_a_regressor_moves_the_constants_only(self, case):
+        if case.regressor is None or not case.shifts:
+            pytest.skip("no regressor whose origin is free")
+        data = case.data()
+        plain = case.plain
+        shifted = case.fit(data.assign(**{case.regressor: data[case.regressor] + SHIFT}))
+        moved = re.compile("|".join(filter(None, [CONSTANT.pattern, case.moved])))
+        case.assert_same(plain, shifted, names=[n for n in plain.names if not moved.search(n)])
+        case.assert_same(case.plain_effects, effects(shifted))
+        if {"Intercept", case.regressor} <= set(plain.names) and case.moved is None:
+            # The regressor may come in again through its entity's mean, or its every period.
+            term = re.compile(rf"{case.regressor}|mean\({case.regressor}\)|{case.regressor}\[\d+\]")
+            slopes = [name for name in plain.names if term.fullmatch(name)]
+            back = shifted.derive(
+                Intercept=lambda p: p["Intercept"] + SHIFT * sum(p[name] for name in slopes)
+            )
+            case.assert_same(plain.derive(Intercept=lambda p: p["Intercept"]), back)
+
+    def test_smaller_types_change_nothing(self, case):
+        data = case.data()
+        small = pd.DataFrame(
+            {
+                name: pd.to_numeric(column, downcast="integer")
+                if column.dtype.kind in "if"
+                else column
+                for name, column in data.items()
+            }
+        )
+        if case.regressor is not None:
+            small[case.regressor] = small[case.regressor].astype(np.float32)
+        one, other = case.fit(small.astype(data.dtypes)), case.fit(small)
+        case.assert_same(one, other)
+        case.assert_same(effects(one), effects(other))
+
+    def test_the_order_of_terms_changes_nothing(self, case):
+        # Where only ratios are identified, the first regressor sets the scale.
+        notes = " ".join(case.plain.notes)
+        anchored = "is fixed at" in notes or "relative to that of" in notes
+        settings = {
+            name: _reordered(value, anchored)
+            for name, value in vars(case.estimator).items()
+            if name in ("formula", "selection") and isinstance(value, str) and " ~ " in value
+        }
+        if not isinstance(listed := getattr(case.estimator, "instruments", ""), str | None):
+            settings["instruments"] = listed[::-1]
+        if all(value == getattr(case.estimator, name) for name, value in settings.items()):
+            pytest.skip("no terms to reorder")
+        reordered = replace(case, estimator=replace(case.estimator, **settings))
+        case.assert_unchanged(reordered.plain)
+
+    def test_dropping_empty_rows_changes_nothing(self, case):
+        """The empty rows are scattered, so they open, break and end a panel's histories."""
+        data = case.data()
+        keys = [getattr(case.estimator, key, None) for key in ("entity", "time", "alternative")]
+        empty = np.random.default_rng(1).random(len(data)) < 0.02
+        blanked = data.assign(**{name: data[name].mask(empty) for name in data if name not in keys})
+        try:
+            without = case.fit(data[~empty])
+        except DataError as error:
+            if case.needs_every_row in str(error):
+                pytest.skip("the method refuses data with rows gone")
+            raise
+        with_gaps = case.fit(blanked)
+        case.assert_same(with_gaps, without, same_draws=False)
+        case.assert_same(effects(with_gaps), effects(without))
+
+    def test_the_bootstrap_agrees_with_the_analytical_errors(self, case):
+        kind = getattr(case.estimator, "cov_kind", "bootstrap")
+        crossed = isinstance(getattr(case.estimator, "cluster", None), TwoColumns)
+        if kind in ("none", "bootstrap", "driscoll_kraay", "newey_west") or crossed:
+            pytest.skip("no analytical errors that independent draws could match")
+        with warnings.catch_warnings(action="ignore"):  # of draws that failed or warned
+            drawn = Bootstrap(case.estimator, draws=DRAWS).fit(case.data())
+        # The log of a deviation from B draws has an error of 1 / sqrt(2 B).
+        gap = np.nanmedian(np.log(drawn.errors / case.plain.errors))
+        assert abs(gap) < 4 / np.sqrt(2 * DRAWS)
 
     def test_missing_values_are_dropped_and_counted(self, case):
         data = case.data()
@@ -88,7 +222,7 @@ class Conformance:
         for name in data.columns.difference([entity, getattr(case.estimator, "time", None)]):
             blanked[name] = data[name].mask(gone)
         with_gaps, without = case.fit(blanked), case.fit(data[~gone])
-        case.assert_same(without, with_gaps)
+        case.assert_same(without, with_gaps, same_draws=False)
         assert with_gaps.nobs == without.nobs
         assert with_gaps.dropped > without.dropped
 
@@ -99,7 +233,7 @@ class Conformance:
             case.fit(case.data().drop(columns=name))
 
     def test_estimator_and_result_are_frozen_and_pickle(self, case):
-        fit = case.fit(case.data())
+        fit = case.plain
         assert isinstance(fit, Result)
         assert pickle.loads(pickle.dumps(case.estimator)) == case.estimator
         assert repr(pickle.loads(pickle.dumps(fit))) == repr(fit)

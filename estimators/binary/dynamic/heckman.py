@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from ...core.data.formula import INTERCEPT
-from ...core.estimator import Estimator, named
+from ...core.estimator import named
 from ...core.fitting.basis import Basis
 from ...core.fitting.likelihood import Likelihood
 from ...core.fitting.random_effects import maximise_with_effect, random_effects_point
@@ -15,11 +15,11 @@ from ...core.numerics.groups import Groups
 from ...core.numerics.normal import probit_density
 from ...core.results.result import Result
 from ...core.types import Data, Floats, Ints
-from .histories import LONGEST_CODED, Histories, refuse_plateau
+from .histories import LONGEST_CODED, Histories, HistoryModel, refuse_plateau
 
 
 @dataclass(frozen=True)
-class HeckmanDynamicProbit(Estimator):
+class HeckmanDynamicProbit(HistoryModel):
     """y_t = 1[tau + gamma y_(t-1) + x_t'beta + e_t > 0], with tau ~ N(0, sigma^2).
 
     Heckman's (1980) estimator as Gao, Bergsma and Yao use it: the process starts in each
@@ -34,13 +34,9 @@ class HeckmanDynamicProbit(Estimator):
     2.0
     """
 
-    requires = ("entity", "time")
-
     @named
     def fit(self, data: Data) -> Result:
-        histories = Histories.read(
-            self._frame(data), self.formula, self.cluster_column, intercept=True
-        )
+        histories = self._histories(data, intercept=True)
         sample = histories.sample
         x, names = sample.x, sample.names
         if histories.lag_name is not None:

@@ -1,7 +1,7 @@
 """Each entity's unbroken run of binary outcomes, from its first period on."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from functools import partial
 
 import numpy as np
@@ -15,10 +15,13 @@ from ...core.errors import (
     DataError,
     IdentificationError,
     SpecificationError,
+    check_choice,
     quoted,
+    warn,
 )
+from ...core.estimator import Estimator
 from ...core.fitting.separation import on_a_plateau
-from ...core.types import Floats, Ints
+from ...core.types import Bools, Data, Floats, Ints
 
 LONGEST_CODED = 60  # a longer history does not fit in the bits of one integer
 
@@ -38,14 +41,17 @@ class Histories:
     notes: tuple[str, ...]
 
     @classmethod
-    def read(cls, frame: Frame, formula: str, cluster: str | None, intercept: bool) -> "Histories":
+    def read(
+        cls, frame: Frame, formula: str, cluster: str | None, intercept: bool, entrants: str | None
+    ) -> "Histories":
         lag_name, static = _without_lag(formula)
         read = partial(select, formula=static, cluster=cluster, intercept=intercept)
         sample = read(frame)
         notes: tuple[str, ...] = ()
         if lag_name is not None:
-            late = after_a_gap(sample, since_entry=True)
-            sample, notes = without(sample, late, read), gap_notes(late)
+            broken = after_a_gap(sample, since_entry=True)
+            late, said = _late_entrants(sample, ~broken, entrants)
+            sample, notes = without(sample, broken | late, read), (*gap_notes(broken), *said)
         sample.require_binary()
         panel = sample.panel
         position = np.arange(sample.nobs) - panel.starts[panel.entities.codes]
@@ -68,6 +74,47 @@ class Histories:
         panel = self.sample.panel
         bits = self.sample.y.astype(np.int64) << self.position
         return np.asarray(np.add.reduceat(bits, panel.starts) + (1 << panel.entities.sizes))
+
+
+@dataclass(frozen=True)
+class HistoryModel(Estimator):
+    """A model in which the first period of a history has no lag.
+
+    The data cannot say whether an entity that enters late starts its history then, or has only
+    lost its first rows, as to `dropna()`. `late_entrants` is "start" for the one and "drop" for
+    the other. Left unset it is "start", with a warning.
+    """
+
+    _: KW_ONLY
+    late_entrants: str | None = None
+
+    requires = ("entity", "time")
+
+    def _check(self) -> None:
+        check_choice("late_entrants", self.late_entrants, (None, "start", "drop"))
+
+    def _histories(self, data: Data, *, intercept: bool) -> Histories:
+        return Histories.read(
+            self._frame(data), self.formula, self.cluster_column, intercept, self.late_entrants
+        )
+
+
+def _late_entrants(sample: Sample, used: Bools, rule: str | None) -> tuple[Bools, tuple[str, ...]]:
+    """Which of the rows `used` to leave out for entering late, and what to say of it."""
+    panel = sample.panel
+    entering = used[panel.starts] & (panel.period[panel.starts] > sample.frame.panel.period.min())
+    late = used & entering[panel.entities.codes]
+    if rule == "start" or not entering.any():
+        return np.zeros_like(late), ()
+    counted = f"{np.count_nonzero(entering)} entities that enter after the first period were"
+    if rule == "drop":
+        return late, (f"{counted} left out.",)
+    warn(
+        f"Some '{panel.entity}' enter after the first period, and are taken to start their "
+        "histories then, with no lag. If their earlier rows are only missing, that biases the "
+        "estimates: set late_entrants='drop'. If not, set late_entrants='start'."
+    )
+    return np.zeros_like(late), (f"{counted} taken to start then; see late_entrants=.",)
 
 
 def refuse_plateau(information: Floats, products: Floats, names: Sequence[str]) -> None:

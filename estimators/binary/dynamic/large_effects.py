@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from ...core.errors import DataError, SpecificationError
-from ...core.estimator import Estimator, named
+from ...core.estimator import named
 from ...core.fitting.likelihood import Likelihood, Maximum, Point, maximise
 from ...core.fitting.separation import diagnosing, refuse_separated_contrasts
 from ...core.numerics.algebra import require_full_rank
@@ -15,14 +15,14 @@ from ...core.numerics.groups import require_two_clusters
 from ...core.numerics.normal import log_cdf_derivatives
 from ...core.results.result import Result
 from ...core.types import Bools, Data, Floats, Ints
-from .histories import Histories, refuse_plateau
+from .histories import Histories, HistoryModel, refuse_plateau
 
 LONGEST = 10  # every pattern of a history is enumerated
 ROOT_PI = float(np.sqrt(np.pi))
 
 
 @dataclass(frozen=True)
-class LargeEffectsProbit(Estimator):
+class LargeEffectsProbit(HistoryModel):
     """y_t = 1[tau + gamma y_(t-1) + x_t'beta + e_t > 0], with tau of any wide distribution.
 
     From Gao, Bergsma and Yao. As the spread of tau grows, its density is flat where entities
@@ -40,13 +40,9 @@ class LargeEffectsProbit(Estimator):
     0.5
     """
 
-    requires = ("entity", "time")
-
     @named
     def fit(self, data: Data) -> Result:
-        histories = Histories.read(
-            self._frame(data), self.formula, self.cluster_column, intercept=False
-        )
+        histories = self._histories(data, intercept=False)
         histories.require_switchers()
         sample = histories.sample
         names = (*filter(None, [histories.lag_name]), *sample.names)

@@ -10,8 +10,10 @@ from ...core.data.sample import Sample
 from ...core.errors import SpecificationError
 from ...core.fitting.binary_likelihood import binary_fit
 from ...core.fitting.sphere import Height, climb, influence, unit, whitening
+from ...core.numerics.groups import Groups
 from ...core.numerics.kernel_sums import KernelSums
 from ...core.numerics.links import LOGIT
+from ...core.numerics.ties import ties
 from ...core.single_index import Index, IndexEstimator
 from ...core.types import Floats
 
@@ -25,9 +27,11 @@ PRIOR = 0.04
 class KleinSpady(IndexEstimator):
     """P(y = 1 | x) = F(x'b), with F smooth and unknown (Klein and Spady 1993; Sun, 4.84 to 4.86).
 
-    F at each observation is a Gaussian kernel regression on the index of all the others. The
-    width is `bandwidth` n^(-1/5) times the standard deviation of the index. There is no intercept,
-    the first regressor's coefficient is fixed at 1 or -1, and one regressor must be continuous.
+    F at each observation is a Gaussian kernel regression on the index of those with other
+    regressors, which leaves out the row and any copies of it. The width is `bandwidth` n^(-1/5)
+    times the standard deviation of the index. There is no intercept, the first regressor's
+    coefficient is fixed at 1 or -1, and one regressor must be continuous.
+
     The search is local, from the logit estimates. The errors count each observation's part in the
     estimate of F as well as its own score.
 
@@ -51,7 +55,7 @@ class KleinSpady(IndexEstimator):
         whiten, width = whitening(x, sample.names), self.bandwidth * n**-0.2
         z = x @ whiten / width
         start = unit(np.linalg.solve(whiten, logit.params[1:]))
-        b, height = climb(partial(criterion, z, y), start, min(width, 0.5))
+        b, height = climb(partial(criterion, z, y, tied=ties(z * width)), start, min(width, 0.5))
 
         # An observation also moves the index's standard deviation, and so the width.
         index = (z @ b)[:, None]
@@ -61,12 +65,13 @@ class KleinSpady(IndexEstimator):
         return Index.normalised(sample, whiten @ b, sample.rows, errors @ whiten.T, width)
 
 
-def criterion(z: Floats, y: Floats, b: Floats) -> Height:
+def criterion(z: Floats, y: Floats, b: Floats, tied: Groups | None = None) -> Height:
     """Equation 4.84 with its derivatives, for an index `z @ b` that is measured in widths."""
     sums, terms, y = KernelSums(z @ b), np.c_[np.ones(len(z)), z], y[:, None]
 
     def others(values: Floats, derivative: int = 0) -> Floats:
-        return sums(values, derivative) - float(_AT_ZERO[derivative]) * values
+        own = values if tied is None else tied.expand(tied.sum(values))
+        return sums(values, derivative) - float(_AT_ZERO[derivative]) * own
 
     # The estimate p of F, the log-likelihood's slope in it, and their gradients in b.
     total = others(terms[:, :1]) + PRIOR

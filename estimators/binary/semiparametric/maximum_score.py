@@ -10,8 +10,9 @@ from ...core.data.formula import INTERCEPT
 from ...core.data.sample import Sample
 from ...core.errors import ConvergenceError, IdentificationError, SpecificationError, quoted, warn
 from ...core.estimator import Estimator, named
+from ...core.fitting.basis import Basis
 from ...core.fitting.likelihood import Point, maximise
-from ...core.fitting.sphere import tangents, unit, whitening
+from ...core.fitting.sphere import own_axes, tangents, unit, whitening
 from ...core.results.result import Result
 from ...core.single_index import perfect_prediction
 from ...core.types import Data, Floats
@@ -65,6 +66,8 @@ class MaximumScore(Estimator):
             raise IdentificationError(
                 f"No coefficients predict '{sample.outcome}' better than others."
             )
+        if len(whiten) > 2:  # of regions with equal scores, the search keeps the first it meets
+            whiten = whiten @ own_axes(rows @ whiten, weights)
         z = rows @ whiten
         direction, proved = search(z, weights, _ascend(z, weights), int(self.effort * 1e6))
         if not proved:
@@ -130,16 +133,18 @@ def _middle(rows: Floats, params: Floats, anchor: int, sample: Sample) -> Floats
     It is the point with the largest product of margins, which does not depend on units.
     """
     walls, sign = rows[rows @ params > 0], float(np.sign(params[anchor]))
-    free, fixed = np.delete(walls, anchor, axis=1), sign * walls[:, anchor]
+    names = [name for j, name in enumerate(sample.names) if j != anchor]
+    basis = Basis.of(np.delete(sample.x, anchor, axis=1), names)
+    free, fixed = basis.of_rows(np.delete(walls, anchor, axis=1)), sign * walls[:, anchor]
 
     def margins(values: Floats) -> Point:
         margin = fixed + free @ values
         pulls = free / margin[:, None]
         return Point(np.log(margin).sum(), pulls, -pulls.T @ pulls)
 
-    names = [name for j, name in enumerate(sample.names) if j != anchor]
+    start = basis.coordinates(np.delete(params, anchor) / (abs(params[anchor]) or 1))
     try:
-        centre = maximise(margins, np.delete(params, anchor) / (abs(params[anchor]) or 1), names)
+        centre = maximise(margins, start, names)
     except (ConvergenceError, IdentificationError) as error:
         loose = quoted(getattr(error, "diverging", ()) or names)
         raise IdentificationError(
@@ -147,4 +152,4 @@ def _middle(rows: Floats, params: Floats, anchor: int, sample: Sample) -> Floats
             "coefficient is fixed, has too little effect, or the prediction is the same in all "
             "rows of some group (as under quasi-complete separation)."
         ) from error
-    return np.insert(centre.params, anchor, sign)
+    return np.insert(basis.coefficients(centre.params), anchor, sign)

@@ -5,7 +5,16 @@ from dataclasses import KW_ONLY, dataclass
 import numpy as np
 
 from ...core.data.sample import Sample
-from ...core.fitting.sphere import Height, Surface, climb, influence, tangents, unit, whitening
+from ...core.fitting.sphere import (
+    Height,
+    Surface,
+    climb,
+    influence,
+    own_axes,
+    tangents,
+    unit,
+    whitening,
+)
 from ...core.numerics.kernel_sums import KernelSums
 from ...core.numerics.spread import damped
 from ...core.single_index import Index, IndexEstimator, perfect_prediction
@@ -40,6 +49,8 @@ class MaximumRankCorrelation(IndexEstimator):
     def _index(self, sample: Sample) -> Index:
         x, spread = sample.x - np.median(sample.x, axis=0), damped(sample.x, centre=True)
         whiten, ones = whitening(spread, sample.names), sample.y == 1
+        if len(whiten) > 2 and not self.smoothed:
+            whiten = whiten @ own_axes(spread @ whiten, ones - ones.mean())
         z = x @ whiten
         width = self.bandwidth * sample.nobs ** -RATES[self.kernel_order]
         surface = smoothed_ranks(z / width, ones, self.kernel_order)

@@ -16,6 +16,7 @@ from ...core.numerics.hypothesis import HypothesisTest
 from ...core.numerics.kernels import check_bandwidth
 from ...core.results.findings import EXACTLY_IDENTIFIED
 from ...core.results.result import Result
+from ...core.results.withheld import NONE_ASKED
 from ...core.types import Floats, Ints
 from . import diagnostics
 from .density import NONPARAMETRIC, Shape, Weighting, Weights
@@ -164,7 +165,7 @@ class SpecialRegressor(Estimator):
             stats, notes = stats | replicates.stats, notes + replicates.notes
             details["cov_type"] = replicates.cov_type(self.cluster or self.entity)
         else:
-            notes += ("There are no standard errors, since cov='none'.",)
+            notes += (NONE_ASKED,)
         if j is not None:
             details["tests"] = {"hansen": j}
         elif self.method == "gmm":

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from ...core.errors import ConvergenceError, IdentificationError
+from ...core.fitting.sphere import own_axes
 from ...core.inference.two_step import Step
 from ...core.numerics.algebra import cholesky, inverse, require_full_rank
 from ...core.numerics.normal import pdf
@@ -63,13 +64,14 @@ def lad_step(x: Floats, y: Floats, names: Sequence[str]) -> tuple[Floats, Step]:
 
 def lad_estimate(x: Floats, y: Floats, beta: Floats) -> Floats:
     """Descend from `beta` until no edge leads lower."""
-    # Sorting makes the path independent of the order of the rows. Nudging each row's index by its
-    # own amount keeps more than k rows from meeting at a vertex, where the search could stall.
-    order = np.lexsort([*x.T, y])
-    x, y = x[order], y[order]
+    # Which local minimum is reached must not depend on the order of the rows or of the terms.
+    white = np.linalg.qr(x)[0] * np.sqrt(len(y))
+    white = white @ own_axes(white, y)
+    order = np.lexsort([*white.T.round(6), y])
+    x, y, edges = x[order], y[order], white[order].T.copy()
+    # Nudging each row's index by its own amount keeps more than k rows from meeting at a vertex,
+    # where the search could stall.
     nudge = _NUDGE * y.mean() * np.sin(np.arange(1.0, len(y) + 1) ** 2)
-    # Orthonormal columns make the first directions independent of units too.
-    edges = np.linalg.qr(x)[0].T.copy()
     index, k = x @ beta + nudge, len(beta)
     basis: Ints = np.full(k, -1)
     level, idle = np.inf, 0

@@ -35,6 +35,17 @@ def whitening(z: Floats, names: Sequence[str]) -> Floats:
     return np.asarray(lower * np.sign(lower.diagonal()) * np.sqrt(len(z)))
 
 
+def own_axes(z: Floats, y: Floats) -> Floats:
+    """A rotation of whitened columns that the rows choose, and not the order or origin of terms.
+
+    A search that goes axis by axis then takes one path however the model is written. The axes
+    are the principal ones when each row is weighted by its length and by its fit to `y`.
+    """
+    weights = np.sqrt((z * z).sum(axis=1)) + np.tanh(z @ unit(y @ z))
+    axes = np.linalg.eigh((z.T * weights) @ z)[1]
+    return np.asarray(axes * np.where(weights @ z @ axes < 0, -1, 1))
+
+
 def unit(vector: Floats) -> Floats:
     length = np.sqrt(vector @ vector)
     return vector / length if length else np.eye(len(vector))[0]

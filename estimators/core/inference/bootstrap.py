@@ -7,14 +7,14 @@ see the same draws.
 """
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from numbers import Integral
 
 import numpy as np
 from numpy.random import Generator
 
-from ..errors import DataError, EstimationError, EstimationWarning, SpecificationError, warn
+from ..errors import DataError, EstimationError, IdentificationError, SpecificationError, warn
 from ..numerics.groups import Groups
 from ..types import Floats, Ints
 
@@ -24,10 +24,14 @@ FAILURES_TO_WARN, FAILURES_TO_STOP = 0.05, 0.5
 
 @dataclass(frozen=True, eq=False)
 class Replicates:
-    """A row of `values` for each draw that succeeded, and the reason for each that failed."""
+    """A row of `values` for each draw that succeeded, and the reason for each that failed.
+
+    `doubts` has the first warning of each draw that succeeded with any.
+    """
 
     values: Floats
     failures: tuple[str, ...]
+    doubts: tuple[str, ...] = ()
 
     @property
     def covariance(self) -> Floats:
@@ -36,16 +40,18 @@ class Replicates:
     @property
     def stats(self) -> dict[str, float]:
         """Entries for `Result.stats`."""
-        return {"draws": len(self.values) + len(self.failures), "failed_draws": len(self.failures)}
+        failed = len(self.failures)
+        counts = {"draws": len(self.values) + failed, "failed_draws": failed}
+        return {**counts, **({"warned_draws": len(self.doubts)} if self.doubts else {})}
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """Entries for `Result.notes`: none unless a draw failed."""
-        if not self.failures:
-            return ()
-        return (
-            f"{len(self.failures)} of {self.stats['draws']} bootstrap draws failed and were left "
-            f"out. The first: {self.failures[0]}",
+        """Entries for `Result.notes`: none unless a draw failed or warned."""
+        kinds = {"failed and were left out": self.failures, "gave a warning": self.doubts}
+        return tuple(
+            f"{len(cases)} of {self.stats['draws']} bootstrap draws {what}. The first: {cases[0]}"
+            for what, cases in kinds.items()
+            if cases
         )
 
     def cov_type(self, column: str | None = None) -> str:
@@ -96,34 +102,64 @@ def bootstrap_rows(
     return _replicate(on_rows, groups.count, draws, rng)
 
 
+def jackknife_rows(
+    statistic: Callable[[Ints], Floats], units: int | Groups, most: int, rng: Generator
+) -> Floats:
+    """`statistic(rows)` without each unit in turn, or each of `most` random blocks of them.
+
+    Blocks serve as well for the skewness of a sum, since third moments add as variances do.
+    """
+    groups = units if isinstance(units, Groups) else Groups.of(np.arange(units))
+    count = min(groups.count, most)
+    blocks = (rng.permutation(groups.count) % count)[groups.codes]
+    found = _attempts(statistic, (np.flatnonzero(blocks != block) for block in range(count)))
+    if found.failures:
+        raise IdentificationError(
+            "The BCa interval needs a fit without each row or group in turn, and one failed. Use "
+            f"another interval. The failure: {found.failures[0]}"
+        )
+    return found.values
+
+
 def _replicate(
     statistic: Callable[[Ints], Floats], units: int, draws: int, rng: Generator
 ) -> Replicates:
     if units < 2:
         raise DataError("The bootstrap needs at least two rows or groups to draw from.")
-    values, failures = [], []
-    with warnings.catch_warnings():
-        # The fit to the sample itself has already said what there is to doubt.
-        warnings.simplefilter("ignore", EstimationWarning)
-        for _ in range(draws):
-            counts = np.bincount(rng.integers(units, size=units), minlength=units)
+    counts = (np.bincount(rng.integers(units, size=units), minlength=units) for _ in range(draws))
+    replicates = _attempts(statistic, counts)
+    failures = replicates.failures
+    if len(failures) > FAILURES_TO_STOP * draws or len(replicates.values) < 2:
+        raise EstimationError(
+            f"{len(failures)} of {draws} bootstrap draws failed. The first: {failures[0]}"
+        )
+    for cases, what, way in (
+        (failures, "failed", "too small"),
+        (replicates.doubts, "gave a warning", "wrong"),
+    ):
+        if len(cases) > FAILURES_TO_WARN * draws:
+            warn(
+                f"More than {FAILURES_TO_WARN:.0%} of the bootstrap draws {what}, so the standard "
+                f"errors may be {way}. The result's notes give the count and the cause."
+            )
+    return replicates
+
+
+def _attempts(statistic: Callable[[Ints], Floats], samples: Iterable[Ints]) -> Replicates:
+    values, failures, doubts = [], [], []
+    with warnings.catch_warnings(record=True) as caught:
+        for category in (UserWarning, RuntimeWarning):
+            warnings.simplefilter("always", category)
+        for sample in samples:
+            caught.clear()
             try:
-                value = np.array(statistic(counts), dtype=float, ndmin=1)
+                value = np.array(statistic(sample), dtype=float, ndmin=1)
             except (EstimationError, np.linalg.LinAlgError) as error:
                 failures.append(str(error))
                 continue
             if np.isfinite(value).all():
                 values.append(value)
+                doubts += [str(warning.message) for warning in caught[:1]]
             else:
                 failures.append("An estimate is not finite.")
-    replicates = Replicates(np.array(values), tuple(failures))
-    if len(failures) > FAILURES_TO_STOP * draws or len(values) < 2:
-        raise EstimationError(
-            f"{len(failures)} of {draws} bootstrap draws failed. The first: {failures[0]}"
-        )
-    if len(failures) > FAILURES_TO_WARN * draws:
-        warn(
-            f"More than {FAILURES_TO_WARN:.0%} of the bootstrap draws failed, so the standard "
-            "errors may be too small. The result's notes give the count and the cause."
-        )
-    return replicates
+    return Replicates(np.array(values), tuple(failures), tuple(doubts))

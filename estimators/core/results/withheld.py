@@ -8,6 +8,7 @@ from ..errors import quoted
 from ..types import Floats
 
 NO_ERROR = "A standard error that it needs is withheld; see the notes."
+NONE_ASKED = "There are no standard errors, since cov='none'."
 _OPENING = "No standard error for"
 
 
@@ -19,7 +20,7 @@ def is_sandwich(cov_type: str) -> bool:
 def explained(names: Sequence[str], variances: Floats, cov_type: str) -> list[str]:
     """A note for the variances that are zero, and one for those that are negative."""
     zero = "the rows that decide the estimate are fitted exactly"
-    if cov_type.startswith("cluster"):
+    if cov_type.startswith(("cluster", "bootstrap")) and "over rows" not in cov_type:
         zero = "it rests on too few clusters, such as one in each group that is compared"
     reasons = {
         f"is zero by construction, because {zero}": variances == 0,
@@ -33,5 +34,5 @@ def explained(names: Sequence[str], variances: Floats, cov_type: str) -> list[st
 
 
 def unexplained(notes: Sequence[str]) -> tuple[str, ...]:
-    """The notes without those that `explained` wrote."""
-    return tuple(note for note in notes if not note.startswith(_OPENING))
+    """The notes without those that say why errors are absent."""
+    return tuple(note for note in notes if not note.startswith((_OPENING, NONE_ASKED)))

@@ -27,11 +27,12 @@ def choose_bandwidths(problem: Problem) -> tuple[float, float]:
 
     The bias is what the estimator makes of the selection term alone, a cubic in the index fitted
     to the pilot's residuals. The cubic's own uncertainty counts as bias too: otherwise a sample
-    that understates selection by chance would get a wide kernel and too narrow an interval. Each
-    parameter counts in units of its variance at the pilot.
+    that understates selection by chance would get a wide kernel and too narrow an interval. The
+    loss is in units of the pilot's covariance, so it does not depend on how terms are written.
     """
     pilot = problem.solve(PILOT, 1)[1]
     powers, square = _selection_term(problem, pilot)
+    precision = inverse(pilot.cov, problem.outcome.names, "parameters")
     risks = np.full((2, len(CANDIDATES)), np.inf)
     for column, bandwidth in enumerate(CANDIDATES):
         pairs = problem.pairs(bandwidth)
@@ -43,7 +44,7 @@ def choose_bandwidths(problem: Problem) -> tuple[float, float]:
             for row in range(2):
                 weight = inverse(variance, problem.labels) if row else problem.first_weight
                 response = bread(slopes, weight, moments.names)
-                risks[row, column] = np.trace(response @ loss @ response.T / pilot.cov.diagonal())
+                risks[row, column] = np.trace(response @ loss @ response.T @ precision)
     first, efficient = risks.argmin(axis=1)
     return CANDIDATES[first], CANDIDATES[efficient]
 

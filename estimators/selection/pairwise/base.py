@@ -8,9 +8,9 @@ from ...core.data.formula import parse_terms
 from ...core.data.sample import Sample, select
 from ...core.errors import DataError, SpecificationError, quoted
 from ...core.estimator import named
+from ...core.fitting.basis import Basis
 from ...core.fitting.gmm import Solution
 from ...core.fitting.sphere import tangents, unit, whitening
-from ...core.numerics.algebra import require_full_rank
 from ...core.numerics.groups import Groups
 from ...core.single_index import Index
 from ...core.types import Data, Floats, Ints
@@ -65,21 +65,22 @@ class PairwiseEstimator(PairwiseSettings):
         sample = self._sample(frame, extra=self._extra_terms, where=chosen)
         size, within = self._pairing(selection, sample)
 
+        regressors = self._regressors(sample)
+        Basis.of(differences(regressors.values, within), regressors.names)
         outcome, instruments = self._outcome(sample), self._instruments(sample)
         if not 0 < len(outcome.names) <= len(instruments.names):
             raise SpecificationError(
                 f"There are {len(instruments.names)} instruments for {len(outcome.names)} "
                 f"parameters ({quoted(outcome.names)}). Add instruments=, such as 'I(x**2)'."
             )
-        regressors = self._regressors(sample)
-        require_full_rank(differences(regressors.values, within), regressors.names)
-        require_full_rank(differences(instruments.values, within), instruments.names, "instruments")
+        w = instruments.values - instruments.values.mean(axis=0)
+        basis = Basis.of(differences(w, within), instruments.names, "instruments")
         everyone = selection.clusters or Groups.of(selection.rows)
         places = selection.rows.searchsorted(sample.rows)
         problem = Problem(
             replace(sample, dropped=selection.dropped + sample.dropped - _unindexed(sample)),
             outcome,
-            instruments.values - instruments.values.mean(axis=0),
+            w if self.literal else basis.of_rows(w),
             instruments.names,
             Groups(everyone.codes[places], everyone.labels),
             size,
@@ -135,6 +136,7 @@ class PairwiseEstimator(PairwiseSettings):
             problem.outcome.names,
             solution.params,
             cov,
+            bases=problem.outcome.bases,
             cov_type=f"clustered by {sample.cluster} ({units} clusters)"
             if sample.cluster
             else "robust",

@@ -9,6 +9,7 @@ from scipy import special
 
 from ...core.data.formula import INTERCEPT, Matrix
 from ...core.errors import SpecificationError, suggestion
+from ...core.fitting.basis import Basis
 from ...core.numerics.normal import pdf
 from ...core.types import Floats
 
@@ -25,11 +26,15 @@ LINKS: dict[str, Callable[[Floats], tuple[Floats, Floats]]] = {
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """mu or phi. `at(params)` gives its value in each row, and its derivatives."""
+    """mu or phi. `at(params)` gives its value in each row, and its derivatives.
+
+    The parameters are those of the columns of `basis`, where there is one.
+    """
 
     names: tuple[str, ...]
     start: Floats
     at: Callable[[Floats], tuple[Floats, Floats]]
+    basis: Basis | None = None
 
     @classmethod
     def constant(cls, value: float, rows: int) -> "Part":
@@ -49,13 +54,15 @@ class Part:
                     f"A starting value is given for '{name}'. {suggestion(name, terms.names)}"
                 )
             values[terms.names.index(name)] = value
-        link = LINKS[form]
+        centre = 0.0 if INTERCEPT in terms.names else terms.values.mean(axis=0)
+        basis = Basis.of(terms.values - centre, terms.names)
+        link, columns = LINKS[form], basis.of_rows(terms.values)
 
         def at(params: Floats) -> tuple[Floats, Floats]:
-            value, slope = link(terms.values @ params)
-            return value, terms.values * slope[:, None]
+            value, slope = link(columns @ params)
+            return value, columns * slope[:, None]
 
-        return cls(terms.names, values, at)
+        return cls(terms.names, basis.coordinates(values), at, basis)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +78,11 @@ class Outcome:
     def names(self) -> tuple[str, ...]:
         prefix = "phi:" if self.mu.names else ""
         return (*self.mu.names, *(prefix + name for name in self.phi.names))
+
+    @property
+    def bases(self) -> list[Basis]:
+        parts = ((self.mu.basis, ""), (self.phi.basis, "phi:" if self.mu.names else ""))
+        return [basis.prefixed(prefix) for basis, prefix in parts if basis is not None]
 
     @property
     def start(self) -> Floats:
@@ -90,7 +102,8 @@ class Outcome:
     def errors(self, params: Floats) -> Floats:
         """tau on the model's own scale, with the centring undone."""
         with np.errstate(all="ignore"):
-            scale = np.exp(-self.centre @ params[len(self.mu.names) :])
+            own, basis = params[len(self.mu.names) :], self.phi.basis
+            scale = np.exp(-self.centre @ (own if basis is None else basis.coefficients(own)))
             return np.asarray(self.residual(params)[0] * scale)
 
 

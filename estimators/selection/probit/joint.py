@@ -23,6 +23,7 @@ from .results import structural_fields
 from .system import System
 
 _SPREADS = ("scale", "selection_scale", "correlation")
+_REMOTE = 30.0  # standard deviations between a term and zero, at which exp(term) can overflow
 _WALL = 9.0  # atanh of a correlation within 3e-8 of one
 _SUSPECT, _BOUNDARY = np.arctanh(0.99), np.arctanh(0.99999)
 
@@ -42,7 +43,8 @@ class JointModel(SelectionModel, ABC):
 
     `scale` and `selection_scale` list terms of the logarithms of the two errors' standard
     deviations, and `correlation` those of atanh rho. They may name entity terms such as
-    "mean(x)". `rho` and `selection:sigma` are then the values where those terms are zero.
+    "mean(x)". `rho` and `selection:sigma` are then the values where those terms are zero. A term
+    that is always far from zero, such as a year, is measured from its mean, and a note says so.
     """
 
     scale: Sequence[str] = ()
@@ -126,7 +128,12 @@ class JointModel(SelectionModel, ABC):
 
     def _fit(self, data: Data) -> tuple[System, Result, dict[str, Any]]:
         """The system, the plain result, and the fields for its partial effects."""
-        system, matrices = self._read(data)
+        system, given = self._read(data)
+        matrices, origins = list(given), dict[str, float]()
+        for at in (1, 3, 4):  # the two deviations and the correlation
+            matrices[at], moved = _near_zero(given[at])
+            origins |= moved
+        notes = [f"'{name}' is measured from its mean, {at:.6g}." for name, at in origins.items()]
         names = [name for matrix in matrices for name in matrix.names]
         outcome, selection, atanh_rho = self._start(system)
         start = np.zeros(len(names))
@@ -149,13 +156,15 @@ class JointModel(SelectionModel, ABC):
             clusters = replace(
                 clusters, codes=np.append(clusters.codes[system.selected], rest), starts=None
             )
+        details = self._details(system)
+        details["notes"] += tuple(notes)
         result = self._likelihood_result(
             system.sample,
             maximum,
             clusters,
             report=(names, values, np.diag(slopes)),
             bases=system.bases,
-            **self._details(system),
+            **details,
         )
         assert result.covariance is not None
         # On the scale of atanh rho, where the estimate is nearer to normal.
@@ -163,8 +172,18 @@ class JointModel(SelectionModel, ABC):
         test = findings({"independence": all_zero(maximum.params[rho:], cov)})
         terms = self._terms("scale")
         moving = len(system.sample["scale"].names) if terms else 0
-        fields = structural_fields(system, self.formula, terms, matrices[1].values[:, moving:])
+        origin = np.array([origins.get(name, 0.0) for name in matrices[1].names[:moving]])
+        held_scale = matrices[1].values[:, moving:]
+        fields = structural_fields(system, self.formula, terms, held_scale, origin)
         return system, result, fields | test
+
+
+def _near_zero(terms: Matrix) -> tuple[Matrix, dict[str, float]]:
+    """These terms with the remote ones centred, and the mean of each of those."""
+    means, spreads = terms.values.mean(axis=0), terms.values.std(axis=0)
+    remote = (spreads > 0) & (np.abs(means) > _REMOTE * spreads)
+    origins = {terms.names[j]: float(means[j]) for j in remote.nonzero()[0]}
+    return replace(terms, values=terms.values - means * remote), origins
 
 
 def _is_entity_term(term: str) -> bool:

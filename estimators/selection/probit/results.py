@@ -22,17 +22,21 @@ class Probability:
     """P(y = 1) in the whole population, with the entity terms and period dummies `held`.
 
     The parameters start with the formula's `count` and those of `held`, and go on with those of
-    the log standard deviation, whose columns follow the formula's and end in `held_scale`.
+    the log standard deviation, whose columns follow the formula's and end in `held_scale`. Those
+    before it are measured from `origin`.
     """
 
     count: int
     held: Floats
     held_scale: Floats
+    origin: Floats | float = 0.0
 
     def __call__(self, x: Floats, params: Floats) -> Floats:
         end = self.count + self.held.shape[1]
         index = x[:, : self.count] @ params[: self.count] + self.held @ params[self.count : end]
-        moving = x[:, self.count + 1 :]  # without the intercept that their formula has
+        moving = (
+            x[:, self.count + 1 :] - self.origin
+        )  # without the intercept that their formula has
         scale = params[end : end + moving.shape[1] + self.held_scale.shape[1]]
         if len(scale):
             split = moving.shape[1]
@@ -118,7 +122,11 @@ def slopes_of(system: System) -> tuple[str, ...]:
 
 
 def structural_fields(
-    system: System, formula: str, scale: tuple[str, ...] = (), held_scale: Floats | None = None
+    system: System,
+    formula: str,
+    scale: tuple[str, ...] = (),
+    held_scale: Floats | None = None,
+    origin: Floats | float = 0.0,
 ) -> dict[str, Any]:
     """The fields that a `StructuralResult` adds. `scale` lists the terms of the log deviation."""
     count, rows = len(system.population.names), system.known
@@ -127,5 +135,5 @@ def structural_fields(
     return {
         "slopes": slopes_of(system),
         "covariates": Covariates.of(system.population, formula, *others),
-        "response": Probability(count, system.x.values[rows, count:], fixed),
+        "response": Probability(count, system.x.values[rows, count:], fixed, origin),
     }

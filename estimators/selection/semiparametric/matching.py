@@ -84,7 +84,8 @@ def match(
         _regress(r, one, bandwidth, order, trim) for r, one in zip(points, periods, strict=True)
     ]
     if matching_bandwidth is None:
-        matching_bandwidth = density_bandwidth([fit.pairs for fit in smoothed], order)
+        regressors = [fit.points[:-1, fit.kept] for fit in smoothed]
+        matching_bandwidth = density_bandwidth([fit.pairs for fit in smoothed], order, regressors)
 
     s = np.zeros((len(names), len(names)))
     for one, fit in zip(periods, smoothed, strict=True):

@@ -11,7 +11,8 @@ from scipy import special
 
 from ...core.errors import warn
 from ...core.numerics.kernels import normal_reference
-from ...core.types import Floats
+from ...core.numerics.ties import ties
+from ...core.types import Floats, Ints
 
 _RUNG = math.sqrt(2)
 _WINDOW = 6  # bandwidths tried at a time
@@ -52,39 +53,67 @@ def _ladder(points: Floats, features: Floats, p: Floats, rungs: int, own: bool =
     return np.asarray(loops().pair_sums(contiguous(points), contiguous(features), p, rungs, own))
 
 
+def _merged(points: Floats, features: Floats) -> tuple[Floats, Floats]:
+    """Each distinct point once, with the totals of its rows' features."""
+    if (tied := ties(points.T)) is None:
+        return points, features
+    return tied.mean(points.T).T, tied.sum(features.T).T
+
+
+def _clumps(points: Floats, regressors: Floats) -> tuple[Floats, Floats, list[Ints]]:
+    """The distinct points, their counts, and each set of them that shares its regressors."""
+    if (alike := ties(regressors.T)) is None:
+        return points, np.ones((1, points.shape[1])), []
+    both, counts = _merged(np.vstack([points, alike.codes]), np.ones((1, points.shape[1])))
+    codes = both[-1].round().astype(int)
+    sets = np.split(codes.argsort(), np.bincount(codes).cumsum())
+    return both[:-1], counts, [rows for rows in sets if len(rows) > 1]
+
+
 def regression_bandwidth(samples: Sequence[tuple[Floats, Floats]], order: int) -> float:
-    """The bandwidth that best predicts each 0 or 1 from the other rows of its sample."""
+    """The bandwidth that best predicts each 0 or 1 from its sample's rows at other points."""
     dimensions = len(samples[0][0])
+    merged = [_merged(points, np.array([np.ones(len(y)), y])) for points, y in samples]
 
     def errors(top: float) -> Floats:
         total = np.zeros(_WINDOW)
-        for points, y in samples:
-            features = np.array([np.ones(len(y)), y])
+        for points, features in merged:
             sums = _ladder(points / top, features, kernel(order, dimensions), _WINDOW)
-            total += ((y - np.clip(sums[:, 1] / sums[:, 0], 0, 1)) ** 2).sum(axis=1)
+            counts, ones = features
+            total += (ones / counts - np.clip(sums[:, 1] / sums[:, 0], 0, 1)) ** 2 @ counts
         return total
 
-    size = round(np.mean([len(y) for _, y in samples]))
+    size = round(np.mean([points.shape[1] for points, _ in merged]))
     return _minimise(errors, normal_reference(size, 2, dimensions), -3, "bandwidth")
 
 
-def density_bandwidth(samples: Sequence[Floats], order: int) -> float:
-    """The least-squares cross-validated bandwidth for the densities of samples in the plane."""
+def density_bandwidth(
+    samples: Sequence[Floats], order: int, regressors: Sequence[Floats] | None = None
+) -> float:
+    """The least-squares cross-validated bandwidth for the densities of samples in the plane.
+
+    A row is left out together with all that have its `regressors`, or else its point. Such rows
+    lie close for that reason alone, and matching them says nothing of the index.
+    """
     p, twice = kernel(order, 2), _convolution(order)
+    merged = list(map(_clumps, samples, regressors or samples))
 
     def errors(top: float) -> Floats:
         total = np.zeros(_WINDOW)
-        for points in samples:
-            n, wide = points.shape[1], points / (top * _RUNG)
+        for points, counts, clumps in merged:
+            wide, n, own = points / (top * _RUNG), counts.sum(), (counts**2).sum()
             # A kernel convolved with itself is one rung wider.
-            sums = _ladder(wide, np.ones((1, n)), p, _WINDOW + 1).sum(axis=(1, 2))
-            same = (
-                sums if order == 2 else _ladder(wide, np.ones((1, n)), twice, _WINDOW).sum((1, 2))
-            )
-            total += (same[:_WINDOW] / n + twice[0]) / 2 - order * sums[1:] / (n - 1)
+            sums = _ladder(wide, counts, p, _WINDOW + 1)[:, 0] @ counts[0]
+            same = sums if order == 2 else _ladder(wide, counts, twice, _WINDOW)[:, 0] @ counts[0]
+            total += (same[:_WINDOW] + own * twice[0]) / (2 * n)
+            for rows in clumps:
+                near, weights = wide[:, rows], counts[0, rows]
+                sums = sums - _ladder(near, weights[None], p, _WINDOW + 1)[:, 0] @ weights
+                own += weights.sum() ** 2 - weights @ weights
+            total -= order * sums[1:] / (n - own / n)
         return np.asarray(total * 2.0 ** np.arange(_WINDOW) / top**2)
 
-    size = round(np.mean([points.shape[1] for points in samples]))
+    size = round(np.mean([points.shape[1] for points, *_ in merged]))
     return _minimise(errors, normal_reference(size, 2, 2), -1, "matching_bandwidth")
 
 

@@ -61,9 +61,19 @@ def as_long(wide, labels):
 @over(
     [
         Case(MultinomialLogit("y ~ x", iia=2, cov="opg"), MultinomialChoice(n=300)),
-        Case(McFaddenLogit("y ~ x", **LONG, iia="red_bus", cluster="id"), TRAVEL),
-        Case(NestedLogit("y ~ x", **LONG, nests=BUSES, cov="robust"), TRAVEL),
-        Case(MultinomialProbit("y ~ x", **LONG, draws=10), TRAVEL),
+        Case(
+            McFaddenLogit("y ~ x", **LONG, iia="red_bus", cluster="id"),
+            TRAVEL,
+            needs_every_row="exactly one row",
+        ),
+        Case(
+            NestedLogit("y ~ x", **LONG, nests=BUSES, cov="robust"),
+            TRAVEL,
+            needs_every_row="exactly one row",
+        ),
+        Case(
+            MultinomialProbit("y ~ x", **LONG, draws=10), TRAVEL, needs_every_row="exactly one row"
+        ),
     ]
 )
 class TestConformance(Conformance):

@@ -1,36 +1,39 @@
+import warnings
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 from support.conformance import Case, Conformance, over
 
-from microcarlo.dgp import DynamicProbitPanel
+from microcarlo.dgp import DynamicProbitPanel, SpecialRegressorPanel
 from microcarlo.estimators import (
+    OLS,
     Bootstrap,
     DataError,
+    DifferenceInDifferences,
     EstimationError,
     EstimationWarning,
     IdentificationError,
     LargeEffectsProbit,
     MaximumScore,
     Result,
+    SpecialRegressorBinary,
     SpecificationError,
+    Within,
 )
 from microcarlo.estimators.core.inference.bootstrap import bootstrap_counts, bootstrap_rows
 from microcarlo.estimators.core.numerics.groups import Groups
 
-PROBIT = LargeEffectsProbit("y ~ lag(y) + x", entity="id", time="t")
+PROBIT = LargeEffectsProbit("y ~ lag(y) + x", entity="id", time="t", late_entrants="drop")
 DESIGN = DynamicProbitPanel(n=600, beta=0.5, effects="N(0,2)")
 seeded = np.random.default_rng
 
 
 @over([Case(Bootstrap(PROBIT, draws=3), DESIGN)])
 class TestConformance(Conformance):
-    def test_units_of_a_regressor_scale_its_coefficient_only(self, case):
-        data = case.data()
-        fit, scaled = case.fit(data), case.fit(data.assign(x=data.x * 1e6))
-        np.testing.assert_allclose(scaled.errors * [1, 1e6], fit.errors, rtol=1e-5)
+    pass
 
 
 def mean_of_y(data):
@@ -107,6 +110,88 @@ def test_copies_within_a_cluster_add_no_information():
     assert np.mean(plain.replicates > interval.upper) == pytest.approx(0.05)
 
 
+def test_draws_that_warn_are_kept_and_counted():
+    def doubtful(data):
+        if np.mean(data["y"]) > limit:
+            warnings.warn("It is large.", EstimationWarning, stacklevel=1)
+        return mean_of_y(data)
+
+    data = {"y": seeded(0).normal(size=40)}
+    plain = Bootstrap(mean_of_y, draws=100).fit(data).replicates
+    limit = np.sort(plain.ravel())[-4]
+    with warnings.catch_warnings(action="error"):
+        few = Bootstrap(doubtful, draws=100).fit(data)
+    assert few.stats["warned_draws"] == 3
+    assert few.notes == ("3 of 100 bootstrap draws gave a warning. The first: It is large.",)
+    np.testing.assert_array_equal(few.replicates, plain)
+    limit = np.sort(plain.ravel())[-20]
+    with pytest.warns(EstimationWarning, match="draws gave a warning"):
+        Bootstrap(doubtful, draws=100).fit(data)
+
+
+@pytest.fixture(scope="module")
+def states():
+    """Errors follow a random walk in each state, so rows are not independent."""
+    rng = seeded(0)
+    state, t = np.divmod(np.arange(40 * 4).repeat(5), 4)
+    law = 1 * ((state < 20) & (t >= 2))
+    y = law + rng.normal(size=(40, 4)).cumsum(axis=1)[state, t] + rng.normal(size=len(t))
+    return pd.DataFrame({"state": state, "t": t, "law": law, "y": y})
+
+
+def test_the_groups_that_an_estimator_clusters_by_are_drawn(states):
+    model = DifferenceInDifferences("y ~ law", treatment="law", group="state", time="t")
+    fit = Bootstrap(model).fit(states)
+    assert fit.cov_type == "bootstrap over state (200 draws)"
+    assert fit.errors == pytest.approx(model.fit(states).errors, rel=4 / np.sqrt(400))
+
+
+def test_an_error_that_rests_on_one_cluster_stays_withheld(states):
+    model = Within("y ~ law", entity="state", cluster="state")
+    with warnings.catch_warnings(action="ignore"):
+        fit = Bootstrap(model, draws=50, interval="percentile").fit(states[states.state >= 19])
+    assert np.isnan(fit.tidy().loc["law", ["std_error", "lower", "pvalue"]]).all()
+    assert "too few clusters" in " ".join(fit.notes)
+
+
+def test_dependence_that_the_draws_break_up_is_warned_of(states):
+    panel = states.groupby(["state", "t"]).mean()
+    model = OLS("y ~ law", entity="state", time="t", cov="driscoll_kraay")
+    with pytest.warns(EstimationWarning, match="dependence that these draws break up"):
+        Bootstrap(model, draws=5).fit(panel)
+
+
+@pytest.mark.parametrize(
+    "form",
+    [pa.Table.from_pandas, lambda data: {**data, "y": data.y[::-1]}],
+    ids=["arrow", "series in another order"],
+)
+def test_other_tables_give_the_same_draws(states, form):
+    model = Bootstrap(OLS("y ~ law + C(t)", cluster="state"), draws=5)
+    fit = model.fit(form(states))
+    np.testing.assert_allclose(fit.replicates, model.fit(states).replicates)
+    assert fit.bases == model.estimator.fit(states).bases != {}
+
+
+def test_a_prediction_beside_a_year_and_its_square_keeps_its_error(states):
+    def at(origin):
+        data = states.assign(t=states.t + origin)
+        fit = Bootstrap(OLS("y ~ t + I(t**2)"), draws=20).fit(data)
+        return fit.transform(lambda b: [b @ (origin + 1.0) ** np.arange(3)], ["mean"]).errors
+
+    assert at(2000) == pytest.approx(at(0), rel=1e-5)
+
+
+def test_bootstrapped_errors_are_not_said_to_be_absent():
+    inner = SpecialRegressorBinary(
+        "y ~ x", special="v", instruments=["z1", "z2"], cov="none", entity="id", time="t"
+    )
+    data = SpecialRegressorPanel(n=500).draw(seeded(1))
+    assert "no standard errors" in str(inner.fit(data))
+    with warnings.catch_warnings(action="ignore"):
+        assert "no standard errors" not in str(Bootstrap(inner, draws=5).fit(data))
+
+
 def test_entities_stay_distinct_within_copies_of_a_cluster():
     data = DESIGN.draw(seeded(0))
     fit = Bootstrap(PROBIT, cluster="g", draws=5).fit(data | {"g": data["id"] % 20})
@@ -119,6 +204,8 @@ def test_entities_stay_distinct_within_copies_of_a_cluster():
     ("estimator", "settings", "message"),
     [
         (PROBIT, {"draws": 1}, "at least 2"),
+        (PROBIT, {"interval": "percentil"}, "Did you mean 'percentile'"),
+        (OLS("y ~ x", cluster=["a", "b"]), {}, "clusters of one kind"),
         ("y ~ x", {}, "Give an estimator"),
         (MaximumScore("y ~ x + z"), {}, "bootstrap"),
         (PROBIT, {"cluster": "x"}, "'x' is renumbered"),

@@ -31,8 +31,17 @@ DESIGN = DynamicPanel(n=150, beta=1.0)
         Case(AndersonHsiao(MODEL, **PANEL), DESIGN),
         Case(AndersonHsiao(MODEL, **PANEL, instrument="difference", predetermined="x"), DESIGN),
         Case(ArellanoBond(MODEL, **PANEL, effects="twoway"), DESIGN),
-        Case(ArellanoBond(MODEL, **PANEL, steps=1, gmm={"y": [2, 3], "x": [1, None]}), DESIGN),
-        Case(SystemGMM(MODEL, **PANEL, transform="orthogonal", endogenous=["x"]), DESIGN),
+        # In these two the level of x is an instrument, with no constant in each period beside it.
+        Case(
+            ArellanoBond(MODEL, **PANEL, steps=1, gmm={"y": [2, 3], "x": [1, None]}),
+            DESIGN,
+            shifts=False,
+        ),
+        Case(
+            SystemGMM(MODEL, **PANEL, transform="orthogonal", endogenous=["x"]),
+            DESIGN,
+            shifts=False,
+        ),
         Case(HoltzEakin(MODEL, **PANEL, collapse=True), DESIGN),
     ]
 )

@@ -11,6 +11,7 @@ from microcarlo.dgp import DynamicProbitPanel, HeckmanLabourSupply
 from microcarlo.estimators import (
     DataError,
     EstimationError,
+    EstimationWarning,
     HeckmanDynamicProbit,
     IdentificationError,
     LargeEffectsProbit,
@@ -23,15 +24,16 @@ from microcarlo.estimators.replicas.gao_bergsma_yao import TruncatedHeckman
 PANEL = {"entity": "id", "time": "t"}
 WITH_X = DynamicProbitPanel(n=400, beta=0.5, effects="N(0,2)")
 cdf = stats.norm.cdf
+WHOLE = PANEL | {"late_entrants": "drop"}
 
 
 @over(
     [
-        Case(LargeEffectsProbit("y ~ lag(y)", **PANEL), DynamicProbitPanel(), None),
-        Case(LargeEffectsProbit("y ~ lag(y)", **PANEL), DynamicProbitPanel(t=4), None),
-        Case(LargeEffectsProbit("y ~ lag(y) + x", **PANEL, cluster="id"), WITH_X),
-        Case(HeckmanDynamicProbit("y ~ 0 + lag(y)", **PANEL), DynamicProbitPanel(t=3), None),
-        Case(HeckmanDynamicProbit("y ~ lag(y) + x", **PANEL, cov="robust"), WITH_X),
+        Case(LargeEffectsProbit("y ~ lag(y)", **WHOLE), DynamicProbitPanel(), None),
+        Case(LargeEffectsProbit("y ~ lag(y)", **WHOLE), DynamicProbitPanel(t=4), None),
+        Case(LargeEffectsProbit("y ~ lag(y) + x", **WHOLE, cluster="id"), WITH_X),
+        Case(HeckmanDynamicProbit("y ~ 0 + lag(y)", **WHOLE), DynamicProbitPanel(t=3), None),
+        Case(HeckmanDynamicProbit("y ~ lag(y) + x", **WHOLE, cov="robust"), WITH_X),
     ]
 )
 class TestConformance(Conformance):
@@ -180,6 +182,20 @@ class TestRefusals:
         data = WITH_X.draw(np.random.default_rng(0))
         with pytest.raises(IdentificationError, match="'w' predicts 'y' perfectly"):
             estimator("y ~ lag(y) + x + w", **PANEL).fit(data | {"w": data["y"] * 50})
+
+    def test_an_entity_that_enters_late_is_warned_of_or_treated_as_told(self, estimator):
+        data = pd.DataFrame(DynamicProbitPanel(t=4).draw(np.random.default_rng(0)))
+        early = data.id > 300
+        late = data[early | (data.t > 1)]
+        with pytest.warns(EstimationWarning, match="late_entrants='drop'"):
+            unsaid = estimator("y ~ lag(y)", **PANEL).fit(late)
+        assert "300 entities" in unsaid.notes[0]
+        start, drop = (
+            estimator("y ~ lag(y)", **PANEL, late_entrants=rule) for rule in ("start", "drop")
+        )
+        moved = drop.fit(late.assign(t=late.t - ~early))
+        np.testing.assert_allclose([unsaid.values, start.fit(late).values], [moved.values] * 2)
+        np.testing.assert_allclose(drop.fit(late).values, drop.fit(data[early]).values)
 
     def test_rows_after_a_gap_are_left_out_and_noted(self, estimator):
         data = pd.DataFrame(DynamicProbitPanel(t=4).draw(np.random.default_rng(0)))

@@ -33,13 +33,15 @@ def slow_klein_spady(data, slope, weights):
     """Equations 4.84 to 4.86 with the default bandwidth, and a weight for each observation."""
     index, y = (data.x + slope * data.z).to_numpy(), data.y.to_numpy()
     width = len(y) ** -0.2 * np.sqrt(np.cov(index, aweights=weights, ddof=0))
-    kernel = stats.norm.pdf((index[:, None] - index) / width) * (1 - np.eye(len(y))) * weights
+    apart = (data.x.to_numpy()[:, None] != data.x.to_numpy()).astype(float)
+    kernel = stats.norm.pdf((index[:, None] - index) / width) * apart * weights
     p = (kernel @ y + PRIOR * y.mean()) / (kernel.sum(axis=1) + PRIOR)
     return weights @ np.log(np.where(y == 1, p, 1 - p))
 
 
-def test_klein_spady_maximises_the_criterion_and_its_error_is_the_jackknife():
-    data, ones = draw()[:60], np.ones(60)
+@pytest.mark.parametrize("rows", [np.arange(60), np.arange(60) % 50], ids=["distinct", "repeated"])
+def test_klein_spady_maximises_the_criterion_and_its_error_is_the_jackknife(rows):
+    data, ones = draw().iloc[rows], np.ones(60)
     fit = KleinSpady("y ~ x + z", small_sample=False).fit(data)
     found = optimize.minimize_scalar(lambda b: -slow_klein_spady(data, b, ones), (-1, -0.5))
     assert fit.values[0] == pytest.approx(found.x, abs=1e-6)

@@ -57,7 +57,8 @@ HT = {"endogenous": ["x", "s"], **PANEL}
         Case(Mundlak(FULL, **PANEL, cluster="id"), UNTIDY),
         Case(GeneralFGLS(FULL, **PANEL), replace(UNTIDY, n=300)),
         Case(Hausman(FULL, **PANEL, cluster="id"), UNTIDY),
-        Case(Chamberlain("y ~ x", **PANEL), BALANCED),
+        # Its weight has 25 moments, which a bootstrap of 80 entities cannot estimate.
+        Case(Chamberlain("y ~ x", **PANEL), replace(BALANCED, n=1000)),
         Case(HausmanTaylor(FULL, **HT), UNTIDY),
         Case(HausmanTaylor(FULL, **HT, method="bms"), BALANCED),
     ]

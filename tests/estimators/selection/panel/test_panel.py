@@ -35,7 +35,8 @@ norm = stats.norm
     [
         Case(SelectionIndicatorTest("y ~ x", **PANEL), AttritionPanel(n=200)),
         Case(ATTRITION, AttritionPanel(n=300)),
-        Case(ATTRITION_IV, AttritionPanel(n=300)),
+        # A level instruments a change, with no constant beside it.
+        Case(ATTRITION_IV, AttritionPanel(n=300), shifts=False),
     ]
 )
 class TestConformance(Conformance):

@@ -58,8 +58,10 @@ cdf, pdf = stats.norm.cdf, stats.norm.pdf
         Case(POOLED, DESIGN, "x2"),
         Case(replace(POOLED, selection=None, effects="chamberlain"), DESIGN, "x2"),
         Case(replace(TWO_STEP, period_dummies=True), DESIGN, "x2"),
-        Case(FLEXIBLE, DESIGN, "x2"),
-        Case(replace(CENSORED, **SPREADS), DESIGN, "x2"),
+        Case(FLEXIBLE, DESIGN, "x2", moved=r"^(mean|effect|residual$)"),
+        # The error's deviation is 1 where x2 is 0, so its origin sets the coefficients' scale.
+        Case(replace(CENSORED, **SPREADS), DESIGN, "x2", shifts=False),
+        Case(CENSORED, DESIGN, "x2"),
         Case(BINARY, DESIGN, "x2"),
         Case(SelectionProbit(OUTCOME, selection=INDICATOR), DESIGN, "x2"),
         Case(TREATMENT, TREATED, "x2"),

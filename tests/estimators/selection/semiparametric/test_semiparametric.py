@@ -93,10 +93,66 @@ def test_the_search_follows_a_bandwidth_beyond_its_first_ladder(scale):
     assert smoothing.density_bandwidth([scale * points], 2) == pytest.approx(scale * usual, 0.05)
 
 
-def test_ties_that_defeat_cross_validation_are_reported():
-    points = np.random.default_rng(0).integers(0, 3, (2, 200)) - 1.0
+def test_clumps_that_defeat_cross_validation_are_reported():
+    rng = np.random.default_rng(0)
+    points = rng.integers(0, 3, (2, 200)) + rng.normal(-1, 1e-6, (2, 200))
     with pytest.warns(EstimationWarning, match="end of its range: many rows may be tied"):
         smoothing.density_bandwidth([points], 2)
+
+
+def test_cross_validation_leaves_out_a_row_with_its_copies():
+    rng = np.random.default_rng(0)
+    distinct = rng.normal(size=(2, 150))
+    drawn = rng.integers(150, size=250)
+    points, y = distinct[:, drawn], 1.0 * (distinct[0] > rng.normal(size=150))[drawn]
+    squares, apart = ((points.T[:, None] - points.T) ** 2).sum(axis=2), drawn[:, None] != drawn
+
+    def prediction_error(h):
+        weights = np.exp(-squares / (2 * h * h)) * apart
+        return ((y - weights @ y / weights.sum(axis=1)) ** 2).sum()
+
+    def density_error(h):
+        squared = np.exp(-squares / (4 * h * h)).mean() / 2
+        return (squared - 2 * np.exp(-squares / (2 * h * h))[apart].mean()) / (h * h)
+
+    found = (
+        smoothing.regression_bandwidth([(points, y)], 2),
+        smoothing.density_bandwidth([points], 2),
+    )
+    for width, error in zip(found, (prediction_error, density_error), strict=True):
+        assert width == pytest.approx(min(np.geomspace(0.2, 2, 120), key=error), rel=0.03)
+
+
+def test_rows_with_the_same_regressors_do_not_narrow_the_matching():
+    rng = np.random.default_rng(0)
+    cell = rng.integers(80, size=200)
+    points = rng.normal(size=(2, 80))[:, cell] + rng.normal(0, 0.01, (2, 200))
+    squares, apart = ((points.T[:, None] - points.T) ** 2).sum(axis=2), cell[:, None] != cell
+
+    def error(h):
+        squared = np.exp(-squares / (4 * h * h)).mean() / 2
+        return (squared - 2 * np.exp(-squares / (2 * h * h))[apart].mean()) / (h * h)
+
+    found = smoothing.density_bandwidth([points], 2, [cell[None] / 20])
+    assert found == pytest.approx(min(np.geomspace(0.01, 2, 250), key=error), rel=0.03)
+
+
+def test_two_copies_of_each_entity_change_no_estimate(data):
+    twice = pd.concat([data, data.assign(id=data.id + 10_000)])
+    np.testing.assert_allclose(MODEL.fit(twice).values, MODEL.fit(data).values, rtol=1e-6)
+
+
+@pytest.mark.filterwarnings("error")
+def test_columns_with_few_values_leave_the_bandwidths_sound():
+    rng, n = np.random.default_rng(0), 3000
+    educ, age, kids = rng.integers(-3, 4, n), rng.integers(-4, 5, n), rng.integers(0, 3, n)
+    v, e = rng.normal(size=(2, n))
+    hours = np.ceil(2 * np.maximum(2 + 0.3 * educ + 0.1 * age - kids + v, 0))
+    y = 0.4 * educ + 0.2 * age + 0.5 * v + 0.87 * e > 0
+    model = SemiparametricBinarySelection("y ~ educ + age", selection="hours ~ educ + age + kids")
+    fit = model.fit({"y": y, "educ": educ, "age": age, "kids": kids, "hours": hours})
+    assert fit.std_errors["age"] < 0.06
+    assert fit.params["age"] == pytest.approx(0.5, abs=3 * fit.std_errors["age"])
 
 
 @pytest.mark.parametrize("order", [2, 4])
