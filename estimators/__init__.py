@@ -60,6 +60,7 @@ from .core.errors import (
 from .core.numerics.hypothesis import HypothesisTest
 from .core.results.nested import likelihood_ratio_test
 from .core.results.result import Result
+from .core.wild_bootstrap import WildBootstrap
 from .counts import Poisson
 from .dynamic import (
     AndersonHsiao,
@@ -191,6 +192,7 @@ __all__ = [
     "TruncatedRegression",
     "TwoStageLeastSquares",
     "TwoStepSelectionProbit",
+    "WildBootstrap",
     "Within",
     "likelihood_ratio_test",
     "nickell_bias",

@@ -20,7 +20,7 @@ CLUSTERED = ("cluster", "cr2", "cr3")
 SERIAL = ("newey_west", "driscoll_kraay")
 UNORDERED: tuple[str, ...] = ("classical", *WHITE, *CLUSTERED)  # those that need no calendar
 REGRESSION_COVARIANCES: tuple[str, ...] = (*UNORDERED, *SERIAL)
-_POWERS = {"hc2": 0.5, "cr2": 0.5, "hc3": 1.0, "cr3": 1.0}
+POWERS = {"hc2": 0.5, "cr2": 0.5, "hc3": 1.0, "cr3": 1.0}
 _ROUNDING = 1e-14  # in a residual, as a share of the terms that it is the difference of
 
 
@@ -57,7 +57,7 @@ class Inference:
             return Errors(fit.ssr / self._divisor(n, k) * fit.bread)
         root, freedom, lone = fit.root, None, None
         basis = fit.basis
-        if self.kind in _POWERS:
+        if self.kind in POWERS:
             (basis, lone), freedom = self._adjusted(basis)
         if self.kind == "cr3" and isinstance(fit, TwoStage):
             assert self.groups is not None
@@ -89,7 +89,7 @@ class Inference:
 
     def plain(self) -> "Inference":
         """The same kind of dependence, with no correction for a small sample."""
-        kind = "robust" if self.kind in WHITE else "cluster" if self.kind in _POWERS else self.kind
+        kind = "robust" if self.kind in WHITE else "cluster" if self.kind in POWERS else self.kind
         return replace(self, kind=kind, small_sample=False)
 
     def test_last(self, fit: LeastSquares, count: int, *, f: bool = True) -> HypothesisTest | None:
@@ -109,7 +109,7 @@ class Inference:
             variance = residuals @ residuals / self._divisor(n, k)
             weighted = coordinates / variance if variance > 0 else None
         else:
-            if self.kind in _POWERS:
+            if self.kind in POWERS:
                 (basis, _), freedom = self._adjusted(basis)
             weighted = solve(self.long_run((basis.T[-count:] * residuals).T, k), coordinates)
         if weighted is None:
@@ -126,11 +126,18 @@ class Inference:
         variance = without_rounding(self._products(self._totals(scores)), scores)
         return self._factor(len(scores), k) * variance
 
+    def bases(self, basis: Floats) -> tuple[Floats, Floats]:
+        """The basis with the dummies that cut across units, and as it multiplies residuals."""
+        return self._whole(basis), self._adjusted(basis)[0].basis if self.kind in POWERS else basis
+
+    def _whole(self, basis: Floats) -> Floats:
+        return basis if self.dummies is None else beside(basis, self.dummies.across(self.groups))
+
     def _adjusted(self, basis: Floats) -> tuple[Adjusted, Satterthwaite | None]:
-        power, dummies, k = _POWERS[self.kind], self.dummies, basis.shape[1]
+        power, dummies, k = POWERS[self.kind], self.dummies, basis.shape[1]
         if self.groups is None:
             return adjust_rows(basis, power, 0.0 if dummies is None else dummies.leverage()), None
-        whole = basis if dummies is None else beside(basis, dummies.across(self.groups))
+        whole = self._whole(basis)
         adjusted = Adjusted(*(part[:, :k] for part in adjust_clusters(whole, self.groups, power)))
         if self.kind == "cr2" and self.small_sample:
             return adjusted, Satterthwaite(whole, adjusted.basis, self.groups)
@@ -174,6 +181,13 @@ class Inference:
     def _divisor(self, n: int, k: int) -> int:
         # Absorbed effects grow in number with the sample, so they count even in large ones.
         return n - self.absorbed - (k if self.small_sample else 0)
+
+
+class Solved(NamedTuple):
+    """The regression behind a result, from which the wild bootstrap draws."""
+
+    fit: LeastSquares
+    inference: Inference
 
 
 def hotelling(statistic: float, freedom: Satterthwaite) -> HypothesisTest | None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..errors import quoted
 from ..fitting.least_squares import LeastSquares
-from ..inference.regression import CLUSTERED, Inference
+from ..inference.regression import CLUSTERED, Inference, Solved
 from ..numerics.crossed import clustered_by
 
 
@@ -22,6 +22,7 @@ def reported(
     (n, k), groups = fit.design.shape, inference.groups
     covariance, freedom, lone = inference.errors(fit)
     usual = {"covariance": covariance, "nobs": n, "df": inference.df(n, k)}
+    usual["regression"] = Solved(fit, inference)
     if groups is not None:
         lags = f"{inference.max_lag} lags"
         if inference.kind in CLUSTERED:

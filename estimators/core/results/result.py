@@ -14,7 +14,7 @@ from ..fitting.basis import Basis
 from ..fitting.likelihood import Iteration
 from ..inference.delta import delta_method, slopes_of, without_cancelled
 from ..inference.leverage import Satterthwaite
-from ..inference.regression import hotelling
+from ..inference.regression import Solved, hotelling
 from ..numerics.algebra import inverse
 from ..numerics.hypothesis import HypothesisTest
 from ..types import Floats
@@ -65,6 +65,7 @@ class Result:
     freedom: Satterthwaite | None = None
     fingerprint: Fingerprint | None = None
     bases: Mapping[str, str] = field(default_factory=dict)
+    regression: Solved | None = None
 
     def __post_init__(self) -> None:
         if len(set(self.names)) != len(self.values):
