@@ -104,11 +104,18 @@ from .selection import (
     TobitSelectionML,
     TwoStepSelectionProbit,
 )
-from .treatment import BivariateProbit, DifferenceInDifferences
+from .treatment import (
+    AdjustedDifferenceInDifferences,
+    BivariateProbit,
+    DifferenceInDifferences,
+    StaggeredDifferenceInDifferences,
+    TreatmentEffect,
+)
 
 __all__ = [
     "OLS",
     "SUR",
+    "AdjustedDifferenceInDifferences",
     "AndersonHsiao",
     "ArellanoBond",
     "AttritionCorrection",
@@ -182,6 +189,7 @@ __all__ = [
     "SpecialRegressorBinary",
     "SpecialRegressorSelection",
     "SpecificationError",
+    "StaggeredDifferenceInDifferences",
     "SymmetricallyTrimmedLS",
     "SystemGMM",
     "SystemOLS",
@@ -189,6 +197,7 @@ __all__ = [
     "TobitSelection",
     "TobitSelectionML",
     "TobitTwoStep",
+    "TreatmentEffect",
     "TruncatedRegression",
     "TwoStageLeastSquares",
     "TwoStepSelectionProbit",

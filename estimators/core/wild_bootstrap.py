@@ -108,7 +108,7 @@ class WildBootstrap:
             replicates=replicates,
         )
 
-    def _with_robust_errors(self, estimator: Any) -> Estimator:
+    def _with_robust_errors(self, estimator: object) -> Estimator:
         """Left to its default, the estimator is clustered by entity, or given White's errors."""
         if not isinstance(estimator, Estimator) or "cr3" not in estimator.covariances:
             given = type(estimator).__name__ if isinstance(estimator, Estimator) else estimator
