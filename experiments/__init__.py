@@ -11,9 +11,10 @@ from .errors import ReplicationError, StudyError, StudyWarning
 if TYPE_CHECKING:
     from .api import simulate
     from .run import Run, load
+    from .runner.estimate import Estimate
 
-__all__ = ["ReplicationError", "Run", "StudyError", "StudyWarning", "load", "simulate"]
-_HOMES = {"Run": ".run", "load": ".run", "simulate": ".api"}
+__all__ = ["Estimate", "ReplicationError", "Run", "StudyError", "StudyWarning", "load", "simulate"]
+_HOMES = {"Estimate": ".runner.estimate", "Run": ".run", "load": ".run", "simulate": ".api"}
 
 
 def __getattr__(name: str) -> Any:

@@ -28,10 +28,12 @@ def simulate(
 ) -> Run:
     """Fit each estimator to the same draws of a design, and return the run.
 
-    `design` has `draw(rng)` and `truth`. It may also be a study file, or the name of a built-in
-    study, whose settings the other arguments then replace. `estimators` maps names to objects
-    with `fit(data)`, or to functions. `sweep` is a grid such as `{"dgp.n": [50, 200]}`, or a
-    list of grids. Any other setting of a study file can be given too, such as `level`.
+    `design` has `draw(rng)` and `truth`, or is a function of `rng` and keyword settings. It may
+    also be a study file, or the name of a built-in study, whose settings the other arguments then
+    replace. `truth=` gives a truth that the design lacks, as a mapping or a function of its
+    settings. `estimators` maps names to objects with `fit(data)`, or to functions. `sweep` is a
+    grid such as `{"dgp.n": [50, 200]}`, or a list of grids. Any other setting of a study file can
+    be given too, such as `level`.
 
     There are 1,000 replications with seed 1, on all cores, unless you say otherwise. With `out`,
     the run and its report are kept there, and a later call computes only what is missing.
@@ -55,7 +57,7 @@ def simulate(
         overrides = [Override(key, (value,)) for key, value in given.items()]
         prepared = prepare_file(find_study(fspath(design)), overrides)
     else:
-        prepared = prepare(type(design).__name__, {"dgp": design} | given, Path.cwd())
+        prepared = prepare(_name(design), {"dgp": design} | given, Path.cwd())
     run = just_made(complete(prepared, progress=progress), prepared.work)
 
     for (estimator, kind), rows in run.messages().groupby(["estimator", "kind"], sort=False):
@@ -64,8 +66,12 @@ def simulate(
     return run
 
 
+def _name(plugin: Any) -> str:
+    return str(getattr(plugin, "__name__", type(plugin).__name__))
+
+
 def _by_name(estimators: Sequence[Any]) -> dict[str, Any]:
-    named = {getattr(one, "__name__", type(one).__name__): one for one in estimators}
+    named = {_name(one): one for one in estimators}
     if len(named) < len(estimators):
         raise StudyError("Two estimators have the same name. Give them as {name: estimator}.")
     return named

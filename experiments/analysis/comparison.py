@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from ..errors import unknown
 from ..store.plan import Cell
 from ..store.vocabulary import RATES
-from .measures import Draws, Estimate, measure
+from .draws import Draws
+from .measures import Measured, measure
 from .outcomes import Outcome
 
 MATCH, DIFFERS, INCONCLUSIVE, NOT_RUN = "match", "differs", "inconclusive", "not_run"
@@ -58,14 +59,14 @@ def tally(cells: Iterable[Compared]) -> dict[str, int]:
     return {name: verdicts.count(name) for name in (MATCH, DIFFERS, INCONCLUSIVE, NOT_RUN)}
 
 
-def _our_error(cell: Cell, found: Estimate) -> float:
+def _our_error(cell: Cell, found: Measured) -> float:
     """The draws give it, but for a rate that theory fixes or that they leave at 0 or 1."""
     if cell.measure in RATES and (cell.reps is None or found.value in (0, 1)):
         return math.sqrt(max(cell.value * (1 - cell.value), 0) / len(found.reps))
     return found.robust_mcse
 
 
-def _z(cell: Cell, found: Estimate, mcse: float) -> float:
+def _z(cell: Cell, found: Measured, mcse: float) -> float:
     ours = mcse**2
     if cell.reps is None:
         variance = ours

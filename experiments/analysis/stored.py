@@ -20,12 +20,18 @@ from .outcomes import Outcome, read_outcomes
 
 @dataclass
 class Findings:
-    """What one study of a run shows. Rows carry the position of their scenario."""
+    """What one study of a run shows. Rows carry the position of their scenario.
+
+    `truths` has the values that each parameter takes over the scenarios, with None for one that
+    belongs to the draw. `caveats` say which designs and estimators are not repeatable.
+    """
 
     study: StudyPlan
     rows: list[Settings] = field(default_factory=list)
     messages: list[Settings] = field(default_factory=list)
     compared: list[Compared] = field(default_factory=list)
+    truths: dict[str, set[float | None]] = field(default_factory=dict)
+    caveats: list[str] = field(default_factory=list)
 
 
 class Analysis:
@@ -34,7 +40,8 @@ class Analysis:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.store = Store(folder)
-        self.plan = self.store.manifest().plan
+        self.manifest = self.store.manifest()
+        self.plan = self.manifest.plan
 
     def summary(self) -> pd.DataFrame:
         return self._table("rows", SUMMARY_COLUMNS)
@@ -100,6 +107,11 @@ class Analysis:
             findings.rows += [place | row for row in summary.summarise(outcomes, scenario.reps)]
             findings.messages += [place | row for row in summary.count_messages(outcomes)]
             compared |= {position: compare(cell, outcomes) for position, cell in cells[index]}
+            for name, draws in (pair for one in outcomes.values() for pair in one.draws.items()):
+                if draws.truth is not None:
+                    truth = draws.truth if isinstance(draws.truth, float | int) else None
+                    findings.truths.setdefault(name, set()).add(truth)
+        findings.caveats = self.manifest.caveats([study])
         findings.compared = [compared[position] for position in sorted(compared)]
         return findings
 
@@ -130,10 +142,13 @@ class Analysis:
 
 
 def _replications(outcome: Outcome) -> list[dict[str, Any]]:
-    parts = []
+    parts: list[dict[str, Any]] = []
     for name, draws in outcome.draws.items():
         truth = float("nan") if draws.truth is None else draws.truth
         numbers = {"estimate": draws.estimate, "se": draws.se, "df": draws.df, "truth": truth}
+        numbers |= {
+            k: v for k in ("lower", "upper", "pvalue") if (v := getattr(draws, k)) is not None
+        }
         own = {"pvalue": draws.estimate} if draws.is_test else numbers
         parts.append({"rep": draws.reps, "parameter": name, **own})
     if failures := sorted((rep, text) for rep, kind, text in outcome.messages if kind == FAILURE):

@@ -8,7 +8,8 @@ import numpy as np
 
 from ..store.plan import Settings
 from ..store.vocabulary import SUMMARY_COLUMNS
-from .measures import MEASURES, Draws, measure
+from .draws import Draws
+from .measures import MEASURES, measure
 from .outcomes import Outcome
 
 

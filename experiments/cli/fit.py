@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import StudyError
-from ..runner.outputs import read_output
+from ..runner.outputs import Reader
 from ..store.plan import Settings
+from ..store.records import ESTIMATE
 from ..study.targets import Targets
 from .model import Model
 
@@ -25,8 +26,9 @@ def fit(estimator: str, file: str, formula: str, words: list[str], json: bool) -
 
 
 def _described(result: Any) -> Settings:
-    if not hasattr(result, "tidy"):
-        records = read_output(result, 0, Targets({}))
+    if not hasattr(result, "as_dict"):
+        records = Reader(Targets({})).read(result, 0, None)
+        records = [record for record in records if record[2] == ESTIMATE]
         return {
             "params": {r[3]: r[4] for r in records},
             "std_errors": {r[3]: r[5] for r in records},

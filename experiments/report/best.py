@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from ..analysis.measures import Estimate, measure, paired_mcse
+from ..analysis.measures import Measured, measure, paired_mcse
 from ..analysis.stored import Analysis, Findings
 from ..store.plan import StudyPlan, label, scenario_label
 from .document import Block, Paragraph, simple_table
@@ -45,7 +45,7 @@ def best_values(run: Analysis, findings: Findings) -> Iterator[Block]:
 
     rows = []
     for others, positions in groups.items():
-        paths: dict[tuple[str, str], dict[str, Estimate]] = defaultdict(dict)
+        paths: dict[tuple[str, str], dict[str, Measured]] = defaultdict(dict)
         for scenario in (study.scenarios[position] for position in positions):
             for estimator, outcome in run.outcomes(study, scenario).items():
                 for parameter in filter(parameters.__contains__, outcome.draws):
@@ -65,7 +65,7 @@ def best_values(run: Analysis, findings: Findings) -> Iterator[Block]:
         )
 
 
-def _verdict(path: dict[str, Estimate], goal: float) -> list[str]:
+def _verdict(path: dict[str, Measured], goal: float) -> list[str]:
     losses = {
         value: found._replace(
             value=abs(found.value - goal),

@@ -53,6 +53,7 @@ def section(run: Analysis, findings: Findings) -> Iterator[Block]:
         errors = " Monte Carlo errors are in parentheses." if measured else ""
         origin = "made elsewhere" if settings.get("external") else f"seed {plan.seed}"
         yield Paragraph(f"{size} replications, {origin}.{errors}")
+    yield from map(Paragraph, findings.caveats)
     if measured:
         yield from measure_tables(findings)
         yield from best_values(run, findings)

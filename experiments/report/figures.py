@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from matplotlib.axes import Axes
 
-from ..analysis.measures import MEASURES, Draws
+from ..analysis.draws import Draws
+from ..analysis.measures import MEASURES
 from ..analysis.stored import Analysis, Findings
 from ..errors import StudyError, unknown
 from ..store.plan import Settings
@@ -55,6 +56,7 @@ def plot(
         parameter = parameter or usual_parameter(findings, "sd") or ""
         draws = draws_of(run, findings, positions[0], parameter, inference=kind != "distribution")
         draws = {name: one for name, one in draws.items() if estimator in (None, name)}
+        draws = with_ratios(draws) if kind == "qq" else draws
         if not draws:
             raise StudyError(f"'{kind}' needs estimates of '{parameter}' with a truth and errors.")
         OF_DRAWS[kind](ax := ax or _new_axes(), draws, parameter)
@@ -109,9 +111,11 @@ def draws_of(
 
 
 def with_inference(draws: dict[str, Draws]) -> dict[str, Draws]:
-    return {
-        name: one for name, one in draws.items() if one.truth is not None and len(one.with_se.reps)
-    }
+    return {name: one for name, one in draws.items() if len(one.having("covers").reps)}
+
+
+def with_ratios(draws: dict[str, Draws]) -> dict[str, Draws]:
+    return {name: one for name, one in draws.items() if len(one.having("error", "se").reps)}
 
 
 def _new_axes() -> Axes:

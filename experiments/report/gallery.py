@@ -13,7 +13,7 @@ from ..store.folder import write_whole
 from ..store.plan import scenario_label
 from . import draws_plots, sweep_plots
 from .document import Picture
-from .figures import draws_of, rows_of, usual_parameter, with_inference
+from .figures import draws_of, rows_of, usual_parameter, with_inference, with_ratios
 from .measures import scenario_labels
 
 MOST_SCENARIOS, MOST_ZIPS, MOST_LINES, LARGE_GRID = 12, 4, 12, 12
@@ -137,14 +137,15 @@ def _within(run: Analysis, findings: Findings, position: int) -> Iterator[tuple[
     if parameter is None or not (draws := draws_of(run, findings, position, parameter)):
         return
     inference = {} if "lesson" in findings.study.settings else with_inference(draws)
-    zips = list(inference)[:MOST_ZIPS]
-    figure = _canvas(1 + (len(zips) + 1) // 2, 2, 3.1) if inference else _canvas(1, 1, 4)
-    draws_plots.distribution(figure.axes[0], draws, parameter)
-    if inference:
-        draws_plots.qq(figure.axes[1], inference, parameter)
-        for ax, name in zip(figure.axes[2:], zips, strict=False):
-            draws_plots.zip_plot(ax, {name: inference[name]}, parameter)
-        if len(zips) % 2:
-            figure.axes[-1].remove()
-    more = ", its t ratios against the normal, and its intervals" if inference else ""
+    panels = [(draws_plots.distribution, draws)]
+    panels += [(draws_plots.qq, ratios)] if (ratios := with_ratios(inference)) else []
+    panels += [(draws_plots.zip_plot, {name: inference[name]}) for name in inference][:MOST_ZIPS]
+    figure = _canvas((len(panels) + 1) // 2, 2, 3.1) if inference else _canvas(1, 1, 4)
+    for ax, (plot, shown) in zip(figure.axes, panels, strict=False):
+        plot(ax, shown, parameter)
+    for ax in figure.axes[len(panels) :]:
+        ax.remove()
+    more = ", its t ratios against the normal," * bool(ratios) + " and its intervals" * bool(
+        inference
+    )
     yield f"The distribution of the estimate{more}.", figure

@@ -39,9 +39,7 @@ def scenario_labels(study: StudyPlan, position: int) -> dict[str, str]:
 
 def shown_rows(findings: Findings) -> list[Settings]:
     """Parameters without a truth are in summary.csv, but are shown only if none has one."""
-    rows, scenarios = findings.rows, findings.study.scenarios
-    known = {name for scenario in scenarios for name in scenario.truth}
-    known &= {row["parameter"] for row in rows}
+    rows, known = findings.rows, set(findings.truths)
     if "lesson" in findings.study.settings:
         known = known & {findings.study.settings.get("parameter")} or known
     tests = {row["parameter"] for row in rows if row["measure"] == "rejection_rate"}
@@ -109,17 +107,19 @@ def measure_tables(findings: Findings) -> Iterator[Table]:
             Item({**one.labels, "measure": picked[0]["measure"]}, [Entry("-")]) for one in failures
         ]
         (table,) = pivot([*order, *map(value, picked), *failures], stubs, ["measure"], names=names)
-        table.caption = _caption(study, parameter, parameter in tests)
+        table.caption = _caption(findings, parameter, parameter in tests)
         table.scenarios = [
             scenario_label(dict(zip(stubs[:-1], key, strict=False))) for key in table.keys
         ]
         yield table
 
 
-def _caption(study: StudyPlan, parameter: str, is_test: bool) -> str:
+def _caption(findings: Findings, parameter: str, is_test: bool) -> str:
     if is_test:
-        return f"Test {parameter}, at the {1 - study.settings.get('level', 0.95):.3g} level"
-    truths = {scenario.truth.get(parameter) for scenario in study.scenarios}
+        alpha = 1 - findings.study.settings.get("level", 0.95)
+        return f"Test {parameter}, at the {alpha:.3g} level"
+    if None in (truths := set(findings.truths.get(parameter, ()))):
+        return f"Parameter {parameter} (against each draw's own true value)"
     truth = truths.pop() if len(truths) == 1 else None
     return f"Parameter {parameter}" + ("" if truth is None else f" (true value {truth:.4g})")
 

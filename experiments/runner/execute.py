@@ -4,18 +4,20 @@ import math
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
+from functools import partial
 from pathlib import Path
 
 from ..errors import StudyWarning
 from ..store.folder import Manifest, Store
 from ..store.plan import Plan, Settings
-from ..study.code import Fingerprint
 from ..study.load import Prepared
-from ..study.work import Work
+from .caveats import Caveats
+from .dispatch import Dispatch
 from .folders import claim
 from .guard import TIMED_OUT
 from .pools import open_pool
 from .progress import Progress
+from .recheck import replay_differs
 from .schedule import Scheduler
 
 
@@ -36,25 +38,29 @@ def execute(
     with ExitStack() as stack:
         pool = open_pool(how.get("jobs"), how.get("backend", "local"), how.get("address"))
         stack.enter_context(closing(pool))
-        store, origins = stack.enter_context(claim(folder, work, named="out" in how))
+        dispatch = Dispatch(work, pool, isolate, how.get("timeout"))
+        stack.callback(dispatch.remember_states)
+        check = partial(replay_differs, dispatch)
+        store, origins = stack.enter_context(claim(folder, work, named="out" in how, check=check))
         for path in store.discard_damaged(work.fits):
             warnings.warn(
                 f"'{path}' is damaged, and is computed again.", StudyWarning, stacklevel=2
             )
         _retry_timeouts(store, {key: origins[key] for key in work.fits}, how.get("timeout"))
-        guard = bool(work.code.modules) and (pool.is_shared or (isolate and not pool.is_remote))
-        if work.code.modules and not (pool.is_remote or guard):
-            stack.callback(_remember_states, work)
+        # A run that is already here stays readable until the new one is complete.
+        earlier = store.manifest().plan if store.is_run and any(store.chunks.values()) else plan
+        store.save(manifest := Manifest(earlier, origins))
+        caveats = Caveats(work, store, manifest)
         with closing(Progress(plan.name, progress)) as bar:
-            scheduler = Scheduler(work, store, pool, bar, guard, how.get("timeout"))
-            # A run that is already here stays readable until the new one is complete.
-            earlier = store.manifest().plan if store.is_run and any(store.chunks.values()) else plan
-            store.save(Manifest(earlier, origins))
+            scheduler = Scheduler(dispatch, store, caveats, bar)
             scheduler.fill(_reps(plan))
             while extend(plan, store):
                 scheduler.fill(_reps(plan))
+        caveats.refuse_repeats()
         store.save(Manifest(plan, origins))
         yield store
+        for text in manifest.caveats(plan.studies):
+            warnings.warn(text, StudyWarning, stacklevel=2)
 
 
 def _retry_timeouts(store: Store, origins: dict[str, Settings], limit: float | None) -> None:
@@ -63,12 +69,6 @@ def _retry_timeouts(store: Store, origins: dict[str, Settings], limit: float | N
         if (origin.get("timeout") or math.inf) < (limit or math.inf):
             store.discard_failures(key, TIMED_OUT)
         origin["timeout"] = limit
-
-
-def _remember_states(work: Work) -> None:
-    code = Fingerprint()
-    for fit in work.fits.values():
-        fit.remember_state(code)
 
 
 def _reps(plan: Plan) -> dict[str, int]:

@@ -2,7 +2,7 @@
 
 import itertools
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
@@ -12,20 +12,24 @@ from ..store.plan import Settings, label
 from ..study.work import Work
 
 DEFAULT_ROOT = Path("results", "runs")
+Check = Callable[[Store, dict[str, Settings]], str | None]
 
 
 @contextmanager
-def claim(folder: Path, work: Work, *, named: bool) -> Iterator[tuple[Store, dict[str, Settings]]]:
+def claim(
+    folder: Path, work: Work, *, named: bool, check: Check | None = None
+) -> Iterator[tuple[Store, dict[str, Settings]]]:
     """Lock the folder, and yield it with the origins of its fits, old and new.
 
     If the user did not name it and it does not suit, take the first of NAME-2, NAME-3 that does.
+    `check` is given the stored origins, and may say why the folder does not suit.
     """
     for attempt in itertools.count(1):
         store = Store(folder if attempt == 1 else folder.with_name(f"{folder.name}-{attempt}"))
         with ExitStack() as stack:
             try:
                 stack.enter_context(store.writing())
-                origins = _merge(store, work)
+                origins = _merge(store, work, check)
             except StoreError as error:
                 if named or isinstance(error.__cause__, OSError):
                     raise
@@ -34,24 +38,27 @@ def claim(folder: Path, work: Work, *, named: bool) -> Iterator[tuple[Store, dic
             return
 
 
-def _merge(store: Store, work: Work) -> dict[str, Settings]:
+def _merge(store: Store, work: Work, check: Check | None) -> dict[str, Settings]:
     stored = store.manifest().fits if store.is_run else {}
     stored = {key: origin for key, origin in stored.items() if store.chunks[key]}
     by_role = defaultdict(list)
-    for origin in stored.values():
-        for role in origin["roles"]:
+    for key, origin in stored.items():
+        for role in origin["roles"] if key not in work.fits else ():
             by_role[role].append(origin)
         if origin["seed"] != work.seed:
             raise _refusal(store, f"the seed was {origin['seed']} and is now {work.seed}")
 
+    merged = dict(stored)
     for key, fit in work.fits.items():
         roles = stored.get(key, {}).get("roles", [])
         for role, name in fit.roles.items():
             for old in [] if role in roles else by_role[role]:
                 if change := _change(old, fit.origin, name):
                     raise _refusal(store, change)
-        stored[key] = stored.get(key, {}) | fit.origin | {"roles": sorted({*roles, *fit.roles})}
-    return stored
+        merged[key] = stored.get(key, {}) | fit.origin | {"roles": sorted({*roles, *fit.roles})}
+    if check is not None and (change := check(store, stored)):
+        raise _refusal(store, change)
+    return merged
 
 
 def _change(old: Settings, new: Settings, name: str) -> str | None:

@@ -1,11 +1,20 @@
 """Read whatever an estimator returns as records."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
-from ..store.records import ESTIMATE, FAILURE, TEST, Record
+import numpy as np
+
+from ..store.records import BASE, ESTIMATE, FAILURE, TEST, Record
 from ..study.targets import Numbers, Targets
+from ..study.work import DEFAULT_LEVEL
+from .contrasts import base_records
+from .estimate import Estimate
+from .foreign import Foreign, is_foreign, pvalue_of, read_foreign
+
+_PLAIN = (tuple, float, np.float64, Estimate)
 
 
 class OutputError(TypeError):
@@ -18,100 +27,125 @@ def reason(error: BaseException) -> str:
     return f"{type(error).__name__}: {error}"[:500].encode(errors="replace").decode()
 
 
-def read_output(output: Any, rep: int, targets: Targets) -> list[Record]:
-    """The records of one result, or of each in a mapping of named results."""
-    if type(output) is dict or isinstance(output, Mapping):
-        first = next(iter(output.values()), None)
-        if not isinstance(first, float | tuple) and _is_result(first):
-            return [r for name, one in output.items() for r in _read(one, rep, str(name), targets)]
-    return _read(output, rep, "", targets)
+@dataclass
+class Reader:
+    """Reads one estimator's outputs. `warned` fills with the warnings of the fit in hand."""
 
+    targets: Targets
+    level: float = DEFAULT_LEVEL
+    warned: Sequence[str] = ()
 
-def _is_result(value: Any) -> bool:
-    return (
-        isinstance(value, Mapping | Exception)
-        or hasattr(type(value), "as_dict")
-        or hasattr(value, "params")
-    )
+    def read(self, output: Any, rep: int, data: Any) -> list[Record]:
+        """The records of one result, or of each in a mapping of named results."""
+        if type(output) is not dict:
+            output = getattr(output, "all_fitted_models", output)  # pyfixest's several
+        if (type(output) is dict or isinstance(output, Mapping)) and any(
+            map(_is_result, output.values())
+        ):
+            parts = output.items()
+            return [r for name, one in parts for r in self._part(one, rep, str(name), data)]
+        return self._part(output, rep, "", data)
 
+    def _part(self, result: Any, rep: int, part: str, data: Any) -> list[Record]:
+        try:
+            if isinstance(result, Exception):
+                raise result
+            estimates, pvalues, source = self._contents(result)
+            names = tuple(estimates)
+            if self.targets.expressions:
+                estimates = self.targets.evaluate(estimates, source)
+            records = [_record(rep, part, name, numbers) for name, numbers in estimates.items()]
+            for name, pvalue in pvalues.items():
+                if 0 <= pvalue <= 1:
+                    label = f"{name}_test" if name in estimates else name
+                    records.append((rep, part, TEST, label, pvalue))
+            if not records:
+                raise ValueError("The result holds no estimate and no test.")
+            bases = {} if source is None else getattr(source, "bases", {})
+            if bases or "[T." in "".join(names):
+                texts = base_records(names, bases, data, self.targets)
+                records += [(rep, part, BASE, text) for text in texts]
+        except Exception as error:
+            if not part or getattr(error, "user_mistake", False):
+                raise
+            return [(rep, part, FAILURE, reason(error))]
+        return records
 
-def _read(result: Any, rep: int, part: str, targets: Targets) -> list[Record]:
-    try:
-        if isinstance(result, Exception):
-            raise result
-        estimates, pvalues = _contents(result)
-        if targets.expressions:
-            estimates = targets.evaluate(estimates, result)
-        records: list[Record] = []
-        for name, (value, se, df) in estimates.items():
-            if not math.isfinite(value):
-                raise ValueError(f"The estimate of '{name}' is {value}.")
-            usable = se is not None and 0 <= se < math.inf
-            records.append((rep, part, ESTIMATE, name, value, se if usable else None, df))
-        for name, pvalue in pvalues.items():
-            if 0 <= pvalue <= 1:
-                label = f"{name}_test" if name in estimates else name
-                records.append((rep, part, TEST, label, pvalue, None, None))
-        if not records:
-            raise ValueError("The result holds no estimate and no test.")
-    except Exception as error:
-        if not part or getattr(error, "user_mistake", False):
-            raise
-        return [(rep, part, FAILURE, reason(error), None, None, None)]
-    return records
-
-
-def _contents(result: Any) -> tuple[dict[str, Numbers], dict[str, float]]:
-    if type(result) is not dict:
+    def _contents(self, result: Any) -> tuple[dict[str, Numbers], dict[str, float], Any]:
+        """Its estimates, its tests, and what targets may ask for more."""
+        if type(result) is dict:
+            return *_entries(result), None
         if hasattr(type(result), "as_dict") and hasattr(result, "tests"):
-            return result.as_dict(), {name: test.pvalue for name, test in result.tests.items()}
-        if hasattr(result, "params") and not hasattr(result, "items"):
-            return _foreign(result), {}
-        if not hasattr(result, "items"):
+            estimates = result.as_dict()
+            own = result.intervals(self.level) if hasattr(type(result), "intervals") else {}
+            for name, limits in own.items():
+                known = [None if one is None or math.isnan(one) else one for one in limits]
+                estimates[name] = _numbers(name, Estimate(*estimates[name], *known))
+            return estimates, {name: test.pvalue for name, test in result.tests.items()}, result
+        if hasattr(result, "items"):
+            return *_entries(result), result
+        found: Foreign | None = None
+        if not isinstance(result, Estimate):
+            found = read_foreign(result, self.warned)
+        if found is None:
             raise OutputError(
                 f"An estimator returned {type(result).__name__}. It must return a result, "
                 "{name: estimate} or {name: (estimate, se)}."
             )
+        return found.estimates, found.pvalues, found
+
+
+def _is_result(value: Any) -> bool:
+    return type(value) not in _PLAIN and (
+        isinstance(value, Mapping | Exception)
+        or hasattr(type(value), "as_dict")
+        or is_foreign(value)
+    )
+
+
+def _record(rep: int, part: str, name: str, numbers: Numbers) -> Record:
+    value, se = numbers[0], numbers[1]
+    if not math.isfinite(value):
+        raise ValueError(f"The estimate of '{name}' is {value}.")
+    if se is None or 0 <= se < math.inf:
+        return (rep, part, ESTIMATE, name, *numbers)
+    return (rep, part, ESTIMATE, name, value, None, *numbers[2:])
+
+
+def _entries(result: Any) -> tuple[dict[str, Numbers], dict[str, float]]:
     estimates: dict[str, Numbers] = {}
     pvalues = {}
     for name, value in result.items():
+        if isinstance(value, Estimate):
+            estimates[str(name)] = _numbers(name, value)
+            continue
         try:
-            if hasattr(value, "pvalue"):
-                pvalues[str(name)] = float(value.pvalue)
+            if type(value) not in _PLAIN and (pvalue := pvalue_of(value)) is not None:
+                pvalues[str(name)] = pvalue
             elif not isinstance(value, tuple | list):
                 estimates[str(name)] = math.nan if value is None else float(value), None, None
             else:
                 estimate, se = value[:2]
                 (df,) = value[2:] or (None,)
-                se, df = None if se is None else float(se), None if df is None else float(df)
-                estimates[str(name)] = float(estimate), se, df
+                estimates[str(name)] = float(estimate), _optional(se), _optional(df)
         except (TypeError, ValueError):
             raise OutputError(
                 f"An estimator gave '{name}' as {value!r:.60}. It must be a number, "
-                "(estimate, se), (estimate, se, df) or a test with a pvalue."
+                "(estimate, se), (estimate, se, df), an Estimate or a test with a pvalue."
             ) from None
     return estimates, pvalues
 
 
-def _foreign(result: Any) -> dict[str, Numbers]:
-    """A result of statsmodels or linearmodels, with the distribution that its intervals use."""
-    details = getattr(result, "mle_retvals", None) or {}
-    if not details.get("converged", getattr(result, "converged", True)):
-        raise ValueError("The fit did not converge.")
-    params = result.params
-    names = getattr(params, "index", None)
-    if names is None or callable(names):
-        names = getattr(getattr(result, "model", None), "exog_names", None) or range(len(params))
-    if hasattr(params, "items") and not hasattr(params, "index"):
-        names, params = list(params), list(params.values())
-    errors = getattr(result, "bse", None)
-    errors = getattr(result, "std_errors", [math.nan] * len(params)) if errors is None else errors
-    df = None
-    if getattr(result, "use_t", False) or getattr(
-        result, "debiased", getattr(result, "_debiased", False)
-    ):
-        df = float(getattr(result, "df_resid_inference", result.df_resid))
-    if hasattr(errors, "keys"):
-        errors = [errors[name] for name in names]
-    rows = zip(names, params, errors, strict=True)
-    return {str(name): (float(value), float(se), df) for name, value, se in rows}
+def _numbers(name: str, own: Estimate) -> Numbers:
+    lower, upper, pvalue = map(_optional, (own.lower, own.upper, own.pvalue))
+    if lower is not None or upper is not None:
+        lower, upper = -math.inf if lower is None else lower, math.inf if upper is None else upper
+        if not lower <= upper and (lower, upper) != (math.inf, -math.inf):
+            raise ValueError(f"The interval of '{name}' runs from {lower:g} to {upper:g}.")
+    if pvalue is not None and not 0 <= pvalue <= 1:
+        raise ValueError(f"The p-value of '{name}' is {pvalue:g}.")
+    return float(own.value), _optional(own.se), _optional(own.df), lower, upper, pvalue
+
+
+def _optional(number: Any) -> float | None:
+    return None if number is None else float(number)

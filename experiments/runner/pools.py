@@ -10,8 +10,9 @@ from typing import Any
 
 from ..errors import StudyError
 from .cores import available_cores
-from .guard import follow_parent
-from .task import Finished, Task, perform
+from .guard import perform
+from .task import Finished, Task
+from .watchdog import follow_parent
 
 CONNECT_SECONDS, WORKER_SECONDS = 4, 60
 
@@ -23,12 +24,14 @@ class WorkerLost(Exception):
 class Pool:
     """This process alone.
 
-    Tasks for a pool that `is_remote` are pickled. Nobody may restart the workers of one that
-    `is_shared`, so a user's code runs there under guard.
+    Tasks for a pool that `is_remote` are pickled. The workers of one that `is_shared` run several
+    tasks at once and cannot be restarted, so every task runs there under guard. They may be on
+    other machines unless it `is_local`.
     """
 
     size = 1
     is_remote = is_shared = False
+    is_local = True
 
     def run(self, tasks: Sequence[Task]) -> Iterator[Finished]:
         return map(perform, tasks)
@@ -69,8 +72,17 @@ class Dask(Pool):
             ) from None
         self.stack = ExitStack()
         quiet = {"silence_logs": logging.CRITICAL, "dashboard_address": None, "host": "127.0.0.1"}
+        self.is_local = address is None
+        # Its own workers are threads: guards are processes already, and spawning reruns a script.
         place = address or self.stack.enter_context(
-            distributed.LocalCluster(n_workers=size, threads_per_worker=1, memory_limit=0, **quiet)
+            distributed.LocalCluster(
+                n_workers=size,
+                threads_per_worker=1,
+                processes=False,
+                protocol="tcp://",
+                memory_limit=0,
+                **quiet,
+            )
         )
         try:
             self.client = self.stack.enter_context(

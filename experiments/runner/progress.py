@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from datetime import timedelta
 from typing import Any
 
+from .dispatch import Job
 from .task import Finished
 
-Job = tuple[str, ...]
 LOG_SECONDS = 10
 
 

@@ -12,27 +12,31 @@ from ..store.plan import Plan, Scenario
 from ..study.catalogue import find_study
 from ..study.load import prepare_file
 from ..study.overrides import Override
-from ..study.work import Fit
-from .replicate import drawer, fitter, globals_restored, seeding
+from ..study.work import Work
+from .load import InPlace, Load
+from .replicate import drawer, fitter
+from .seeds import Seeding, globals_restored, stronger
 
 
-def replay(fits: Mapping[str, Fit], rep: int) -> tuple[Any, dict[str, Any]]:
-    """The data, and what each estimator returns or raises."""
-    first = next(iter(fits.values()))
+def replay(work: Work, keys: Mapping[str, str], rep: int) -> tuple[Any, dict[str, Any]]:
+    """The data, and what each estimator returns or raises. `keys` are their fits, by name."""
     outputs = {}
-    with threadpool_limits(1), globals_restored():
-        data = seeding(drawer(first), first.design_stream)(rep)
-        for name, fit in fits.items():
+    source = InPlace(Load.of(work, list(keys.values())))
+    with source.open() as load, threadpool_limits(1), globals_restored():
+        seeding = (load.is_foreign and stronger(Seeding.GLOBALS)) or Seeding.GLOBALS
+        data, _ = load.truths.split(drawer(load.fits[0], seeding)(rep))
+        for name, fit in zip(keys, load.fits, strict=True):
             try:
-                estimate = seeding(fitter(fit), fit.estimator_stream)
-                outputs[name] = estimate(copy.deepcopy(data), rep)
+                outputs[name] = fitter(fit, seeding)(copy.deepcopy(data), rep)
             except Exception as error:
                 outputs[name] = error
     return data, outputs
 
 
-def rebuilt(plan: Plan, number: int, scenario: Scenario, study: str | None) -> dict[str, Fit]:
-    """The objects of a scenario of the plan's study `number`, built again from its file."""
+def rebuilt(
+    plan: Plan, number: int, scenario: Scenario, study: str | None
+) -> tuple[Work, Scenario]:
+    """A scenario of the plan's study `number`, and its objects, built again from its file."""
     source = plan.source or {"study": None, "overrides": [], "only": []}
     if not (study := study or source["study"]):
         raise StudyError(
@@ -56,4 +60,4 @@ def rebuilt(plan: Plan, number: int, scenario: Scenario, study: str | None) -> d
     if any(same.fits[name] != key for name, key in scenario.fits.items()):
         text = "The code or its settings have changed since the run, so results may differ from it."
         warnings.warn(text, StudyWarning, stacklevel=2)
-    return {name: now.work.fits[key] for name, key in same.fits.items()}
+    return now.work, same

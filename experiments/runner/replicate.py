@@ -1,26 +1,25 @@
 """One replication after another: draw, fit, record."""
 
 import copy
-import inspect
-import random
 import traceback
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, MutableSequence
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.random import PCG64, Generator, SeedSequence
 
 from ..store.records import FAILURE, WARNING, Record
-from ..study.work import Fit
-from .outputs import read_output, reason
+from ..study.functions import named_parameters
+from ..study.work import Fit, fit_function
+from .load import Load
+from .outputs import Reader, reason
+from .seeds import Seeding, seeded, stream
+from .truths import with_truth
 
 DESIGN_FAILED = "The design failed. "
-
-
-class NeedsSeeding(Exception):
-    """A plug-in drew from a global generator. Seeding those is slow, so it waits for this."""
+DRAWING, IDLE = -1, -2  # beside the positions of a job's fits
 
 
 class Fault(NamedTuple):
@@ -33,108 +32,94 @@ class Fault(NamedTuple):
     @classmethod
     def of(cls, error: BaseException, prefix: str = "") -> "Fault":
         if getattr(error, "user_mistake", False):
-            return cls(str(error), mistake=True)
-        inner = error.__traceback__.tb_next if error.__traceback__ else None
+            return cls(prefix + str(error), mistake=True)
+        inner = error.__traceback__
+        while (
+            inner and inner.tb_next and inner.tb_frame.f_globals.get("__package__") == __package__
+        ):
+            inner = inner.tb_next
         return cls(
             prefix + reason(error), "".join(traceback.format_exception(type(error), error, inner))
         )
 
     def records(self, rep: int) -> list[Record]:
-        return [(rep, "", FAILURE, self.message, None, None, None)]
+        return [(rep, "", FAILURE, self.message)]
+
+
+@dataclass
+class Pulse:
+    """Tells a guard what is running: `place` is a count of steps, a replication and a position.
+
+    What the guard has `blamed` for a crash or a hang is not run again.
+    """
+
+    place: MutableSequence[int] = field(default_factory=lambda: [0, 0, IDLE])
+    blamed: Mapping[tuple[int, int], Fault] = field(default_factory=dict)
+
+    def beat(self, rep: int, position: int) -> Fault | None:
+        place = self.place
+        place[0] += 1
+        place[1], place[2] = rep, position
+        return self.blamed.get((rep, position)) if self.blamed else None
 
 
 Step = tuple[list[Record], Fault | None]
 
 
-def stream(key: str) -> Callable[[int], Generator]:
-    """A generator for each replication, which depends on the key and its number alone."""
-    entropy = np.array([int(key[:7], 16), int(key[7:14], 16), int(key[14:], 16), 0], np.uint32)
-
-    def generator(rep: int) -> Generator:
-        words = entropy.copy()
-        words[3] = rep
-        return Generator(PCG64(SeedSequence(words)))
-
-    return generator
-
-
-def global_state() -> tuple[Any, ...]:
-    state: Any = np.random.get_state()  # noqa: NPY002
-    return state[0], state[1].tobytes(), *state[2:], random.getstate()
-
-
-@contextmanager
-def globals_restored() -> Iterator[None]:
-    numpys, pythons = np.random.get_state(), random.getstate()  # noqa: NPY002
-    try:
-        yield
-    finally:
-        np.random.set_state(numpys)  # noqa: NPY002
-        random.setstate(pythons)
-
-
-def seeding(function: Callable[..., Any], key: str) -> Callable[..., Any]:
-    """Seed the global generators before each call, whose last argument is the replication."""
-
-    def seeded(*arguments: Any) -> Any:
-        np.random.seed([int(key[:8], 16), int(key[8:16], 16), arguments[-1]])  # noqa: NPY002
-        random.seed(f"{key} {arguments[-1]}")
-        return function(*arguments)
-
-    return seeded
-
-
-def drawer(fit: Fit) -> Callable[[int], Any]:
+def drawer(fit: Fit, seeding: Seeding) -> Callable[[int], Any]:
     draw, generator = fit.design.draw, stream(fit.design_stream)
-    return lambda rep: draw(generator(rep))
+    return seeded(lambda rep: draw(generator(rep)), fit.design_stream, seeding)
 
 
-def fitter(fit: Fit) -> Callable[[Any, int], Any]:
+def fitter(fit: Fit, seeding: Seeding) -> Callable[[Any, int], Any]:
     """The estimator as a function of data and replication. One that takes `rng` gets its own."""
-    function = getattr(fit.estimator, "fit", fit.estimator)
-    try:
-        wants_rng = "rng" in inspect.signature(function).parameters
-    except (TypeError, ValueError):
-        wants_rng = False
-    if not wants_rng:
-        return lambda data, rep: function(data)
-    generator = stream(fit.estimator_stream)
-    return lambda data, rep: function(data, rng=generator(rep))
+    function, generator = fit_function(fit.estimator), stream(fit.estimator_stream)
+    given = {"level": fit.origin["level"]} if fit.origin["takes_level"] else {}
+    takes_rng = "rng" in named_parameters(function)
+
+    def call(data: Any, rep: int) -> Any:
+        return function(data, rng=generator(rep), **given) if takes_rng else function(data, **given)
+
+    return seeded(call, fit.estimator_stream, seeding)
 
 
 def replicate(
-    fits: Sequence[Fit], start: int, stop: int, seed_globals: bool, skip: int = 0
-) -> Iterator[Step]:
-    """Yield each fit's records in turn for each replication, after the first `skip` fits."""
-    prepare = seeding if seed_globals else lambda function, key: function
-    draw = prepare(drawer(fits[0]), fits[0].design_stream)
-    estimators = [(prepare(fitter(fit), fit.estimator_stream), fit.targets) for fit in fits]
-    with _warnings() as warned:
-        for rep in range(start, stop):
-            due = estimators[skip:] if skip and rep == start else estimators
-            try:
-                data = draw(rep)
-            except (Exception, SystemExit) as error:
-                failed = Fault.of(error, DESIGN_FAILED)
-                warned.clear()
-                yield from [(failed.records(rep), failed)] * len(due)
-                continue
-            from_design = warned[:]
-            for estimate, targets in due:
-                fault = None
-                try:
-                    # Each gets a copy, so that one which writes on its data harms no other.
-                    records = read_output(estimate(_copy(data), rep), rep, targets)
-                except (Exception, SystemExit) as error:
-                    fault = Fault.of(error)
-                    records = fault.records(rep)
-                if warned:
-                    records += [
-                        (rep, "", WARNING, w, None, None, None) for w in dict.fromkeys(warned)
-                    ]
-                    warned[:] = from_design
-                yield records, fault
+    load: Load, reps: Iterable[int], seeding: Seeding, pulse: Pulse
+) -> Generator[list[Step], None, None]:
+    """Yield each replication's records, fit by fit."""
+    draw, split, beat = drawer(load.fits[0], seeding), load.truths.split, pulse.beat
+    with caught_warnings() as warned:
+        estimators = [
+            (fit, fitter(fit, seeding), Reader(fit.targets, fit.origin["level"], warned).read)
+            for fit in load.fits
+        ]
+        for rep in reps:
             warned.clear()
+            if (fault := beat(rep, DRAWING)) is None:
+                try:
+                    data, truth = split(draw(rep))
+                except (Exception, SystemExit) as error:
+                    fault = Fault.of(error, DESIGN_FAILED)
+            if fault is not None:
+                yield [(fault.records(rep), fault)] * len(estimators)
+                continue
+            from_design, steps = warned[:], []
+            for position, (fit, estimate, read) in enumerate(estimators):
+                warned.clear()
+                if (fault := beat(rep, position)) is None:
+                    try:
+                        # Each gets a copy, so that one which writes on its data harms no other.
+                        records = read(estimate(_copy(data), rep), rep, data)
+                        if truth is not None:
+                            records = with_truth(records, fit, truth)
+                    except (Exception, SystemExit) as error:
+                        fault = Fault.of(error)
+                if fault is not None:
+                    records = fault.records(rep)
+                if warned or from_design:
+                    records += [(rep, "", WARNING, w) for w in dict.fromkeys(from_design + warned)]
+                steps.append((records, fault))
+            yield steps
 
 
 def _copy(data: Any) -> Any:
@@ -144,7 +129,7 @@ def _copy(data: Any) -> Any:
 
 
 @contextmanager
-def _warnings() -> Iterator[list[str]]:
+def caught_warnings() -> Iterator[list[str]]:
     warned: list[str] = []
 
     def note(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:

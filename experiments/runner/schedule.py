@@ -2,62 +2,40 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
 from itertools import pairwise
 
-from ..errors import StudyError
 from ..store.folder import Store
-from ..study.objects import private_copy
-from ..study.work import Fit, Parcel, Work
-from .pools import Pool, WorkerLost
+from .caveats import Caveats
+from .dispatch import Dispatch, Job
 from .progress import Progress
 from .task import Finished, Task
 from .watch import EARLY, Watch
 
 CHUNK_SECONDS = 1.5  # about the most that a kill can lose for each worker
 MAX_CHUNK = 20_000
-MAX_LOSSES = 20
-Job = tuple[str, ...]
 
 
 class Scheduler:
-    """A job's first chunk is short and times it. Later ones are sized from that."""
+    """A job's first chunk is short, and times and audits it. Later ones are sized from that."""
 
     def __init__(
-        self,
-        work: Work,
-        store: Store,
-        pool: Pool,
-        progress: Progress,
-        guard: bool,
-        timeout: float | None,
+        self, dispatch: Dispatch, store: Store, caveats: Caveats, progress: Progress
     ) -> None:
-        self.work, self.store, self.pool, self.progress = work, store, pool, progress
-        self.guard, self.timeout = guard or timeout is not None, timeout
+        self.dispatch, self.store, self.caveats, self.progress = dispatch, store, caveats, progress
+        self.work = dispatch.work
         self.paces: dict[Job, float] = {}
-        self.loads: dict[Job, Sequence[Fit] | Parcel] = {}
         self.held: list[Finished] = []
-        self.seed_globals = False
 
     def fill(self, reps: Mapping[str, int]) -> None:
         """Compute until the store holds so many replications of each fit."""
         watch = Watch({key: self.work.fits[key] for key in reps}, reps, self.store)
-        losses = 0
         while pending := self._pending(reps):
             self.progress.expect(pending, self.paces)
-            try:
-                for finished in self.pool.run(self._tasks(pending, watch.satisfied)):
-                    watch.see(finished)
-                    self._collect(finished, hold=not watch.satisfied)
-                    losses = 0
-            except WorkerLost:
-                # Each fit now runs in a child of its worker, which shows who is to blame.
-                self.guard, losses = True, losses + 1
-                if losses > MAX_LOSSES:
-                    raise StudyError(
-                        "Workers keep dying before they finish anything. Try jobs=1."
-                    ) from None
+            for finished in self.dispatch.run(self._tasks(pending, watch.satisfied)):
+                watch.see(finished)
+                self.caveats.see(finished, reps)
+                self._collect(finished, hold=not watch.satisfied)
 
     def _pending(self, reps: Mapping[str, int]) -> dict[Job, list[range]]:
         """Ranges of replications, by the fits that lack them and can share their draws."""
@@ -81,24 +59,17 @@ class Scheduler:
 
     def _tasks(self, pending: Mapping[Job, list[range]], past_early: bool) -> list[Task]:
         left = sum(self.paces.get(job, 0) * sum(map(len, spans)) for job, spans in pending.items())
-        seconds = min(CHUNK_SECONDS, max(left / (4 * self.pool.size), 0.1))
+        seconds = min(CHUNK_SECONDS, max(left / (4 * self.dispatch.pool.size), 0.1))
         tasks = []
         for job, spans in pending.items():
             if not past_early:
                 spans = [range(s.start, min(s.stop, EARLY)) for s in spans if s.start < EARLY]
+            audit = {
+                "thoroughly": job not in self.paces,
+                "unrepeatable": self.caveats.unrepeatable(job),
+            }
             for span, limit in self._cut(job, spans, seconds):
-                load = self._load(job)
-                tasks.append(
-                    Task(
-                        load,
-                        span.start,
-                        span.stop,
-                        limit,
-                        self.guard,
-                        self.timeout,
-                        self.seed_globals,
-                    )
-                )
+                tasks.append(self.dispatch.task(job, span, limit, **audit))
         return tasks
 
     def _cut(self, job: Job, spans: list[range], seconds: float) -> Iterator[tuple[range, float]]:
@@ -112,26 +83,11 @@ class Scheduler:
             for start in range(0, min(len(span), 1000 * size), size):
                 yield span[start : start + size], 3 * CHUNK_SECONDS
 
-    def _load(self, job: Job) -> Sequence[Fit] | Parcel:
-        if job not in self.loads:
-            fits = [self.work.fits[key] for key in job]
-            if self.pool.is_remote:
-                self.loads[job] = Parcel.of(fits, self.work.code.modules, self.work.folders)
-            else:
-                design = private_copy(fits[0].design)
-                self.loads[job] = [
-                    replace(fit, design=design, estimator=private_copy(fit.estimator))
-                    for fit in fits
-                ]
-        return self.loads[job]
-
     def _collect(self, finished: Finished, hold: bool) -> None:
-        job = tuple(part.key for part in finished.parts)
-        self.paces[job] = finished.pace
-        self.progress.advance(job, finished)
+        self.paces[finished.job] = finished.pace
+        self.progress.advance(finished.job, finished)
         self.held.append(finished)
         while self.held and not hold:
             done = self.held.pop()
             for part in done.parts:
                 self.store.add(part.key, done.start, done.stop, part.content)
-        self.seed_globals |= finished.seeded_globals

@@ -1,30 +1,38 @@
-"""What a worker is given, and what it sends back."""
+"""What a worker is given, how it computes and audits that, and what it sends back."""
 
 import time
 from collections.abc import Sequence
 from contextlib import closing
-from dataclasses import dataclass, field, replace
-from typing import Any
+from dataclasses import dataclass, field
 
 from threadpoolctl import threadpool_limits
 
 from ..store.records import ESTIMATE, FAILURE, TEST, Record, to_parquet
-from ..study.work import Fit, Parcel
-from .guard import guarded
-from .replicate import Fault, NeedsSeeding, global_state, globals_restored, replicate
+from . import audit
+from .load import Load, Source
+from .replicate import DRAWING, IDLE, Fault, Pulse, Step, replicate
+from .seeds import Seeding, global_state, globals_restored, stronger
+
+WORTH_REPEATING = 50  # a chunk of so many pays for one more replication
 
 
 @dataclass(frozen=True)
 class Task:
-    """Replications of a job. The worker stops early once it has used up `seconds`."""
+    """Replications of a job. The worker stops early once it has used up `seconds`.
 
-    fits: Sequence[Fit] | Parcel
-    start: int
-    stop: int
+    A job's first task is audited `thoroughly`. `unrepeatable` has the positions of the fits that
+    are known to be so, or DRAWING if the design is. A replay is not `audited`.
+    """
+
+    source: Source
+    reps: Sequence[int]
     seconds: float
     guard: bool = False
     timeout: float | None = None
-    seed_globals: bool = False
+    seeding: Seeding = Seeding.NONE
+    audited: bool = True
+    thoroughly: bool = False
+    unrepeatable: frozenset[int] = frozenset()
 
 
 @dataclass
@@ -36,58 +44,140 @@ class Part:
     failed: int
     first_success: int | None
     fault: Fault | None
+    varies: bool
 
 
 @dataclass
 class Finished:
-    """`pace` is seconds a replication, without the first one, which pays for imports."""
+    """`pace` is seconds a replication, without the first one, which pays for imports.
 
-    start: int
-    stop: int
+    The rest is what the audit saw: the positions, or DRAWING, of what is `unrepeatable` and of what
+    `used_own_generator`, and the `sameness` of a design that always draws the same.
+    """
+
+    reps: Sequence[int]
     pace: float
-    seeded_globals: bool
+    seeding: Seeding
     parts: list[Part] = field(default_factory=list)
+    unrepeatable: frozenset[int] = frozenset()
+    used_own_generator: int | None = None
+    sameness: str | None = None
+
+    @property
+    def job(self) -> tuple[str, ...]:
+        return tuple(part.key for part in self.parts)
+
+    @property
+    def start(self) -> int:
+        return self.reps[0]
+
+    @property
+    def stop(self) -> int:
+        return self.reps[-1] + 1
 
 
-def perform(task: Task) -> Finished:
-    try:
-        with globals_restored():
-            return _perform(task)
-    except NeedsSeeding:
-        return perform(replace(task, seed_globals=True))
+@dataclass
+class _Chunk:
+    """`steps` are by replication and then by fit."""
+
+    reps: Sequence[int]
+    steps: list[list[Step]]
+    pace: float
 
 
-def _perform(task: Task) -> Finished:
-    fits = task.fits.open() if isinstance(task.fits, Parcel) else task.fits
-    records: list[list[Record]] = [[] for _ in fits]
-    faults: dict[int, Fault] = {}
-    state = global_state()
-    steps: Any = replicate(fits, task.start, task.stop, task.seed_globals)
-    if task.guard:
-        steps = guarded(fits, task.start, task.stop, task.seed_globals, task.timeout)
-
+def compute(task: Task, pulse: Pulse | None = None) -> Finished:
+    pulse = pulse or Pulse()
     # With more BLAS threads, sums would round differently from one `jobs` to another.
-    with threadpool_limits(1), closing(steps):
-        clock, done = time.perf_counter, 0
-        began = warm = clock()
-        while done < task.stop - task.start and (done < 2 or clock() < warm + task.seconds):
-            for position, mine in enumerate(records):
-                found, fault = next(steps)
-                mine += found
-                if fault is not None and (fault.mistake or position not in faults):
-                    faults[position] = fault
-            done += 1
-            if done == 1:
-                warm = clock()
-        pace = (clock() - warm) / (done - 1) if done > 1 else warm - began
-
-    if not task.seed_globals and global_state() != state:
-        raise NeedsSeeding
-    finished = Finished(task.start, task.start + done, pace, task.seed_globals)
-    for position, (fit, mine) in enumerate(zip(fits, records, strict=True)):
-        failures = [record for record in mine if record[2] == FAILURE]
-        success = next((record[0] for record in mine if record[2] in (ESTIMATE, TEST)), None)
-        fault = faults.get(position) or (Fault(failures[0][3]) if failures else None)
-        failed = len({record[0] for record in failures})
-        finished.parts.append(Part(fit.key, to_parquet(mine), failed, success, fault))
+    with task.source.open() as load, threadpool_limits(1), globals_restored():
+        generators, seeding = audit.generator_states(load), task.seeding
+        while True:
+            if (chunk := _run(load, task, seeding, pulse)) is None:
+                seeding = Seeding.GLOBALS
+                continue
+            finished = Finished(chunk.reps, chunk.pace, seeding)
+            if generators != (now := audit.generator_states(load)):
+                used = [one != other for one, other in zip(generators, now, strict=True)]
+                finished.used_own_generator = used.index(True) - 1
+            elif task.audited and load.is_foreign:
+                _audit(load, task, chunk, finished, pulse)
+            # What does not repeat may be drawing from a generator that is not yet seeded.
+            if not finished.unrepeatable or (more := stronger(seeding)) is None:
+                break
+            seeding = more
+    pulse.beat(0, IDLE)
+    for position, fit in enumerate(load.fits):
+        finished.parts.append(_part(fit.key, [steps[position] for steps in chunk.steps]))
     return finished
+
+
+def _run(load: Load, task: Task, seeding: Seeding, pulse: Pulse) -> _Chunk | None:
+    """None if it turns out to need seeding."""
+    state, clock, done = global_state(), time.perf_counter, []
+    steps = replicate(load, task.reps, seeding, pulse)
+    with closing(steps):
+        began = clock()
+        done.append(next(steps))
+        warm = clock()
+        if not seeding and global_state() != state:
+            return None
+        for step in steps:
+            done.append(step)
+            if clock() > warm + task.seconds:
+                break
+        pace = (clock() - warm) / (len(done) - 1) if len(done) > 1 else warm - began
+    if not seeding and global_state() != state:
+        return None
+    return _Chunk(task.reps[: len(done)], done, pace)
+
+
+def _audit(load: Load, task: Task, chunk: _Chunk, finished: Finished, pulse: Pulse) -> None:
+    """Run some replications again, with the global generators seeded, and compare.
+
+    State that a plug-in keeps shows in a replication run twice in a row, in one run again after
+    others, or in one run first by a copy that has seen no other.
+    """
+    if DRAWING in task.unrepeatable:
+        return
+    seeding, count = max(finished.seeding, Seeding.GLOBALS), len(chunk.reps)
+    draws = audit.Draws(load, seeding, pulse)
+    again = [count - 1] * (count >= (10 if task.thoroughly else WORTH_REPEATING))
+    differ = _differing(load, chunk, again + [0] * task.thoroughly, seeding, pulse)
+    if load.design_is_foreign and (task.thoroughly or differ - task.unrepeatable):
+        differ |= set() if draws.repeat(chunk.reps[0]) else {DRAWING}
+    if load.design_is_foreign and task.thoroughly:
+        finished.sameness = draws.sameness()
+    if task.thoroughly and count > 1 and DRAWING not in differ:
+        with task.source.open(fresh=True) as unused:
+            differ |= _differing(unused, chunk, [count - 1], seeding, pulse)
+        if differ and load.design_is_foreign:
+            with task.source.open(fresh=True) as unused:
+                differ |= {DRAWING} if audit.Draws(unused, seeding, pulse)(1) != draws(1) else set()
+    finished.unrepeatable = (
+        frozenset({DRAWING} if DRAWING in differ else differ) - task.unrepeatable
+    )
+
+
+def _differing(
+    load: Load, chunk: _Chunk, places: list[int], seeding: Seeding, pulse: Pulse
+) -> set[int]:
+    found = set()
+    reps = [chunk.reps[place] for place in places]
+    for place, steps in zip(places, list(replicate(load, reps, seeding, pulse)), strict=True):
+        for position, (records, _) in enumerate(steps):
+            if (first := chunk.steps[place][position][0]) != records:
+                others = [record for steps in chunk.steps[:50] for record in steps[position][0]]
+                if not audit.agree(first, records, audit.spreads_of(others)):
+                    found.add(position)
+    return found
+
+
+def _part(key: str, steps: list[Step]) -> Part:
+    records: list[Record] = [record for found, _ in steps for record in found]
+    faults = [fault for _, fault in steps if fault is not None]
+    failures = [record for record in records if record[2] == FAILURE]
+    success = next((record[0] for record in records if record[2] in (ESTIMATE, TEST)), None)
+    faults = [fault for fault in faults if fault.mistake] or faults
+    fault = faults[0] if faults else Fault(failures[0][3]) if failures else None
+    first = [record[1:] for record in steps[0][0]]
+    varies = any([record[1:] for record in found] != first for found, _ in steps)
+    return Part(key, to_parquet(records), len({r[0] for r in failures}), success, fault, varies)

@@ -40,7 +40,9 @@ class Watch:
         for part in finished.parts:
             fit, fault = self.fits[part.key], part.fault
             if fault is not None and fault.mistake:
-                raise StudyError(f"In 'estimators.{fit.name}': {fault.message}")
+                text = fault.message.removeprefix(DESIGN_FAILED)
+                place = f"estimators.{fit.name}" if text == fault.message else "dgp"
+                raise StudyError(f"In '{place}': {text}")
             if part.first_success is not None and part.first_success < EARLY:
                 self.waiting.pop(fit.name, None)
             elif early and fault is not None:

@@ -49,7 +49,11 @@ def _warn_of_unused_names(run: Analysis) -> None:
         settings = findings.study.settings
         names = [
             ("parameter", name)
-            for name in (*settings.get("targets", ()), settings.get("parameter"))
+            for name in (
+                *settings.get("targets", ()),
+                *settings.get("nulls", ()),
+                settings.get("parameter"),
+            )
         ]
         for column, name in [*names, ("estimator", settings.get("reference"))]:
             known = dict.fromkeys(row[column] for row in findings.rows if row[column])

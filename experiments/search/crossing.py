@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from ..analysis.measures import Array
+from ..analysis.draws import Array
 from ..errors import ReplicationError, StudyError
 
 # From values of the setting, and whether a rough answer will do, to each power and its error.

@@ -29,9 +29,7 @@ def replay_stored(
 ) -> Replay:
     """`source` has the objects that made the run, or names its study. By default the run does."""
     number, scenario, rep, names = pick(run, rep, estimator, where)
-    if isinstance(source, Work):
-        fits = {name: source.fits[key] for name, key in scenario.fits.items()}
-    else:
-        fits = rebuilt(run.plan, number, scenario, source)
     labels = run.shown_labels(run.plan.studies[number], scenario)
-    return Replay(labels, rep, *replay({name: fits[name] for name in names}, rep))
+    if not isinstance(source, Work):
+        source, scenario = rebuilt(run.plan, number, scenario, source)
+    return Replay(labels, rep, *replay(source, {name: scenario.fits[name] for name in names}, rep))

@@ -19,12 +19,13 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ..errors import StoreError, StudyWarning
 from . import lock, records
-from .plan import Plan, Settings
+from .plan import Plan, Settings, StudyPlan
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
-FORMAT = 1
+FORMAT = 2
+CAVEATS = NOT_REPEATABLE, SAME_DRAWS = "not_repeatable", "same_draws"
 _CHUNK = re.compile(r"([0-9a-f]+)-(\d+)-(\d+)-([0-9a-f]{8})\.parquet")
 _PARTIAL = ".partial"
 
@@ -49,6 +50,12 @@ class Manifest:
 
     plan: Plan
     fits: dict[str, Settings]
+
+    def caveats(self, studies: Iterable[StudyPlan]) -> list[str]:
+        """What the audit found of these studies' designs and estimators."""
+        keys = (key for study in studies for one in study.scenarios for key in one.fits.values())
+        texts = (self.fits.get(key, {}).get(kind) for key in keys for kind in CAVEATS)
+        return list(dict.fromkeys(filter(None, texts)))
 
 
 class Store:

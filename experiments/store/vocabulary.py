@@ -46,4 +46,6 @@ ESTIMATE_COLUMNS = [
     "truth",
     "pvalue",
     "failure",
+    "lower",
+    "upper",
 ]

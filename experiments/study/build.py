@@ -1,7 +1,7 @@
 """Turn a study's settings into its plan, and into the work behind each fit in the store."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,11 +10,13 @@ from ..store.plan import AS_WRITTEN, RECONCILED, Scenario, Settings, StudyPlan, 
 from . import cells, objects, sweep
 from .changes import expand_name, vary
 from .designs import in_full, with_data
+from .functions import FunctionDesign
 from .identity import describe, digest
 from .interpolation import resolve
 from .settings import EXECUTION, check_study
 from .targets import Targets
-from .work import Fit, Work
+from .truth import given_truth, may_draw_truth, own_truth
+from .work import DEFAULT_LEVEL, Plugin, Work
 
 DEFAULT_REPS = 1000
 
@@ -27,37 +29,40 @@ def build_study(name: str, tree: Settings, folder: Path, work: Work, role: str =
     targets = Targets(settings.get("targets", {}))
     shown = {key: value for key, value in settings.items() if key not in EXECUTION}
     study = StudyPlan(name, describe(shown), [])
+    level, labels = settings.get("level", DEFAULT_LEVEL), sweep.labelled(points)
 
     def add(reading: str, point: Settings, varied: Settings) -> tuple[Any, Settings]:
-        design, estimators, flat = _objects(varied, folder)
-        own = {k: v for k, v in describe(point).items() if not k.startswith("dgp")}
+        design, estimators, flat = _objects(varied, folder, work)
+        stated, given = (
+            own_truth(design.value),
+            given_truth(settings.get("truth", {}), design.value),
+        )
+        own = {k: v for k, v in point.items() if not k.startswith("dgp")}
         fits = {}
         for label, estimator in estimators.items():
-            fit = Fit.of(work.seed, design, estimator, targets, work.code)
+            fit = work.add(design, estimator, targets, level, stated, given)
             mine = {
                 k: v
                 for k, v in own.items()
                 if k.startswith(f"estimators.{label}") or not k.startswith("estimators.")
             }
-            work.fits.setdefault(fit.key, fit).roles[digest([role, reading, label, mine])] = label
+            fit.roles[digest([role, reading, label, mine])] = label
             fits[label] = fit.key
             study.estimators.setdefault(label, fit.origin["estimator"])
-        truth = targets.truth(_truth(design))
-        study.scenarios.append(
-            Scenario(reading, describe(point), describe(design), truth, fits, reps)
-        )
-        return design, describe(point) | flat
+        truth = targets.truth((stated or {}) | given)
+        study.scenarios.append(Scenario(reading, point, design.settings, truth, fits, reps))
+        return design.value, point | flat
 
     trees = [vary(settings, point, folder) for point in points]
-    designs, flat = zip(*map(add, [AS_WRITTEN] * len(points), points, trees), strict=True)
+    designs, flat = zip(*map(add, [AS_WRITTEN] * len(points), labels, trees), strict=True)
     if "departures" in settings:
-        for point, varied, values in zip(points, trees, flat, strict=True):
+        for point, varied, values in zip(labels, trees, flat, strict=True):
             for departure in settings["departures"]:
                 if satisfies(values, departure.get("where")):
                     varied = vary(varied, departure.get("set", {}), folder)
             add(RECONCILED, point, varied)
 
-    _check_names(study)
+    _check_names(study, designs)
     if "published" in settings:
         study.cells += cells.published_cells(study, flat, folder)
     if "theory" in settings:
@@ -65,7 +70,9 @@ def build_study(name: str, tree: Settings, folder: Path, work: Work, role: str =
     return study
 
 
-def _objects(tree: Settings, folder: Path) -> tuple[Any, Settings, Settings]:
+def _objects(
+    tree: Settings, folder: Path, work: Work
+) -> tuple[Plugin, dict[str, Plugin], Settings]:
     """The design, the estimators, and all their settings by dotted name."""
     nodes = {"dgp": tree["dgp"]}
     nodes |= {f"estimators.{k}": v for k, v in tree["estimators"].items() if v is not None}
@@ -73,27 +80,35 @@ def _objects(tree: Settings, folder: Path) -> tuple[Any, Settings, Settings]:
     tree = tree | {"estimators": {k.partition(".")[2]: v for k, v in nodes.items() if k != "dgp"}}
     tree["dgp"] = nodes["dgp"]
     written = with_data(resolve(nodes["dgp"], tree, "dgp"), tree["estimators"], folder)
-    design = objects.instantiate(written, "dgp")
-    if not callable(getattr(design, "draw", None)) or isinstance(design, type):
-        raise StudyError(
-            "'dgp' must be a design: 'equations', an object with draw(rng), or its _target_."
-        )
-    context = tree | {"dgp": design}
-    estimators = {
-        path.removeprefix("estimators."): objects.instantiate(resolve(node, context, path), path)
-        for path, node in nodes.items()
-        if path != "dgp"
-    }
+    design = _design(objects.instantiate(written, "dgp"))
+    context, estimators = tree | {"dgp": design}, {}
+    for name, node in tree["estimators"].items():
+        recipe = resolve(node, context, path := f"estimators.{name}")
+        estimator = objects.instantiate(recipe, path)
+        if isinstance(estimator, type) or not callable(getattr(estimator, "fit", estimator)):
+            raise StudyError(f"'{path}' must be a function, an object with fit, or a _target_.")
+        estimators[name] = work.plugin(estimator, recipe, name)
     if not estimators:
         raise StudyError("The study has no estimators.")
-    for name, estimator in estimators.items():
-        if isinstance(estimator, type) or not callable(getattr(estimator, "fit", estimator)):
-            raise StudyError(
-                f"'estimators.{name}' must be a function, an object with fit, or a _target_."
-            )
-    variables = resolve(tree.get("vars", {}), context, "vars")
-    described = {"vars": describe(variables), "dgp": describe(design)}
-    return design, estimators, dict(_flatten(described | {"estimators": describe(estimators)}))
+    plugin = work.plugin(design, written, "dgp")
+    described = {
+        "vars": describe(resolve(tree.get("vars", {}), context, "vars")),
+        "dgp": plugin.settings,
+        "estimators": {name: one.settings for name, one in estimators.items()},
+    }
+    return plugin, estimators, dict(_flatten(described))
+
+
+def _design(made: Any) -> Any:
+    if not isinstance(made, type):
+        if callable(getattr(made, "draw", None)):
+            return made
+        if callable(made):
+            return FunctionDesign.of(made)
+    raise StudyError(
+        "'dgp' must be a design: 'equations', an object with draw(rng), a function of rng, or "
+        "its _target_."
+    )
 
 
 def _flatten(node: Settings, prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -104,23 +119,12 @@ def _flatten(node: Settings, prefix: str = "") -> Iterator[tuple[str, Any]]:
             yield f"{prefix}{key}", value
 
 
-def _truth(design: Any) -> dict[str, float]:
-    try:
-        truth = design.truth() if callable(design.truth) else design.truth
-        values = {str(name): float(value) for name, value in truth.items()}
-    except Exception as error:
-        raise StudyError(
-            f"{type(design).__name__}.truth must map parameter names to numbers ({error})."
-        ) from error
-    return {name: value for name, value in values.items() if math.isfinite(value)}
-
-
-def _check_names(study: StudyPlan) -> None:
+def _check_names(study: StudyPlan, designs: Sequence[Any]) -> None:
     estimators = {name for scenario in study.scenarios for name in scenario.fits}
     reference = study.settings.get("reference")
     if reference is not None and not {reference, reference.partition(".")[0]} & estimators:
         raise unknown("reference estimator", reference, sorted(estimators))
     parameters = {name for scenario in study.scenarios for name in scenario.truth}
     for name in study.settings.get("nulls", {}):
-        if name not in parameters:
+        if name not in parameters and not any(may_draw_truth(one) for one in designs):
             raise unknown("parameter in 'nulls':", name, sorted(parameters))

@@ -1,4 +1,7 @@
-"""What makes two designs or estimators the same: their settings, as plain data."""
+"""The settings of a design or an estimator as plain data, for tables and for seeds.
+
+Things that differ may have one description. `same` and `reach` tell them apart.
+"""
 
 import dataclasses
 import enum
@@ -39,18 +42,50 @@ def describe(value: Any, _within: tuple[int, ...] = ()) -> Any:
     if id(value) in _within:
         return "..."
     inner = functools.partial(describe, _within=(*_within, id(value)))
+    if getattr(type(value), "described_by_settings", False):
+        return {"_target_": type(value).__name__} | inner(value.settings)
+    if isinstance(value, tuple) and (hasattr(value, "draw") or hasattr(value, "fit")):
+        return {"_target_": type(value).__name__} | inner(getattr(value, "_asdict", dict)())
+    if type(value).__module__.startswith("scipy.stats") and hasattr(value, "rvs"):
+        law = getattr(value, "dist", value)
+        held = {"args": getattr(value, "args", ()), **getattr(value, "kwds", {})}
+        name = getattr(law, "name", None) or type(value).__name__
+        return {"_target_": name} | inner({k: v for k, v in held.items() if k != "args" or v})
     if isinstance(value, Mapping):
         return {str(key): inner(item) for key, item in value.items()}
     if isinstance(value, list | tuple | range):
         return [inner(item) for item in value]
     if isinstance(value, set | frozenset):
         return sorted(map(inner, value), key=digest)
-    if hasattr(value, "__array__") and not isinstance(value, type):
+    if hasattr(type(value), "__array__"):
         return _describe_array(value)
     name = getattr(value, "__name__", None) or type(getattr(value, "func", value)).__name__
     if isinstance(value, functools.partial):
         name = getattr(value.func, "__name__", name)
-    return {"_target_": name} | inner(parts(value))
+    try:
+        return {"_target_": name} | inner(parts(value))
+    except (ValueError, TypeError, AttributeError, RecursionError):  # it cannot be looked into
+        return {"_target_": name}
+
+
+def same(one: Any, other: Any) -> bool:
+    """Whether two trees of settings hold equal plain values, or else the very same objects."""
+    if one is other:
+        return True
+    if type(one) is not type(other):
+        return False
+    if type(one) is dict:
+        return same(list(one.items()), list(other.items()))
+    if type(one) in (list, tuple):
+        return len(one) == len(other) and all(map(same, one, other))
+    return type(one) in (str, int, float, bool) and bool(one == other)
+
+
+def is_data(value: Any) -> bool:
+    """Whether its description says all that there is to it."""
+    if type(value) in (dict, list, tuple):
+        return all(map(is_data, value.values() if isinstance(value, dict) else value))
+    return value is None or isinstance(value, str | Real | np.bool_)
 
 
 def parts(value: Any) -> dict[str, Any]:
@@ -67,8 +102,8 @@ def parts(value: Any) -> dict[str, Any]:
         value, type | np.random.RandomState | random.Random | np.ufunc
     ) or inspect.ismodule(value):
         return {}
-    if hasattr(value, "py_func"):  # compiled by numba
-        return parts(value.py_func)
+    if type(value).__module__.startswith("numba."):
+        return parts(getattr(value, "py_func", None) or inspect.unwrap(value))
     slots = [name for cls in type(value).__mro__ for name in getattr(cls, "__slots__", ())]
     if dataclasses.is_dataclass(value):  # a subclass or an instance may hold more than the fields
         slots = [field.name for field in dataclasses.fields(value)]

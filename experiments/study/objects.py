@@ -1,6 +1,5 @@
 """Build designs and estimators from settings."""
 
-import copy
 import functools
 import importlib
 import inspect
@@ -13,6 +12,7 @@ from typing import Any
 
 from ..errors import StudyError, unknown
 from ..store.plan import Settings
+from .generators import private_copy
 from .identity import describe
 
 _IMPORTED: set[str] = set()  # modules that came from a study's folder
@@ -56,9 +56,11 @@ def as_settings(node: Any, path: str) -> Settings:
         return dict(node or {})
     if isinstance(node, functools.partial) and not node.args:
         return {"_target_": node.func, "_partial_": True, **node.keywords}
-    if inspect.isfunction(node):
+    if getattr(type(node), "described_by_settings", False):
+        return {"_target_": type(node), **node.settings}
+    if inspect.isroutine(node) or (callable(node) and hasattr(node, "__wrapped__")):
         return {"_target_": node, "_partial_": True}
-    if isinstance(node, str | int | float | list | tuple):
+    if isinstance(node, str | int | float | list) or type(node) is tuple:
         raise StudyError(f"'{path}' has no settings inside it.")
     names = [
         p.name for p in _parameters(type(node)) if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)
@@ -93,8 +95,9 @@ def instantiate(node: Any, path: str) -> Any:
         settings.pop(hydras, None)
     partial, positional = settings.pop("_partial_", False), settings.pop("_args_", [])
     absent = _check_settings(target, settings, path)[len(positional) :]
-    if partial or (absent and not isinstance(target, type) and path != "dgp"):
-        return functools.partial(target, *positional, **settings)  # a function of the data
+    waits = "rng" in absent if path == "dgp" else bool(absent)  # for a generator, or for the data
+    if partial or (waits and not isinstance(target, type)):
+        return functools.partial(target, *positional, **settings)
     if absent:
         raise StudyError(f"The setting '{path}.{absent[0]}' is required.")
     try:
@@ -102,14 +105,6 @@ def instantiate(node: Any, path: str) -> Any:
     except Exception as error:
         reason = error if isinstance(error, ValueError) else _explain(error)
         raise StudyError(f"In '{path}': {reason}") from error
-
-
-def private_copy(value: Any) -> Any:
-    """A run works on a copy, so that state which `fit` keeps does not change the user's object."""
-    try:
-        return copy.deepcopy(value)
-    except Exception:
-        return value
 
 
 def _parameters(target: Any) -> list[inspect.Parameter]:

@@ -138,6 +138,7 @@ _STUDY: dict[str, Check] = {
     "estimators": _FREE,
     "vars": _FREE,
     "sweep": _anything,
+    "truth": _anything,
     "targets": _mapping_of(_text),
     "nulls": _mapping_of(_number()),
     "level": _number(0, 1),

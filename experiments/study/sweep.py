@@ -2,14 +2,17 @@
 
 import inspect
 import itertools
+import json
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ..errors import StudyError
 from ..store.plan import Settings
-from .identity import describe, digest
+from .identity import describe, digest, is_data
 from .numerals import MAX_SCENARIOS, values_in_range
+from .reach import Reach
 
 Grid = dict[str, list[Any]]
 
@@ -32,7 +35,34 @@ def expand(sweep: list[Grid]) -> list[Settings]:
         for grid in sweep
         for values in itertools.product(*grid.values())
     )
-    return list({_identity(scenario): scenario for scenario in scenarios}.values())
+    unique = {frozenset((k, _exactly(v)) for k, v in one.items()): one for one in scenarios}
+    return list(unique.values())
+
+
+def labelled(points: list[Settings]) -> list[Settings]:
+    """Each scenario's settings as tables show them. Objects that look alike are numbered."""
+    alike: dict[tuple[str, str], list[Any]] = defaultdict(list)
+
+    def show(key: str, value: Any) -> Any:
+        shown = describe(value)
+        others = alike[key, digest(shown)]
+        others += [] if (exact := _exactly(value)) in others else [exact]
+        if not (number := others.index(exact)):
+            return shown
+        return (shown if isinstance(shown, dict) else {"value": shown}) | {"#": number + 1}
+
+    return [{key: show(key, value) for key, value in point.items()} for point in points]
+
+
+def _exactly(value: Any) -> Any:
+    """Equal only for equal data, or for the very same objects."""
+    if is_data(value):
+        return json.dumps(describe(value))  # in which the order of a mapping counts
+    if type(value) is dict:
+        return tuple((key, _exactly(item)) for key, item in value.items())
+    if (reach := Reach(value)).is_plain:
+        return digest(describe(value)) if not reach.is_foreign else (reach.held, *reach.classes)
+    return id(value)
 
 
 def _axes(grid: Mapping[str, Any], prefix: str = "") -> Iterable[tuple[str, list[Any]]]:

@@ -12,7 +12,8 @@ import numpy as np
 
 from ..errors import StudyError
 
-Numbers: TypeAlias = tuple[float, float | None, float | None]  # estimate, se, df
+# estimate, se and df, and then the estimator's own lower, upper and pvalue if it has any
+Numbers: TypeAlias = tuple[Any, ...]
 _FUNCTIONS = {"sqrt": np.sqrt, "exp": np.exp, "log": np.log, "abs": abs, "__builtins__": {}}
 
 
@@ -60,6 +61,21 @@ class Targets:
             )
         return found
 
+    def depending_on(self, parameters: list[str], among: tuple[str, ...]) -> list[str]:
+        """The names under which anything is recorded that is made from one of these."""
+        if not self.expressions:
+            return parameters
+        found = []
+        for name, expression in self.expressions.items():
+            compiled = _compile(expression, among)
+            used = (
+                compiled[1]
+                if compiled
+                else [one for one in among if "[" in one and one in expression]
+            )
+            found += [name] * (expression in parameters or any(one in parameters for one in used))
+        return found
+
 
 @lru_cache(maxsize=1024)
 def _compile(expression: str, names: tuple[str, ...]) -> tuple[CodeType, tuple[str, ...]] | None:
@@ -91,7 +107,7 @@ def _value(code: CodeType, values: Any) -> float:
 def _delta_method(
     code: CodeType, used: tuple[str, ...], estimates: Mapping[str, Numbers], result: Any
 ) -> Numbers:
-    values, errors, _ = np.array([estimates[name] for name in used], dtype=float).T
+    values, errors, _ = np.array([estimates[name][:3] for name in used], dtype=float).T
     covariance = errors[None] ** 2 if len(used) == 1 else _covariance(result)
     value, df = _value(code, values), estimates[used[0]][2]
     if covariance is None:

@@ -287,7 +287,7 @@ def test_a_changed_global_is_changed_code(tmp_path, monkeypatch):
 
 
 def test_a_plug_in_that_keeps_a_log_resumes_without_recomputing(tmp_path):
-    calls = []
+    calls, counts = [], [0]
 
     def logged(data):
         calls.append(1)
@@ -295,7 +295,11 @@ def test_a_plug_in_that_keeps_a_log_resumes_without_recomputing(tmp_path):
 
     for reps in (60, 60, 100):
         simulate(Line(), {"logged": logged}, out=tmp_path, reps=reps)
-    assert len(calls) == 100
+        counts.append(len(calls))
+    audited, replayed, extended = np.diff(counts) - [60, 0, 40]
+    assert 1 <= replayed <= 0.05 * 60
+    assert 1 <= audited <= 3
+    assert extended <= audited + replayed
 
 
 def test_objects_defined_on_the_spot_run_in_parallel_with_the_same_result():

@@ -7,7 +7,7 @@ import pytest
 
 from microcarlo.experiments import load
 from microcarlo.experiments.analysis.comparison import compare
-from microcarlo.experiments.analysis.measures import Draws
+from microcarlo.experiments.analysis.draws import Draws
 from microcarlo.experiments.analysis.outcomes import Outcome
 from microcarlo.experiments.store.plan import Cell
 

@@ -4,7 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from microcarlo.experiments.analysis.measures import MEASURES, Draws, measure, paired_mcse
+from microcarlo.experiments.analysis.draws import Draws
+from microcarlo.experiments.analysis.measures import MEASURES, measure, paired_mcse
 from microcarlo.experiments.store import vocabulary
 
 OF_ESTIMATES = [name for name in MEASURES if name not in ("rejection_rate", "failure_rate")]
