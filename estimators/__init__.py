@@ -58,6 +58,7 @@ from .core.errors import (
     SpecificationError,
 )
 from .core.numerics.hypothesis import HypothesisTest
+from .core.results.comparison import compare
 from .core.results.nested import likelihood_ratio_test
 from .core.results.result import Result
 from .core.wild_bootstrap import WildBootstrap
@@ -203,6 +204,7 @@ __all__ = [
     "TwoStepSelectionProbit",
     "WildBootstrap",
     "Within",
+    "compare",
     "likelihood_ratio_test",
     "nickell_bias",
 ]
