@@ -27,7 +27,7 @@ def likelihood_ratio_test(unrestricted: Result, restricted: Result) -> Hypothesi
             f"'{unrestricted.outcome}' and the other {restricted.nobs} of '{restricted.outcome}'."
         )
     ours, theirs = unrestricted.fingerprint, restricted.fingerprint
-    if ours and theirs and (cause := ours.difference(theirs, restricted.nobs)):
+    if ours and theirs and (cause := ours.difference(theirs)):
         raise SpecificationError(
             f"The fits must share their rows. Each has {restricted.nobs}, but {cause}. Fit both "
             "to the rows that are complete for the larger model."
