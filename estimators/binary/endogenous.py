@@ -17,8 +17,9 @@ from ..core.inference.two_step import Step, corrected, generated_regressor
 from ..core.numerics import normal
 from ..core.numerics.hypothesis import HypothesisTest
 from ..core.numerics.links import PROBIT
-from ..core.results.effects import Covariates, EffectsResult
+from ..core.results.effects import EffectsResult
 from ..core.results.findings import all_zero, findings
+from ..core.results.predictions.index import SingleIndex, probability
 from ..core.results.restated import restated
 from ..core.results.result import Result
 from ..core.types import Data, Floats
@@ -72,7 +73,7 @@ class RiversVuong(ControlFunction):
         )
         fitted = restated(unscaled, bases)
         if not self.rescale:
-            return _with_effects(fitted, fitted, self.formula, sample, first)
+            return _with_effects(fitted, fitted, sample, first, unit_variance=False)
 
         # In the probit's units, Var(u) = 1 + q, where q is the variance of the control function.
         control = first.residuals @ probit.params[own:]
@@ -83,7 +84,7 @@ class RiversVuong(ControlFunction):
         slopes = np.eye(len(values), len(cov)) * factors[:, None]
         slopes[:k] -= np.outer(probit.params, moves) / (2 * variance**1.5)
         scaled = replace(unscaled, values=values * factors, covariance=slopes @ cov @ slopes.T)
-        return _with_effects(restated(scaled, bases), fitted, self.formula, sample, first)
+        return _with_effects(restated(scaled, bases), fitted, sample, first)
 
 
 @dataclass(frozen=True)
@@ -132,7 +133,7 @@ class EndogenousProbit(ControlFunction, Maximising):
         )
         bases = [basis, *first.bases]
         result, searched = restated(result, bases), restated(searched, bases)
-        return _with_effects(result, searched, self.formula, sample, first)
+        return _with_effects(result, searched, sample, first)
 
 
 def joint_likelihood(x: Floats, y: Floats, w: Floats, z: Floats) -> Likelihood:
@@ -180,11 +181,11 @@ def _stacked(sample: Sample, basis: Basis, first: FirstStage, probit: Maximum) -
 
 
 def _with_effects(
-    result: Result, basis: Result, formula: str, sample: Sample, first: FirstStage
+    result: Result, basis: Result, sample: Sample, first: FirstStage, unit_variance: bool = True
 ) -> EffectsResult:
     response = partial(_probability, w=first.w, z=first.basis.given)
-    covariates = Covariates.of(sample, formula)
-    return EffectsResult.extending(result, covariates=covariates, response=response, basis=basis)
+    predictor = SingleIndex.of(sample, probability(PROBIT.cdf) if unit_variance else None)
+    return EffectsResult.predicting(result, predictor, response, basis=basis)
 
 
 def _probability(x: Floats, params: Floats, w: Floats, z: Floats) -> Floats:

@@ -18,6 +18,8 @@ from ..core.numerics.algebra import inverse
 from ..core.numerics.hypothesis import HypothesisTest
 from ..core.numerics.links import LINKS, LOGIT, PROBIT, Link
 from ..core.results.effects import Covariates, EffectsResult
+from ..core.results.predictions.index import SingleIndex, probability
+from ..core.results.predictions.places import Places
 from ..core.results.result import Result
 from ..core.types import Data, Floats
 from .maximising import Maximising
@@ -57,8 +59,20 @@ class Grouped(Estimator):
     def _with_effects(
         self, result: Result, sample: Sample, trials: Floats, link: Link
     ) -> EffectsResult:
-        covariates = replace(Covariates.of(sample, self.formula), weights=trials)
-        return EffectsResult.extending(result, covariates=covariates, response=link.probability)
+        column = str(self.trials)
+        covariates = Covariates.of(sample, columns=[column], weights=trials)
+        predictor = Shares.of(sample, probability(link.cdf), None, covariates, trials=column)
+        return EffectsResult.predicting(result, predictor, link.probability)
+
+
+@dataclass(eq=False)
+class Shares(SingleIndex):
+    """The probability of a success, which is the expected share of them in the `trials`."""
+
+    trials: str = ""
+
+    def observed(self, places: Places) -> Floats:
+        return super().observed(places) / places.numbers(self.trials)
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,8 @@ from ..core.errors import SpecificationError
 from ..core.estimator import Estimator, named
 from ..core.fitting.least_squares import ols
 from ..core.inference.regression import CLUSTERED, WHITE, Inference
-from ..core.results.effects import Covariates, EffectsResult
+from ..core.results.effects import EffectsResult
+from ..core.results.predictions.index import SingleIndex
 from ..core.results.regression import reported
 from ..core.types import Data
 from .probit import shares_correct
@@ -67,5 +68,5 @@ class LinearProbability(Estimator):
         inference = Inference(self.cov_kind, self.small_sample, sample.clusters)
         details = reported(inference, fit, sample.names, sample.cluster, notes=tuple(notes))
         result = self._result(sample, sample.names, fit.params, stats=stats, **details)
-        covariates = Covariates.of(sample, self.formula)
-        return EffectsResult.extending(result, covariates=covariates, response=np.dot)
+        predictor = SingleIndex.of(sample, {"probability": None})
+        return EffectsResult.predicting(result, predictor, np.dot)

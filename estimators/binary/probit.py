@@ -17,7 +17,8 @@ from ..core.inference.likelihood_tests import NEEDS_TRUE_LIKELIHOOD, restriction
 from ..core.numerics.algebra import inverse
 from ..core.numerics.hypothesis import HypothesisTest
 from ..core.numerics.links import LOGIT, PROBIT, Link
-from ..core.results.effects import Covariates, EffectsResult
+from ..core.results.effects import EffectsResult
+from ..core.results.predictions.index import SingleIndex, probability
 from ..core.results.result import Result
 from ..core.types import Data, Floats
 from .maximising import Maximising
@@ -62,8 +63,8 @@ class BinaryModel(Maximising):
             result = replace(
                 result, tests=tests, absent_tests={} if absent.keys() & tests else absent
             )
-        covariates, response = Covariates.of(sample, self.formula), self.link.probability
-        return EffectsResult.extending(result, covariates=covariates, response=response)
+        predictor = SingleIndex.of(sample, probability(self.link.cdf))
+        return EffectsResult.predicting(result, predictor, self.link.probability)
 
     def _tests(self, sample: Sample, found: Found, result: Result) -> dict[str, HypothesisTest]:
         texts = [self.hypothesis] if isinstance(self.hypothesis, str) else self.hypothesis

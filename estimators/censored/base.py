@@ -6,9 +6,8 @@ from functools import cached_property
 from ..core.data.sample import Sample
 from ..core.estimator import Estimator
 from ..core.results.result import Result
-from ..core.types import Floats
 from .equation import Equation
-from .expectations import Expectation, TobitResult
+from .expectations import Censored, Expectation, TobitResult, expectations
 from .limits import Limits
 
 
@@ -38,8 +37,13 @@ class LimitedOutcome(Estimator):
         sample: Sample,
         *,
         sigmas: tuple[str, ...] = ("sigma",),
-        held: Floats | None = None,
         quantity: str = "mean",
     ) -> TobitResult:
-        response = Expectation(self.limits, tuple(map(result.position, sigmas)), held, quantity)
-        return TobitResult.of(result, sample, self.formula, response)
+        """The sample's regressors may end in entity terms. A second sigma is the effect's."""
+        limits, at = self.limits, tuple(map(result.position, sigmas))
+        at_effect = expectations(limits, at[:1], quantity) if len(at) > 1 else None
+        predictor = Censored.of(
+            sample, expectations(limits, at, quantity), at_effect, limits=limits
+        )
+        response = Expectation(limits, at, predictor.held, quantity)
+        return TobitResult.predicting(result, predictor, response)

@@ -1,19 +1,21 @@
 """What a censored normal outcome is expected to be, and the effects of variables on that."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import Any, Self
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from scipy import special
 
-from ..core.data.sample import Sample
 from ..core.errors import check_choice
 from ..core.numerics import normal
 from ..core.results.covariates import Regressors
-from ..core.results.effects import Covariates, EffectsResult, partial_effects
+from ..core.results.effects import EffectsResult, partial_effects
+from ..core.results.predictions.index import Quantities, SingleIndex
+from ..core.results.predictions.places import Places
 from ..core.results.result import Result
-from ..core.types import Floats, Ints
+from ..core.types import Floats
 from .limits import Limits
 
 QUANTITIES = ("mean", "conditional_mean", "probability")
@@ -50,6 +52,9 @@ class Expectation:
         index = x @ params[:count]
         if self.held is not None:
             index = index + self.held @ params[count : count + self.held.shape[1]]
+        return self.at_index(index, params)
+
+    def at_index(self, index: Floats, params: Floats) -> Floats:
         sigma = np.linalg.norm(params[list(self.sigmas)])
         low, high = (self.limits.lower - index) / sigma, (self.limits.upper - index) / sigma
         log_inside, at_low, at_high = between(low, high)
@@ -65,6 +70,23 @@ class Expectation:
         return mean
 
 
+@lru_cache(maxsize=64)
+def expectations(limits: Limits, sigmas: tuple[int, ...], first: str) -> Quantities:
+    """Each of `QUANTITIES` as a function of the index."""
+    names = (first, *QUANTITIES)
+    return {name: Expectation(limits, sigmas, None, name).at_index for name in names}
+
+
+@dataclass(eq=False)
+class Censored(SingleIndex):
+    """Predictions of an outcome that counts as being at a limit if it is beyond it."""
+
+    limits: Limits = field(default_factory=Limits)
+
+    def observed(self, places: Places) -> Floats:
+        return super().observed(places).clip(self.limits.lower, self.limits.upper)
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class TobitResult(EffectsResult):
     """A result with expected values and partial effects.
@@ -75,19 +97,6 @@ class TobitResult(EffectsResult):
     """
 
     response: Expectation
-    positions: Ints
-    rows_given: int
-
-    @classmethod
-    def of(cls, result: Result, sample: Sample, formula: str, response: Expectation) -> Self:
-        order = sample.frame.order
-        return cls.extending(
-            result,
-            covariates=Covariates.of(sample, formula),
-            response=response,
-            positions=sample.rows if order is None else order[sample.rows],
-            rows_given=sample.frame.size_given,
-        )
 
     def marginal_effects(self, *variables: str, of: str | None = None, **options: Any) -> Result:
         """Partial effects on the expectation `of`; see `EffectsResult` for the other options."""
@@ -101,12 +110,6 @@ class TobitResult(EffectsResult):
         x = regressors.at(at or {})
         responses = [self._response(quantity) for quantity in QUANTITIES]
         return self.transform(lambda p: np.array([f(x, p).mean() for f in responses]), QUANTITIES)
-
-    def fitted(self, of: str | None = None) -> Floats:
-        """The expectation in each row of the data as given, and NaN in rows that were not used."""
-        values = np.full(self.rows_given, np.nan)
-        values[self.positions] = self._response(of)(Regressors(self.covariates).at({}), self.values)
-        return values
 
     def _response(self, quantity: str | None) -> Expectation:
         if quantity is None:

@@ -36,10 +36,7 @@ class PanelTobit(LimitedOutcome, WithEntityTerms):
         found = correlated_effects(result, terms, sample, signed=True)
         sigmas = result.names[len(whole.names) :]
         return self._with_effects(
-            replace(result, notes=result.notes + notes, **findings(found)),
-            sample,
-            sigmas=sigmas,
-            held=terms.values,
+            replace(result, notes=result.notes + notes, **findings(found)), whole, sigmas=sigmas
         )
 
     def _estimate(self, sample: Sample, equation: Equation) -> Result:

@@ -1,6 +1,6 @@
 """The settings and the result that models of choices in long format share."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from itertools import permutations
 from typing import Any, ClassVar
@@ -12,13 +12,12 @@ from ..core.data.sample import Sample
 from ..core.errors import SpecificationError
 from ..core.estimator import Estimator
 from ..core.fitting.likelihood import Maximum
+from ..core.results.covariates import Covariates
 from ..core.results.result import Result
 from ..core.types import Data, Floats
 from .categories import Label
 from .choice_sets import ChoiceSets, read_choices
-
-# From choice sets and the reported parameters to each row's probability.
-Probabilities = Callable[[ChoiceSets, Floats], Floats]
+from .predictions import EachOffer, Probabilities
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -110,6 +109,8 @@ class LongModel(Estimator):
             sample.frame.remarks["outcome"] = Remarks(
                 (), {str(self.alternative): sets.labels[sets.base]}
             )
+        alternative = str(self.alternative)
+        covariates = Covariates.of(sample, sample["specific"], columns=[alternative])
         result = self._likelihood_result(
             sample,
             maximum,
@@ -117,6 +118,7 @@ class LongModel(Estimator):
             bases=[sets.basis],
             nobs=sets.choosers.count,
             stats={"null_loglik": null, "pseudo_r_squared": 1 - maximum.loglik / null},
+            predictor=EachOffer(covariates, probabilities, alternative, sets.labels, sets.base),
             **details,
         )
         return ChoiceResult.extending(result, sets=sets, probabilities=probabilities)

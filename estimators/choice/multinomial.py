@@ -19,6 +19,7 @@ from .categories import Categories, Label, check_categories, position
 from .choice_sets import ChoiceSets, by_alternative
 from .hausman_mcfadden import iia_tests
 from .logit_likelihood import logit_maximum
+from .predictions import EachCategory
 
 
 @dataclass(frozen=True)
@@ -80,12 +81,9 @@ class MultinomialLogit(Estimator):
             notes=(f"The base category is {outcome.labels[base]}.",),
             **tests,
         )
-        return EffectsResult.extending(
-            result,
-            covariates=Covariates.of(sample, self.formula),
-            response=partial(_probabilities, base),
-            outcomes=outcome.labels,
-        )
+        response = partial(_probabilities, base)
+        predictor = EachCategory(Covariates.of(sample), response, outcome.labels)
+        return EffectsResult.predicting(result, predictor, response, outcomes=outcome.labels)
 
 
 def multinomial_likelihood(x: Floats, codes: Ints, base: int) -> Likelihood:

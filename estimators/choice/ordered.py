@@ -18,6 +18,7 @@ from ..core.numerics import normal
 from ..core.results.effects import Covariates, EffectsResult
 from ..core.types import Data, Floats, Ints
 from .categories import Categories, Label, check_categories
+from .predictions import EachCategory
 from .search import maximise_unless_separated
 
 _FAR = 1e100  # stands for an infinite threshold, and can still be squared
@@ -88,10 +89,10 @@ class OrderedModel(Estimator):
             constants=cuts,
         )
         stats = outcome.goodness_of_fit(maximum.loglik)
-        return EffectsResult.extending(
+        return EffectsResult.predicting(
             self._likelihood_result(sample, maximum, sample.clusters, bases=[basis], stats=stats),
-            covariates=Covariates.of(sample, self.formula),
-            response=self.latent.probabilities,
+            EachCategory(Covariates.of(sample), self.latent.probabilities, outcome.labels),
+            self.latent.probabilities,
             outcomes=outcome.labels,
         )
 

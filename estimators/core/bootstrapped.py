@@ -165,6 +165,7 @@ class Bootstrap:
             covariance=covariance,
             df=None,
             freedom=None,
+            predictor=result.predictor and result.predictor.within(kept, frame.size),
             dropped=result.dropped + frame.size - len(kept),
             cov_type=replicates.cov_type(self.cluster or self.entity),
             stats={**result.stats, **replicates.stats},

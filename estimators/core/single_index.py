@@ -12,6 +12,7 @@ from .errors import IdentificationError, SpecificationError, check_choice, warn
 from .estimator import Estimator, named
 from .inference.two_step import Step
 from .numerics.kernels import check_bandwidth
+from .results.predictions.index import NormalisedIndex
 from .results.result import Result
 from .types import Data, Floats, Ints
 
@@ -47,10 +48,12 @@ class Index:
         cov = Step(self.rows, influence, np.eye(len(free))).cov(
             sample.frame, sample.cluster, small_sample=small_sample
         )
+        predictor = None
         stats, (notes, bases) = {}, sample.remarks(sample.outcome)
         if self.anchor is not None and self.width is not None:
             sign = float(self.coefficients[self.anchor])
             stats = {"sign": sign, "width": self.width}
+            predictor = NormalisedIndex.of(sample, None, anchor=self.anchor, sign=sign)
             notes += (f"The coefficient of '{sample.names[self.anchor]}' is fixed at {sign:g}.",)
         return IndexResult(
             estimator,
@@ -64,6 +67,7 @@ class Index:
             stats=stats,
             notes=notes,
             bases=bases,
+            predictor=predictor,
             influence=influence,
             rows=self.rows if sample.frame.order is None else sample.frame.order[self.rows],
         )

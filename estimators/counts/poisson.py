@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 from scipy import special
 
+from ..core.data.formula import one_term
 from ..core.data.sample import Sample
 from ..core.errors import DataError, IdentificationError, quoted
 from ..core.estimator import Estimator, named
@@ -18,6 +19,8 @@ from ..core.inference.covariance import likelihood_cov
 from ..core.numerics.hypothesis import HypothesisTest
 from ..core.results.effects import Covariates, EffectsResult
 from ..core.results.findings import Finding, findings
+from ..core.results.predictions.index import SingleIndex
+from ..core.results.predictions.places import Places
 from ..core.types import Data, Floats
 
 
@@ -28,7 +31,8 @@ class Poisson(Estimator):
     The estimates need only that mean to be right. The default errors also need the variance to
     equal it, which the `dispersion` test checks (Dean and Lawless 1989; positive if the variance
     is larger). With `cov="robust"` or `cluster` they do not, and y may be any number from zero
-    up. `exposure` names a column, such as the time at risk.
+    up. `exposure` names a column, such as the time at risk. `offset` is a column or a term, such
+    as "log(population)", that is added to x'b.
 
     >>> from microcarlo.dgp import Counts
     >>> data = Counts(n=50_000, overdispersion=1).draw(np.random.default_rng(1))
@@ -39,12 +43,16 @@ class Poisson(Estimator):
 
     _: KW_ONLY
     exposure: str | None = None
+    offset: str | None = None
 
     @named
     def fit(self, data: Data) -> EffectsResult:
         from .poisson_newton import dispersion
 
-        sample = self._sample(data, columns=[] if self.exposure is None else [self.exposure])
+        frame = self._frame(data)
+        given = {"exposure": self.exposure, "offset": self.offset}
+        extra = {key: one_term(text, key, frame) for key, text in given.items() if text is not None}
+        sample = self._sample(frame, extra=extra)
         whole, offset = self._check_outcome(sample), self._offset(sample)
         y, basis = np.array(sample.y), Basis(sample.names, sample.x, sample.x)
         found = _compiled_search(basis, y, offset) if whole else None
@@ -75,17 +83,16 @@ class Poisson(Estimator):
             **details,
             **findings({"dispersion": test}),
         )
-        covariates = Covariates.of(sample, self.formula)
-        return EffectsResult.extending(
-            result, covariates=covariates, response=partial(_mean, offset)
-        )
+        covariates = Covariates.of(sample, *sample.extra.values(), offsets=len(extra))
+        predictor = Counts.of(sample, _MEAN, None, covariates, offsets=tuple(extra))
+        return EffectsResult.predicting(result, predictor, partial(_mean, tuple(extra)))
 
     def _check_outcome(self, sample: Sample) -> bool:
         """Refuse an outcome that the model cannot have, and say whether it is a count."""
         y, name = sample.y, sample.outcome
         if (least := y.min()) < 0:
             raise DataError(f"'{name}' must not be negative, but it takes the value {least:g}.")
-        if least == y.max() and (least == 0 or self.exposure is None):
+        if least == y.max() and (least == 0 or not sample.extra):
             raise IdentificationError(f"'{name}' is {least:g} in every row.")
         broken = y != np.floor(y)
         if broken.any() and self.cov_kind in ("hessian", "opg"):
@@ -96,15 +103,34 @@ class Poisson(Estimator):
         return not broken.any()
 
     def _offset(self, sample: Sample) -> Floats:
-        if self.exposure is None:
-            return np.zeros(sample.nobs)
-        exposure = sample.frame.numbers(self.exposure)[sample.rows]
-        if (wrong := (exposure <= 0) | np.isinf(exposure)).any():
-            raise DataError(
-                f"The exposure '{self.exposure}' must be positive and finite, but it takes the "
-                f"value {exposure[wrong][0]:g}."
-            )
-        return np.log(exposure)
+        total = np.zeros(sample.nobs)
+        for kind, matrix in sample.extra.items():
+            total += _logged(kind, matrix.values[:, 0], matrix.names[0])
+        return total
+
+
+@dataclass(eq=False)
+class Counts(SingleIndex):
+    """`offsets` has "exposure", "offset" or both, whose designs follow the formula's."""
+
+    offsets: tuple[str, ...] = ()
+
+    def _index(self, places: Places, effect: Floats | None) -> tuple[Floats, Floats | float]:
+        designs = enumerate(zip(self.offsets, self.covariates.designs[1:], strict=True), 1)
+        each = [_logged(kind, places.x(j)[:, 0], design.names[0]) for j, (kind, design) in designs]
+        return places.x(), sum(each, np.zeros(places.count))
+
+
+def _logged(kind: str, values: Floats, name: str = "exposure") -> Floats:
+    """What an exposure or an offset adds to the index."""
+    if kind == "offset":
+        return values
+    if (wrong := values <= 0).any():
+        raise DataError(
+            f"The exposure '{name}' must be positive and finite, but it takes the value "
+            f"{values[wrong][0]:g}."
+        )
+    return np.log(values)
 
 
 def _compiled_search(
@@ -155,8 +181,18 @@ def poisson_likelihood(x: Floats, y: Floats, offset: Floats, weight: float) -> L
     return likelihood
 
 
-def _mean(offset: Floats, x: Floats, params: Floats) -> Floats:
-    return np.exp(x @ params + offset)
+def _mean(offsets: tuple[str, ...], x: Floats, params: Floats) -> Floats:
+    """x ends in a column for each of the `offsets`."""
+    count = len(params)
+    known = sum(_logged(kind, x[:, j]) for j, kind in enumerate(offsets, count))
+    return np.asarray(np.exp(x[:, :count] @ params + known))
+
+
+def _exponential(index: Floats, _: Floats) -> Floats:
+    return np.exp(index)
+
+
+_MEAN = {"mean": _exponential}
 
 
 def _refuse_separation(x: Floats, y: Floats, names: Sequence[str], outcome: str) -> None:

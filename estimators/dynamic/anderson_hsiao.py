@@ -10,6 +10,7 @@ from ..core.estimator import Estimator, named
 from ..core.fitting.least_squares import two_stage
 from ..core.inference.regression import CLUSTERED, Inference
 from ..core.numerics.groups import require_two_clusters
+from ..core.results.predictions.absorbed import FixedEffects
 from ..core.results.regression import reported
 from ..core.results.result import Result
 from ..core.types import Data, Floats
@@ -100,7 +101,9 @@ class AndersonHsiao(Estimator):
             stats={"entities": int(used.any(axis=0).sum())},
             notes=(f"Instruments: {', '.join([*labels, *sample['own'].names])}.",),
         )
-        return self._result(sample, names, fit.params, **details)
+        effects = (str(self.entity), str(self.time))[: 1 + bool(periods)]
+        predictor = FixedEffects.absorbing(sample, effects)
+        return self._result(sample, names, fit.params, predictor=predictor, **details)
 
     def _lagged_instruments(self, grid: Grid) -> tuple[list[Floats], list[str]]:
         """One for each regressor that needs it: the nearest valid lag that is not yet taken."""

@@ -11,6 +11,7 @@ from ..core.fitting.basis import Basis
 from ..core.fitting.linear_gmm import Step, one_step
 from ..core.inference.restrictions import linear_restrictions
 from ..core.results.findings import Finding, findings
+from ..core.results.predictions.absorbed import FixedEffects
 from ..core.results.result import Result
 from ..core.types import Bools, Data, Floats
 from . import diagnostics
@@ -92,6 +93,7 @@ class ArellanoBond(GMMSettings):
         second = first.reweighted()
         step = first if self.steps == 1 else second
         covariance, outcomes = self._inference(z, basis, first, second, differences, units)
+        effects = str(self.entity), str(self.time)
         return self._result(
             sample,
             names,
@@ -103,6 +105,7 @@ class ArellanoBond(GMMSettings):
             **findings(outcomes),
             stats={"entities": int(equations.active.sum()), "instruments": first.rank},
             notes=plan.notes + self._doubts(len(z.columns), first, second, units),
+            predictor=FixedEffects.absorbing(sample, effects[: 1 + (dummies is not None)]),
         )
 
     def _inference(

@@ -13,6 +13,7 @@ from ..core.estimator import Estimator, named
 from ..core.fitting.basis import Basis
 from ..core.fitting.least_squares import ols
 from ..core.fitting.likelihood import Maximum, maximise
+from ..core.results.predictions.absorbed import FixedEffects
 from ..core.results.result import Result
 from ..core.types import Data, Floats
 from .error_components import Conditional, Joint, best_on_grid
@@ -94,6 +95,8 @@ class DynamicPanelML(Estimator):
         else:
             names += ["effect:sigma", "sigma_e"]
             maximum = maximise(Conditional(y, design, entities), start, names)
+        predictor = FixedEffects.absorbing(sample, (sample.panel.entity,))
+        predictor.names = tuple(n if n in names else f"effect:{n}" for n in sample.names)
         return self._likelihood_result(
             sample,
             maximum,
@@ -102,6 +105,7 @@ class DynamicPanelML(Estimator):
             bases=bases,
             stats={"entities": entities.count},
             notes=notes + self._doubts(sample, maximum),
+            predictor=predictor,
         )
 
     def _read(

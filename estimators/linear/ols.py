@@ -4,6 +4,7 @@ from dataclasses import KW_ONLY, dataclass
 
 from ..core.estimator import named
 from ..core.fitting.least_squares import ols
+from ..core.results.predictions.index import SingleIndex
 from ..core.results.result import Result
 from ..core.types import Data
 from .regression import Regression, fit_statistics
@@ -33,4 +34,6 @@ class OLS(Regression):
         fit = ols(y, x, sample.names)
         stats = fit_statistics(fit, y, sample.names, scale)
         inference = self._inference(sample)
-        return self._regression_result(sample, sample.names, fit, inference, stats=stats)
+        return self._regression_result(
+            sample, sample.names, fit, inference, stats=stats, predictor=SingleIndex.of(sample)
+        )

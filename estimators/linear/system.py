@@ -6,13 +6,18 @@ from functools import reduce
 
 import numpy as np
 
+from ..core.data.formula import Factor
 from ..core.data.sample import Sample, select
-from ..core.errors import DataError, IdentificationError, SpecificationError
+from ..core.errors import DataError, IdentificationError, SpecificationError, check_choice
 from ..core.estimator import Estimator, named
 from ..core.fitting.least_squares import NEGLIGIBLE, beside, norms, ols
 from ..core.inference.covariance import sandwich
 from ..core.numerics.algebra import inverse
 from ..core.numerics.hypothesis import HypothesisTest
+from ..core.results.covariates import Covariates
+from ..core.results.predictions.index import placed
+from ..core.results.predictions.places import Places
+from ..core.results.predictions.predictor import Estimates, Prediction, Predictor, refuse_effect
 from ..core.results.result import Result
 from ..core.types import Data, Floats
 
@@ -91,6 +96,7 @@ class SystemOLS(Estimator):
             spread,
             outcome=", ".join(sample.outcome for sample in samples),
             dropped=dropped,
+            predictor=Equations.of(samples),
             tests={"independence": _independence(sigma, n)},
         )
 
@@ -136,6 +142,33 @@ class SUR(SystemOLS):
 
     def _widening(self, n: int, k: Floats) -> Floats:
         return np.ones(len(k))
+
+
+@dataclass(eq=False)
+class Equations(Predictor):
+    """A column of predictions for each equation."""
+
+    outcomes: tuple[Factor, ...]
+
+    @classmethod
+    def of(cls, samples: Sequence[Sample]) -> "Equations":
+        outcomes = tuple(sample.formula.outcome for sample in samples)
+        columns = [name for outcome in outcomes for _, name in outcome.variables]
+        others = (sample.regressors for sample in samples[1:])
+        return cls(Covariates.of(samples[0], *others, columns=columns), outcomes)
+
+    def prediction(
+        self, fit: Estimates, places: Places, of: str | None, effect: Floats | None
+    ) -> Prediction:
+        refuse_effect(effect)
+        check_choice("of", of or "mean", ("mean", "index"))
+        labels, parts = [outcome.text for outcome in self.outcomes], []
+        for j, (label, design) in enumerate(zip(labels, self.covariates.designs, strict=True)):
+            parts.append(placed(places.x(j), [f"{label}:{n}" for n in design.names], fit.names))
+        return Prediction(lambda params: beside(*(x @ params for x in parts)), outcomes=labels)
+
+    def observed(self, places: Places) -> Floats:
+        return beside(*(places.outcome(factor).numbers() for factor in self.outcomes))
 
 
 def _independence(sigma: Floats, n: int) -> HypothesisTest:

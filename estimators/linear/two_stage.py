@@ -12,6 +12,7 @@ from ..core.inference.regression import Inference
 from ..core.instruments import Instrumented
 from ..core.numerics.hypothesis import HypothesisTest
 from ..core.results.findings import EXACTLY_IDENTIFIED, Finding, findings
+from ..core.results.predictions.index import SingleIndex
 from ..core.results.result import Result
 from ..core.types import Data, Floats
 from .regression import Regression, fit_statistics
@@ -63,7 +64,13 @@ class TwoStageLeastSquares(Instrumented, Regression):
         found["wu_hausman"] = _wu_hausman(y, x, controls, norms(x)[endogenous], inference)
         stats = fit_statistics(fit, y, names, scale)
         return self._regression_result(
-            sample, names, fit, inference, stats=stats, **findings(found)
+            sample,
+            names,
+            fit,
+            inference,
+            stats=stats,
+            predictor=SingleIndex.of(sample),
+            **findings(found),
         )
 
 

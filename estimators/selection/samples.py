@@ -13,6 +13,7 @@ from ..core.data.sample import Sample, select
 from ..core.errors import DataError, SpecificationError
 from ..core.estimator import Estimator
 from ..core.types import Data, Ints
+from .predictions import Selected
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +35,7 @@ class Samples:
             "outcome": self.selected.outcome,
             "stats": {"selected": self.selected.nobs, **stats},
             "notes": (*self.notes, *notes),
+            "predictor": Selected.among(self.selected, self.everyone),
         }
 
 

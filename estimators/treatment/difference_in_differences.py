@@ -14,6 +14,7 @@ from ..core.inference.regression import CLUSTERED, WHITE, Inference
 from ..core.instruments import term_columns
 from ..core.numerics.groups import Groups
 from ..core.results.findings import Finding, findings
+from ..core.results.predictions.absorbed import FixedEffects
 from ..core.results.result import Result
 from ..core.types import Bools, Data, Ints
 from ..linear.panel.within import Swept, WithinResult, sweep
@@ -86,6 +87,7 @@ class DifferenceInDifferences(Regression):
             notes += (_STAGGERED,)
         else:
             trends = _parallel_trends(swept, inference, elapsed, ever & (elapsed < start))
+        variance = swept.stats["sigma_e"] ** 2
         result = self._regression_result(
             sample,
             sample.names,
@@ -93,6 +95,7 @@ class DifferenceInDifferences(Regression):
             inference,
             stats=swept.stats,
             notes=notes,
+            predictor=FixedEffects.absorbing(sample, (unit, time), variance=variance),
             **findings({"parallel_trends": trends}),
         )
         return WithinResult.extending(result, absorbed=swept.effects)

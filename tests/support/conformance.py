@@ -25,6 +25,12 @@ from microcarlo.estimators import Bootstrap, DataError, Result, SpecificationErr
 from microcarlo.estimators.core.numerics.crossed import TwoColumns
 
 SHIFT, DRAWS = 2000, 25
+NO_PREDICTIONS = (
+    "Pairwise|SpecialRegressor|SemiparametricBinary|Attrition|Flexible|Test$|^Hausman$"
+    "|TreatmentEffect|Staggered|Adjusted"
+)
+INDEX_ALONE = "Score|Rank|Spady"
+NEEDS_EFFECT = "ConditionalLogit|LargeEffects"
 CONSTANT = re.compile(r"Intercept$|^cut\d")
 
 
@@ -241,3 +247,17 @@ class Conformance:
             fit.nobs = 0
         with pytest.raises(FrozenInstanceError):
             case.estimator.formula = ""
+
+    def test_predictions_on_new_data_are_the_fitted_values(self, case):
+        fit, data = pickle.loads(pickle.dumps(case.plain)), case.data()
+        if re.search(NO_PREDICTIONS, fit.estimator):
+            with pytest.raises(SpecificationError, match="has no predictions"):
+                fit.predict(data)
+            return
+        options = {"of": "index"} if re.search(INDEX_ALONE, fit.estimator) else {}
+        options |= {"effect": 0.5} if re.search(NEEDS_EFFECT, fit.estimator) else {}
+        order = np.random.default_rng(0).permutation(len(data))
+        fitted = fit.fitted(**options)[order]
+        used = np.isfinite(fitted) & np.isfinite(again := fit.predict(data.iloc[order], **options))
+        assert used.mean() > 0.2
+        np.testing.assert_allclose(again[used], fitted[used], rtol=1e-9, atol=1e-9)

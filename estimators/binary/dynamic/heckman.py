@@ -15,6 +15,7 @@ from ...core.numerics.groups import Groups
 from ...core.numerics.normal import probit_density
 from ...core.results.result import Result
 from ...core.types import Data, Floats, Ints
+from ..panel.random_effects import OVER_EFFECTS
 from .histories import LONGEST_CODED, Histories, HistoryModel, refuse_plateau
 
 
@@ -69,6 +70,7 @@ class HeckmanDynamicProbit(HistoryModel):
             bases=[basis],
             stats=stats,
             notes=histories.notes,
+            predictor=histories.predictor(OVER_EFFECTS),
         )
 
     def _likelihood(self, y: Floats, x: Floats, units: Groups, repeats: Ints) -> Likelihood:

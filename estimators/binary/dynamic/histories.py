@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from ...core.data.formula import parse_formula
+from ...core.data.formula import parse_formula, parse_terms
 from ...core.data.frame import Frame
 from ...core.data.lagged_outcome import after_a_gap, first_lag, gap_notes, without
 from ...core.data.sample import Sample, select
@@ -21,6 +21,10 @@ from ...core.errors import (
 )
 from ...core.estimator import Estimator
 from ...core.fitting.separation import on_a_plateau
+from ...core.numerics.links import PROBIT
+from ...core.results.covariates import Covariates
+from ...core.results.predictions.index import Quantities, SingleIndex, probability
+from ...core.results.predictions.places import Places
 from ...core.types import Bools, Data, Floats, Ints
 
 LONGEST_CODED = 60  # a longer history does not fit in the bits of one integer
@@ -60,6 +64,13 @@ class Histories:
         lagged = np.append(0.0, sample.y[:-1]) * (position > 0)
         return cls(sample, lag_name, lagged, position, notes)
 
+    def predictor(self, quantities: Quantities | None) -> "WithLag":
+        names = (*self.sample.names, *filter(None, [self.lag_name]))
+        covariates, chance = Covariates.of(self.sample), probability(PROBIT.cdf)
+        if self.lag_name is not None:
+            covariates.designs += (parse_terms(f"0 + {self.lag_name}").as_numbers(),)
+        return WithLag(covariates, names, None, quantities, chance, self.lag_name)
+
     def require_switchers(self) -> None:
         """Refuse a sample in which nobody switches in one of the two directions."""
         change = (self.sample.y - self.lagged)[self.position > 0]
@@ -74,6 +85,21 @@ class Histories:
         panel = self.sample.panel
         bits = self.sample.y.astype(np.int64) << self.position
         return np.asarray(np.add.reduceat(bits, panel.starts) + (1 << panel.entities.sizes))
+
+
+@dataclass(eq=False)
+class WithLag(SingleIndex):
+    """Predictions given last period's outcome, whose parameter `lag` is the last of the names."""
+
+    lag: str | None = None
+
+    def _index(self, places: Places, effect: Floats | None) -> tuple[Floats, Floats | float]:
+        x, known = super()._index(places, effect)
+        if self.lag is None:
+            return x, known
+        lagged = places.x(1)[:, 0]
+        # In the fit, a row without a lag is the start of a history.
+        return np.column_stack([x, lagged if places.new else np.nan_to_num(lagged)]), known
 
 
 @dataclass(frozen=True)

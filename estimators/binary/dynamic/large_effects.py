@@ -66,6 +66,7 @@ class LargeEffectsProbit(HistoryModel):
             clusters,
             stats={"entities": entities.count, "informative_entities": int(switchers.sum())},
             notes=histories.notes,
+            predictor=histories.predictor(None),
         )
 
 

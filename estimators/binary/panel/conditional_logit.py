@@ -7,6 +7,8 @@ import numpy as np
 from ...core.estimator import named
 from ...core.fitting.likelihood import Likelihood, Point
 from ...core.numerics.groups import Groups
+from ...core.numerics.links import LOGIT
+from ...core.results.predictions.index import SingleIndex, probability
 from ...core.results.result import Result
 from ...core.types import Data, Floats
 from ..maximising import Maximising
@@ -43,7 +45,12 @@ class ConditionalLogit(Maximising):
         )
         maximum = switchers.maximise(likelihood, self.method)
         return self._likelihood_result(
-            sample, maximum, switchers.clusters, bases=[switchers.basis], stats=switchers.stats
+            sample,
+            maximum,
+            switchers.clusters,
+            bases=[switchers.basis],
+            stats=switchers.stats,
+            predictor=SingleIndex.of(sample, None, probability(LOGIT.cdf)),
         )
 
 

@@ -9,6 +9,9 @@ from ...core.estimator import named
 from ...core.fitting.likelihood import Likelihood, Point
 from ...core.numerics.groups import Groups
 from ...core.numerics.links import LOGIT, PROBIT, Link
+from ...core.results.predictions.index import GIVE_EFFECT, SingleIndex, probability, through
+from ...core.results.predictions.places import Places
+from ...core.results.predictions.predictor import Estimates, Prediction
 from ...core.results.result import Result
 from ...core.types import Data, Floats
 from ..maximising import Maximising
@@ -44,6 +47,7 @@ class DummyVariableModel(Maximising):
         basis = switchers.basis
         likelihood = profile_likelihood(basis.columns, switchers.y, switchers.entities, self.link)
         maximum = switchers.maximise(likelihood, self.method)
+        chance = probability(self.link.cdf)
         return self._likelihood_result(
             sample,
             maximum,
@@ -51,6 +55,7 @@ class DummyVariableModel(Maximising):
             bases=[basis],
             stats=switchers.stats,
             notes=(_WARNING,),
+            predictor=AtBestEffects.of(sample, chance, chance, link=self.link),
         )
 
 
@@ -80,13 +85,49 @@ class FixedEffectsLogit(DummyVariableModel):
     link = LOGIT
 
 
+@dataclass(eq=False)
+class AtBestEffects(SingleIndex):
+    """Predictions at each entity's estimated effect, which is infinite if it never switches."""
+
+    link: Link = PROBIT
+
+    def prediction(
+        self, fit: Estimates, places: Places, of: str | None, effect: Floats | None
+    ) -> Prediction:
+        if effect is not None:
+            return super().prediction(fit, places, of, effect)
+        quantity, entity = self._quantity(of, None), self.covariates.index[0]
+        x, y, everyone = places.fit.x(), self.observed(places.fit), places.groups(entity)
+        shares = everyone.mean(y)
+        rows = (switches := (shares > 0) & (shares < 1))[everyone.codes]
+        x, entities = x[rows], everyone.take(rows)
+        centre = self.link.quantile(shares)
+        effects, _, _, curvature = _at_best_effects(
+            x @ fit.values, 2 * y[rows] - 1, entities, centre[switches], self.link
+        )
+        # As b moves, each effect offsets the curvature-weighted mean of x.
+        total, means = np.full(everyone.count, np.nan), np.zeros((everyone.count, x.shape[1]))
+        total[switches] = _TINY - entities.sum(curvature)
+        means[switches] = -entities.sum(x * curvature[:, None]) / total[switches, None]
+        centre[switches] = effects + means[switches] @ fit.values
+        slopes = places.x() - places.spread(entity, means, GIVE_EFFECT)
+        known = places.spread(entity, centre)
+
+        def noise() -> Floats | None:
+            steepness = 1.0 if quantity is None else self.link.pdf(slopes @ fit.values + known)
+            own = steepness**2 / places.spread(entity, total)
+            return own if fit.cov_type == "hessian" else None
+
+        return through(quantity, slopes, known, noise)
+
+
 def profile_likelihood(x: Floats, y: Floats, entities: Groups, link: Link) -> Likelihood:
     """The likelihood at each entity's best effect, with a score for each entity."""
     sign = 2 * y - 1
     centre = link.quantile(entities.mean(y))
 
     def likelihood(params: Floats) -> Point:
-        log_cdf, slope, curvature = _at_best_effects(x @ params, sign, entities, centre, link)
+        _, log_cdf, slope, curvature = _at_best_effects(x @ params, sign, entities, centre, link)
         # As b moves, each effect offsets the curvature-weighted mean of x.
         total = entities.sum(curvature) - _TINY
         within = x - entities.expand(entities.sum(x * curvature[:, None]) / total[:, None])
@@ -98,8 +139,11 @@ def profile_likelihood(x: Floats, y: Floats, entities: Groups, link: Link) -> Li
 
 def _at_best_effects(
     index: Floats, sign: Floats, entities: Groups, centre: Floats, link: Link
-) -> tuple[Floats, Floats, Floats]:
-    """Newton's method for all effects at once, with bisection where a step leaves its bracket."""
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """The effects, and each row's log F with its two derivatives there.
+
+    Newton's method for all effects at once, with bisection where a step leaves its bracket.
+    """
     assert entities.starts is not None
     # `centre` would be the effect if the entity's index were zero throughout.
     low = centre - np.maximum.reduceat(index, entities.starts)
@@ -112,9 +156,14 @@ def _at_best_effects(
         step = score / (_TINY - entities.sum(rows[2]))
         unsettled = (score * step > 1e-20) & (np.minimum(np.abs(step), high - low) > rounding)
         if not unsettled.any():
-            return rows
+            return effects, *rows
         low, high = np.where(score > 0, effects, low), np.where(score < 0, effects, high)
         moved = effects + step
         inside = (low < moved) & (moved < high)
         effects = np.where(unsettled, np.where(inside, moved, (low + high) / 2), effects)
-    return rows[0] - np.inf, rows[1], rows[2]  # so far out that the search should step back
+    return (
+        effects,
+        rows[0] - np.inf,
+        rows[1],
+        rows[2],
+    )  # so far out that the search should step back

@@ -15,8 +15,9 @@ from ...core.fitting.binary_likelihood import binary_fit
 from ...core.fitting.random_effects import maximise_with_effect, random_effects_point
 from ...core.numerics.links import PROBIT
 from ...core.numerics.normal import probit_density
-from ...core.results.effects import Covariates, EffectsResult
+from ...core.results.effects import EffectsResult
 from ...core.results.findings import findings
+from ...core.results.predictions.index import SingleIndex, probability
 from ...core.types import Data, Floats
 from ..maximising import Maximising
 from .switchers import switching_entities
@@ -59,11 +60,14 @@ class RandomEffectsProbit(WithEntityTerms, Maximising):
         result = self._likelihood_result(
             sample, maximum, clusters, bases=[basis], stats=stats, notes=notes
         )
-        return EffectsResult.extending(
+        predictor = SingleIndex.of(
+            replace(sample, regressors=regressors), OVER_EFFECTS, probability(PROBIT.cdf)
+        )
+        return EffectsResult.predicting(
             result,
+            predictor,
+            partial(_averaged_probability, held=terms.values),
             **findings(correlated_effects(result, terms, sample)),
-            covariates=Covariates.of(sample, self.formula),
-            response=partial(_averaged_probability, held=terms.values),
         )
 
 
@@ -92,3 +96,11 @@ class DynamicRandomEffectsProbit(WithInitialValue, RandomEffectsProbit):
 def _averaged_probability(x: Floats, params: Floats, held: Floats) -> Floats:
     """P(y = 1) with the normal part of the effect integrated out (Sun, equation 4.127)."""
     return PROBIT.probability(x, params[:-1] / np.hypot(1, params[-1]), held)
+
+
+def _over_effects(index: Floats, params: Floats) -> Floats:
+    return PROBIT.cdf(index / np.hypot(1, params[-1]))
+
+
+# For a probit whose last parameter is the standard deviation of a normal effect.
+OVER_EFFECTS = {"probability": _over_effects}

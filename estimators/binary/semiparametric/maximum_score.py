@@ -13,6 +13,7 @@ from ...core.estimator import Estimator, named
 from ...core.fitting.basis import Basis
 from ...core.fitting.likelihood import Point, maximise
 from ...core.fitting.sphere import own_axes, tangents, unit, whitening
+from ...core.results.predictions.index import NormalisedIndex
 from ...core.results.result import Result
 from ...core.single_index import perfect_prediction
 from ...core.types import Data, Floats
@@ -90,7 +91,10 @@ class MaximumScore(Estimator):
         fixed = f"The coefficient of '{sample.names[anchor]}' is fixed at {params[anchor]:g}."
         stats = {"sign": float(params[anchor]), "correct": correct, "exact": float(proved)}
         values = np.delete(params, anchor)
-        return self._result(sample, free, values, None, stats=stats, notes=(fixed, NO_ERRORS))
+        predictor = NormalisedIndex.of(sample, None, anchor=anchor, sign=stats["sign"])
+        return self._result(
+            sample, free, values, None, stats=stats, notes=(fixed, NO_ERRORS), predictor=predictor
+        )
 
 
 def _net(contrasts: Floats) -> tuple[Floats, Floats]:

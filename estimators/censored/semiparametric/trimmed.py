@@ -15,6 +15,7 @@ from ...core.inference.two_step import Step
 from ...core.numerics.algebra import inverse, require_full_rank
 from ...core.results.result import Result
 from ...core.types import Data, Floats
+from ..expectations import Censored
 from ..limits import Limits
 
 _MOST_STEPS = 500
@@ -41,7 +42,14 @@ class PowellEstimator(Estimator, ABC):
             "censored": np.count_nonzero(sides),
             "positive_index": np.count_nonzero(basis.columns @ beta > 0),
         }
-        return self._result(sample, sample.names, beta, cov, bases=[basis], stats=stats)
+        predictor = Censored.of(sample, {"median": _median})
+        return self._result(
+            sample, sample.names, beta, cov, bases=[basis], stats=stats, predictor=predictor
+        )
+
+
+def _median(index: Floats, _: Floats) -> Floats:
+    return np.maximum(index, 0.0)
 
 
 @dataclass(frozen=True, kw_only=True)

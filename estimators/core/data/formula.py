@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-from ..errors import SpecificationError
+from ..errors import DataError, SpecificationError
 from .coding import INTERCEPT
 from .dialects import idle_subtractions, refuse_other_meanings, syntax_hint
+from .expressions.compiler import Scope
+from .frame import Frame
 from .terms import Factor, Matrix, Terms
 
 __all__ = [
@@ -17,7 +19,7 @@ __all__ = [
     "Formula",
     "Matrix",
     "Terms",
-    "parse_factor",
+    "one_term",
     "parse_formula",
     "parse_terms",
 ]
@@ -51,14 +53,16 @@ def parse_terms(terms: str | Sequence[str]) -> Terms:
     return _parse_terms(terms if isinstance(terms, str) else " + ".join(terms) or "1")
 
 
-def parse_factor(text: str, setting: str, columns: Any = ()) -> Factor:
-    """A setting that is one of these `columns`, or one term."""
-    if text in columns:
-        return Factor(text, None)
-    products = parse_terms(f"0 + {text}").products
+def one_term(text: str, setting: str, frame: Frame) -> str:
+    """A setting that is a column or one term, and gives numbers, as terms for `select`."""
+    terms = f"0 + `{text}`" if text in frame else f"0 + {text}"
+    products = parse_terms(terms).products
     if len(products) != 1 or len(products[0]) != 1:
         raise SpecificationError(f"{setting}= must be a column, or one term such as 'I(1 / v)'.")
-    return products[0][0]
+    values = products[0][0].single(Scope(frame, {}))
+    if values.is_categorical:
+        raise DataError(f"{setting}= must give numbers, but '{text}' is text or categories.")
+    return terms
 
 
 @lru_cache(maxsize=1024)

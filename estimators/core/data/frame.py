@@ -3,6 +3,7 @@
 import copy
 from collections import ChainMap
 from collections.abc import Hashable, Mapping
+from dataclasses import replace
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
@@ -103,6 +104,12 @@ class Frame:
         changed = copy.copy(self)
         changed.data = ChainMap(dict(columns), self.data)
         changed._columns = {**self._columns, **columns}  # noqa: SLF001
+        return changed
+
+    def with_periods(self, elapsed: Ints) -> "Frame":
+        """A frame whose rows have these numbers on the calendar."""
+        changed = copy.copy(self)
+        changed._panel = replace(self.panel, elapsed=elapsed)  # noqa: SLF001
         return changed
 
     def _index(self, entity: str, time: str | None) -> None:

@@ -47,7 +47,7 @@ def entity_terms(
     varying = list(compress(regressors.names, varies))
     if kind == "mundlak":
         wide = entities.mean(x[:, varies])
-        names = [f"mean({name})" for name in varying]
+        names = list(map(mean_of, varying))
     else:
         shape = (entities.count, panel.require_balanced(), len(varying))
         wide = x[:, varies].reshape(shape).transpose(0, 2, 1).reshape(shape[0], shape[1] * shape[2])
@@ -66,6 +66,11 @@ def entity_terms(
         redundant = quoted(compress(names, ~new))
         notes.append(f"Left out as constant or collinear with other terms: {redundant}.")
     return held(columns, names, new), tuple(notes)
+
+
+def mean_of(name: str) -> str:
+    """What the entity mean of a column is called."""
+    return f"mean({name})"
 
 
 def held(values: Floats, names: Sequence[str], kept: Bools | None = None) -> Matrix:

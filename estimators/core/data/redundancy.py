@@ -64,7 +64,11 @@ def without_redundant_dummies(
         f"Left out as redundant: {quoted(names)}. Coefficients of the dummies that determine "
         f"{'it' if len(names) == 1 else 'them'} are measured from there."
     )
-    return matrix.only(sorted(set(range(x.shape[1])) - set(spare))), (note,)
+    kept = sorted(set(range(x.shape[1])) - set(spare))
+    reduced = matrix.only(kept)
+    assert reduced.design is not None
+    reduced.design.aliases += _aliases(design, x, kept, spare)
+    return reduced, (note,)
 
 
 def redundant_instruments(
@@ -184,6 +188,26 @@ def _partners(
     among = np.array(others, dtype=int)
     weights = np.linalg.lstsq(x[:, among] / lengths[among], x[:, column], rcond=None)[0]
     return np.sort(among[np.abs(weights) > share * np.linalg.norm(x[:, column])])
+
+
+def _aliases(
+    design: Design, x: Floats, kept: list[int], spare: Ints
+) -> tuple[tuple[int, Floats], ...]:
+    """How the other columns and a constant make each spare one, unless it takes fixed effects."""
+    others = np.column_stack([x[:, kept], np.ones(len(x))])
+    lengths = np.linalg.norm(others, axis=0)
+    usable = np.delete(np.arange(len(lengths)), _dependent(others, lengths))
+    others, places = others[:, usable] / lengths[usable], np.append(design.columns[kept], -1)
+    found = []
+    solutions = np.linalg.lstsq(others, x[:, spare], rcond=0)[0].T
+    for j, solution in zip(spare, solutions, strict=True):
+        size = np.linalg.norm(x[:, j])
+        if np.linalg.norm(others @ solution - x[:, j]) <= 1e-8 * size:
+            weights = np.zeros(len(design.layout.names) + 1)
+            solution[np.abs(solution) <= 1e-9 * size] = 0
+            weights[places[usable]], weights[design.columns[j]] = solution / lengths[usable], -1.0
+            found.append((int(design.columns[j]), weights))
+    return tuple(found)
 
 
 def _require_bases(design: Design, x: Floats, spare: Ints) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import DataError, EstimationError, SpecificationError
+from ..errors import DataError, EstimationError, IdentificationError, SpecificationError
 from ..types import Bools, Floats, Ints
 from .coding import INTERCEPT, Coded, Layout, Shape, Span, code
 from .expressions.compiler import ACROSS_ROWS, Expression, Scope, Step, column
@@ -138,6 +138,10 @@ class Terms:
         """The layout when every factor is one column of numbers."""
         return self.layout({}, {}, frozenset())
 
+    def as_numbers(self) -> "Design":
+        """The design, if every factor is one column of numbers and learns nothing from a sample."""
+        return Design(self, {}, {}, self._plain)
+
     def layout(
         self, shapes: dict[str, Shape], categories: dict[str, Coded], spanned: frozenset[Span]
     ) -> Layout:
@@ -156,7 +160,8 @@ class Terms:
 class Design:
     """Terms with all that a fit learnt of them, to build the same columns from other data.
 
-    `kept` lists the columns of the layout that are used, or is None for all.
+    `kept` lists the columns of the layout that are used, or is None for all. `aliases` are
+    the dummies that were left out, each as a combination of the columns and 1 that was zero.
     """
 
     terms: Terms
@@ -164,6 +169,15 @@ class Design:
     levels: dict[str, list[Any]]
     layout: Layout
     kept: Ints | None = None
+    aliases: tuple[tuple[int, Floats], ...] = ()
+
+    @property
+    def count(self) -> int:
+        return len(self.layout.names if self.kept is None else self.kept)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(self.layout.names[j] for j in self.columns)
 
     @property
     def columns(self) -> Ints:
@@ -192,6 +206,14 @@ class Design:
         columns = self.layout.build(factors, size)
         if gaps is not None:
             columns[:, gaps] = np.nan
+        for left_out, weights in self.aliases:
+            used = np.append(columns, np.ones((1, size)), axis=0)[weights != 0]
+            own = weights[weights != 0]
+            if (np.abs(own @ used) > 1e-6 * (np.abs(own) @ np.abs(used))).any():
+                raise IdentificationError(
+                    f"The model is not identified at these values: they need the coefficient of "
+                    f"'{self.layout.names[left_out]}', which was left out as redundant."
+                )
         return (columns if self.kept is None else columns[self.kept]).T
 
 
@@ -218,8 +240,8 @@ class Matrix:
     def _part(self, columns: slice | list[int], names: tuple[str, ...]) -> "Matrix":
         design = self.design
         if design is not None:
-            kept = design.columns[columns]
-            design = Design(design.terms, design.state, design.levels, design.layout, kept)
+            parts = design.terms, design.state, design.levels, design.layout
+            design = Design(*parts, design.columns[columns], design.aliases)
         values = self.values.T[columns].T
         return Matrix(values, names, lambda frame: self.at(frame)[:, columns], design)
 

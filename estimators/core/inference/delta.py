@@ -42,17 +42,43 @@ def carried(
 
     Clustering in two ways can give negative eigenvalues, and so no factor to keep.
     """
+    moves, signs = _signed_factor(covariance, factor)
+    moved = move(moves)
+    return (moved @ moved.T, moved) if signs is None else ((moved * signs) @ moved.T, None)
+
+
+def variances_of(
+    function: Function,
+    values: Floats,
+    covariance: Floats,
+    factor: Floats | None = None,
+    slopes: Floats | None = None,
+) -> Floats:
+    """The variance of each of many values, without their covariances. `slopes` may be known.
+
+    One that is only the rounding of a singular covariance is zero.
+    """
+    moves, signs = _signed_factor(covariance, factor)
+    signs = np.ones(moves.shape[1]) if signs is None else signs
+    if slopes is None:
+        each = (_along(function, values, move) ** 2 for move in moves.T)
+        return np.asarray(sum(sign * one for sign, one in zip(signs, each, strict=True)))
+    variances = (slopes @ moves) ** 2 @ signs
+    if factor is None and cholesky(covariance) is None:
+        variances[variances <= 1e-15 * (np.abs(slopes) @ _sizes(covariance)) ** 2] = 0
+    return np.asarray(variances)
+
+
+def _signed_factor(covariance: Floats, factor: Floats | None) -> tuple[Floats, Floats | None]:
+    """F, and the signs s if the covariance is F diag(s) F' and not F F'."""
     if factor is not None:
-        moved = move(factor)
-        return moved @ moved.T, moved
+        return factor, None
     errors = _sizes(covariance)
     scale = np.where(errors > 0, errors, 1.0)
     values, vectors = np.linalg.eigh(covariance / scale / scale[:, None])
     if values[0] > -1e-9:
-        moved = move(errors[:, None] * vectors * np.sqrt(values.clip(0)))
-        return moved @ moved.T, moved
-    moved = move(errors[:, None] * vectors * np.sqrt(np.abs(values)))
-    return (moved * np.sign(values)) @ moved.T, None
+        return errors[:, None] * vectors * np.sqrt(values.clip(0)), None
+    return errors[:, None] * vectors * np.sqrt(np.abs(values)), np.sign(values)
 
 
 def slopes_of(function: Function, values: Floats, covariance: Floats) -> Floats:

@@ -1,49 +1,73 @@
 """The variables behind a fit's regressors, kept so that the regressors can be rebuilt at others."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..data.columns import Declared
 from ..data.expressions.compiler import Scope
 from ..data.expressions.values import Values
-from ..data.formula import parse_formula
 from ..data.frame import Frame
 from ..data.sample import Sample
-from ..data.terms import Design
+from ..data.terms import Design, Factor, Matrix
 from ..errors import SpecificationError, suggestion
 from ..inference.covariance import meat
 from ..numerics.groups import Groups
 from ..types import Floats, Ints
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Covariates:
-    """A copy of the columns that formulas read. It pickles, and later edits do not reach it."""
+    """A copy of the columns that formulas read. It pickles, and later edits do not reach it.
+
+    They are in the frame's `order`, which came from data with `size` rows. The last `offsets` of
+    the designs have no parameters.
+    """
 
     designs: tuple[Design, ...]
+    outcome: Factor
     columns: Mapping[str, NDArray[Any]]
+    declared: Mapping[str, Declared]
     index: tuple[str, ...]
     kept: Ints | None
+    order: Ints | None
+    size: int
     units: Groups | None = None  # the clusters, or else the entities, that were sampled
     weights: Floats | None = None  # where a row of the sample stands for several people
+    offsets: int = 0
 
     @classmethod
-    def of(cls, sample: Sample, formula: str, *others: str) -> "Covariates":
-        """`formula` is the sample's. The regressors of `others` are set beside its own."""
-        frame = sample.frame
-        more = [parse_formula(text).regressors.evaluate(frame) for text in others]
-        matrices = [sample.regressors, *(one.matrix(sample.kept) for one in more)]
-        designs = tuple(matrix.design for matrix in matrices if matrix.design)
-        keys = (frame.panel.entity, frame.panel.time) if frame.is_panel else ()
-        index = tuple(key for key in keys if key is not None)
-        names = [name for design in designs for name in design.terms.variables]
-        columns = {name: frame[name].copy() for name in (*names, *index)}
-        units = sample.clusters or (sample.panel.entities if frame.is_panel else None)
-        return cls(designs, columns, index, sample.kept, units)
+    def of(
+        cls,
+        sample: Sample,
+        *others: Matrix,
+        columns: Sequence[str] = (),
+        weights: Floats | None = None,
+        offsets: int = 0,
+    ) -> "Covariates":
+        """The `others` are set beside the sample's regressors. `columns` are kept too."""
+        frame, outcome = sample.frame, sample.formula.outcome
+        designs = tuple([matrix.design for matrix in (sample.regressors, *others) if matrix.design])
+        index: tuple[str, ...] = ()
+        units = sample.clusters
+        if frame.is_panel:
+            panel, units = frame.panel, units or sample.panel.entities
+            index = (panel.entity,) if panel.time is None else (panel.entity, panel.time)
+        names = [*index, *columns, *[name for _, name in outcome.variables]]
+        for design in designs:
+            names += design.terms.variables
+        copies = {name: frame[name].copy() for name in names}
+        where = sample.kept, frame.order, frame.size_given
+        return cls(designs, outcome, copies, frame.declared, index, *where, units, weights, offsets)
+
+    def frame(self) -> Frame:
+        frame = Frame(self.columns, *self.index)
+        frame.declared.update(self.declared)
+        return frame
 
     def mean(self, values: Floats) -> Floats:
         """The mean over the rows of the sample."""
@@ -67,7 +91,7 @@ class Regressors:
     def __init__(self, covariates: Covariates) -> None:
         self._designs, self._kept = covariates.designs, covariates.kept
         self._rows = slice(None) if covariates.kept is None else covariates.kept
-        frame = Frame(covariates.columns, *covariates.index)
+        frame = covariates.frame()
         lags = {
             name: step(Scope(frame, design.state, learning=False)).filled()
             for design in self._designs
@@ -76,6 +100,10 @@ class Regressors:
         self._frame = frame.with_columns(lags)
         names = (name for design in self._designs for name in design.terms.inputs)
         self.variables = tuple(dict.fromkeys(name for name in names if self._frame[name].ndim == 1))
+        own = self._designs[: len(self._designs) - covariates.offsets]
+        self.with_parameters = tuple(
+            name for name in self.variables if any(name in design.terms.inputs for design in own)
+        )
 
     def at(self, values: Mapping[str, Any]) -> Floats:
         """The sample's regressors with these variables replaced, by one value or one a row."""

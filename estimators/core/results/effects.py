@@ -4,20 +4,21 @@ Effects are by variable, not by column: with `x + I(x**2) + x:z` there is one fo
 z. A model supplies its response, such as a probability, as a function of the regressors and the
 reported parameters, and returns
 
-    EffectsResult.extending(result, covariates=Covariates.of(sample, formula), response=response)
+    EffectsResult.predicting(result, predictor, response)
 
 The response must pickle: a module's function, or a `functools.partial` of one.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from ..errors import DataError, SpecificationError, check_choice, suggestion
+from ..errors import DataError, IdentificationError, SpecificationError, check_choice, suggestion
 from ..types import Floats
 from .covariates import Covariates, Regressors
+from .predictions.predictor import Predictor
 from .result import Result
 
 __all__ = ["Covariates", "EffectsResult", "Response", "partial_effects"]
@@ -50,6 +51,16 @@ class EffectsResult(Result):
     response: Response
     outcomes: tuple[str, ...] = ()
     basis: Result | None = None
+
+    @classmethod
+    def predicting(
+        cls, result: Result, predictor: Predictor, response: Response, **more: Any
+    ) -> Self:
+        """The result with a model's predictions and, from the same covariates, its effects."""
+        covariates = predictor.covariates
+        return cls.extending(
+            result, predictor=predictor, covariates=covariates, response=response, **more
+        )
 
     def marginal_effects(
         self,
@@ -107,14 +118,22 @@ def partial_effects(
     fixed = _fixed_values(covariates, regressors, at)
     contrasts: list[_Contrast] = []
     notes = []
-    for name in dict.fromkeys([*(variables or regressors.variables), *changes]):
-        if not variables and name not in changes and (reason := regressors.why_fixed(name)):
+    for name in dict.fromkeys([*(variables or regressors.with_parameters), *changes]):
+        asked = bool(variables) or name in changes
+        if not asked and (reason := regressors.why_fixed(name)):
             notes += [reason]
             continue
-        found = list(_changes(regressors, name, fixed, discrete, changes.get(name)))
+        try:
+            found = list(_changes(regressors, name, fixed, discrete, changes.get(name)))
+            slope = None if found else _slope(regressors, name, fixed, at == "mean")
+        except IdentificationError as error:
+            if asked:
+                raise IdentificationError(f"No effect of '{name}'. {error}") from None
+            notes += [f"No effect of '{name}'. {error}"]
+            continue
         if found:
             notes += [f"{name}: a discrete change, not a derivative."]
-        elif (slope := _slope(regressors, name, fixed, at == "mean")) is not None:
+        elif slope is not None:
             found = [slope]
         else:
             reason = (

@@ -17,8 +17,9 @@ from ..inference.leverage import Satterthwaite
 from ..inference.regression import Solved, hotelling
 from ..numerics.algebra import inverse
 from ..numerics.hypothesis import HypothesisTest
-from ..types import Floats
+from ..types import Data, Floats
 from . import display
+from .predictions.predictor import Predictor
 from .rows import Fingerprint
 from .withheld import NO_ERROR, explained, is_sandwich
 
@@ -66,6 +67,7 @@ class Result:
     fingerprint: Fingerprint | None = None
     bases: Mapping[str, str] = field(default_factory=dict)
     regression: Solved | None = None
+    predictor: Predictor | None = None
 
     def __post_init__(self) -> None:
         if len(set(self.names)) != len(self.values):
@@ -102,7 +104,9 @@ class Result:
         """Build a subclass's result from a plain one and the fields that the subclass adds."""
         own = {name: getattr(result, name) for name in result.__dataclass_fields__}
         values = _defaults(cast(Any, cls)) | own | more
-        if more.keys() & own.keys() or values.keys() != cls.__dataclass_fields__.keys():
+        if (more.keys() & own.keys()) - {
+            "predictor"
+        } or values.keys() != cls.__dataclass_fields__.keys():
             return cls(**own | more)
         extended = object.__new__(cls)  # what was checked once needs no second check
         vars(extended).update(values)
@@ -161,8 +165,7 @@ class Result:
 
     def tidy(self, level: float = 0.95) -> "pd.DataFrame":
         """A row for each parameter: estimate, std_error, statistic, pvalue, lower and upper."""
-        if not 0 < level < 1:
-            raise SpecificationError(f"The level must lie between 0 and 1, not {level}.")
+        _check_level(level)
         df, tail = self._dfs, (1 + level) / 2
         margin = self.errors * (special.stdtrit(df, tail) if self.df else special.ndtri(tail))
         table = self.params.to_frame().assign(std_error=self.errors)
@@ -254,6 +257,49 @@ class Result:
             return HypothesisTest.chi2(statistic, count)
         return HypothesisTest.f(statistic / count, count, self.df)
 
+    def predict(
+        self, data: "Data | None" = None, *, of: str | None = None, effect: Any = None
+    ) -> Floats:
+        """The expected outcome in each row of the data, and NaN in a row that lacks a term.
+
+        Terms keep the means, knots and levels of the fit. `of` asks for another quantity, such as
+        "index". In a panel model, `effect` is the individual effect to predict at: a number, one
+        for each row, or a column's name. An outcome in categories has a column for each.
+        """
+        return self._predictor.predict(self, data, of, effect)
+
+    def predictions(
+        self,
+        data: "Data | None" = None,
+        *,
+        of: str | None = None,
+        effect: Any = None,
+        level: float = 0.95,
+    ) -> "pd.DataFrame":
+        """`predict` with delta-method errors, in the columns estimate, std_error, lower and upper.
+
+        The interval is for the expectation, not for a new outcome.
+        """
+        _check_level(level)
+        return self._predictor.table(self, data, of, effect, level)
+
+    def fitted(self, of: str | None = None, *, effect: Any = None) -> Floats:
+        """The prediction in each row of the fit's data, and NaN in rows that were not used."""
+        return self.predict(of=of, effect=effect)
+
+    def residuals(self, data: "Data | None" = None, *, effect: Any = None) -> Floats:
+        """The outcome less its prediction, in the rows of the fit's data or of these."""
+        return self._predictor.residuals(self, data, effect)
+
+    @property
+    def _predictor(self) -> Predictor:
+        if self.predictor is None:
+            raise SpecificationError(
+                f"This result of {self.estimator} has no predictions: its parameters do not say "
+                "what outcome to expect."
+            )
+        return self.predictor
+
     def __repr__(self) -> str:
         return display.as_text(self)
 
@@ -264,6 +310,11 @@ class Result:
         import pandas as pd
 
         return pd.Series(values, pd.Index(self.names, name="parameter"), name=name, copy=True)
+
+
+def _check_level(level: float) -> None:
+    if not 0 < level < 1:
+        raise SpecificationError(f"The level must lie between 0 and 1, not {level}.")
 
 
 def _is_factor(factor: Floats, covariance: Floats | None) -> bool:

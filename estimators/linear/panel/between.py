@@ -8,6 +8,7 @@ from ...core.estimator import named
 from ...core.fitting.least_squares import beside, norms, ols
 from ...core.inference.regression import UNORDERED
 from ...core.numerics.groups import Groups
+from ...core.results.predictions.index import SingleIndex
 from ...core.results.result import Result
 from ...core.types import Data, Floats
 from ..regression import Regression, fit_statistics
@@ -41,7 +42,9 @@ class Between(Regression):
         _ = sample.entity_clusters  # refuses an entity that lies in two clusters
         inference = self._inference(sample, sample.panel.starts)
         stats = fit_statistics(fit, means[:, -1], sample.names)
-        return self._regression_result(sample, sample.names, fit, inference, stats=stats)
+        return self._regression_result(
+            sample, sample.names, fit, inference, stats=stats, predictor=SingleIndex.of(sample)
+        )
 
 
 def _between(entities: Groups, centred: bool, x: Floats) -> Floats:

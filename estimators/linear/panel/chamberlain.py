@@ -14,6 +14,7 @@ from ...core.inference.covariance import meat, sandwich
 from ...core.numerics.algebra import cholesky
 from ...core.numerics.hypothesis import HypothesisTest
 from ...core.results.findings import EXACTLY_IDENTIFIED, Finding, all_zero, findings
+from ...core.results.predictions.index import SingleIndex
 from ...core.results.result import Result
 from ...core.types import Data, Floats
 from .gls import general_fgls
@@ -74,7 +75,14 @@ class Chamberlain(Estimator):
         )
         stats = {"entities": sample.panel.entities.count}
         return self._result(
-            sample, sample.names, params, covariance, stats=stats, notes=notes, **findings(found)
+            sample,
+            sample.names,
+            params,
+            covariance,
+            stats=stats,
+            notes=notes,
+            predictor=SingleIndex.of(sample),
+            **findings(found),
         )
 
     def _minimum_distance(

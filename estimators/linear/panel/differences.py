@@ -9,6 +9,7 @@ from ...core.errors import DataError
 from ...core.estimator import named
 from ...core.fitting.least_squares import beside, norms
 from ...core.inference.regression import UNORDERED
+from ...core.results.predictions.absorbed import FixedEffects
 from ...core.results.result import Result
 from ...core.types import Data
 from ..regression import Regression
@@ -53,7 +54,10 @@ class FirstDifference(Regression):
             )
         removed = f"the effects of '{self.entity}'"
         fit = transformed_ols(sample, changes, norms(values), removed, names)
-        return self._regression_result(sample, names, fit, self._inference(sample, rows))
+        trend = names[0] if self.trend else None
+        predictor = FixedEffects.absorbing(sample, self._absorbed, trend=trend)
+        inference = self._inference(sample, rows)
+        return self._regression_result(sample, names, fit, inference, predictor=predictor)
 
 
 @dataclass(frozen=True)
@@ -86,4 +90,7 @@ class OrthogonalDeviations(Regression):
             raise DataError(f"No '{self.entity}' has two complete rows.")
         fit = transformed_ols(sample, deviations, norms(values), f"the effects of '{self.entity}'")
         inference, notes = self._inference(sample, rows), self._doubts_of_white(sample)
-        return self._regression_result(sample, sample.names, fit, inference, notes=notes)
+        predictor = FixedEffects.absorbing(sample, self._absorbed)
+        return self._regression_result(
+            sample, sample.names, fit, inference, notes=notes, predictor=predictor
+        )

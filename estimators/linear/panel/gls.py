@@ -13,6 +13,7 @@ from ...core.fitting.least_squares import LeastSquares, ols
 from ...core.inference.covariance import sandwich
 from ...core.numerics.algebra import cholesky, inverse
 from ...core.numerics.groups import Groups
+from ...core.results.predictions.index import SingleIndex
 from ...core.results.result import Result
 from ...core.types import Bools, Data, Floats, Ints
 
@@ -39,7 +40,9 @@ class GeneralFGLS(Estimator):
         sample = self._sample(data)
         params, covariance = general_fgls(self, sample, ols(sample.y, sample.x, sample.names))
         stats = {"entities": sample.panel.entities.count}
-        return self._result(sample, sample.names, params, covariance, stats=stats)
+        return self._result(
+            sample, sample.names, params, covariance, stats=stats, predictor=SingleIndex.of(sample)
+        )
 
 
 def general_fgls(

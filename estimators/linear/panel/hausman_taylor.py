@@ -10,6 +10,7 @@ from ...core.fitting.least_squares import beside, independent, ols, two_stage
 from ...core.inference.regression import UNORDERED
 from ...core.instruments import WithEndogenous
 from ...core.results.findings import findings
+from ...core.results.predictions.index import SingleIndex
 from ...core.results.result import Result
 from ...core.types import Data, Floats
 from ..regression import Regression
@@ -83,7 +84,15 @@ class HausmanTaylor(WithEndogenous, Regression):
         stats = {"entities": parts.entities.count, "instruments": z.shape[1], **variances.stats}
         notes = variances.notes + self._doubts_of_white(sample)
         return self._regression_result(
-            sample, names, fit, inference, df=None, stats=stats, notes=notes, **findings(found)
+            sample,
+            names,
+            fit,
+            inference,
+            df=None,
+            stats=stats,
+            notes=notes,
+            predictor=SingleIndex.of(sample),
+            **findings(found),
         )
 
     def _levels(self, parts: Components, z1: list[int], x1: list[int], x2: list[int]) -> Floats:

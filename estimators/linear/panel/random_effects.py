@@ -8,6 +8,7 @@ from ...core.estimator import named
 from ...core.fitting.least_squares import LeastSquares, ols
 from ...core.inference.regression import UNORDERED, Inference
 from ...core.results.findings import Finding, findings
+from ...core.results.predictions.index import SingleIndex
 from ...core.results.result import Result
 from ...core.types import Data
 from ..regression import Regression
@@ -60,6 +61,7 @@ class RandomEffects(Regression):
             df=None,
             stats=stats,
             notes=notes,
+            predictor=SingleIndex.of(sample),
             **findings(found),
         )
 

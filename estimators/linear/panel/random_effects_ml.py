@@ -10,6 +10,7 @@ from ...core.estimator import Estimator, named
 from ...core.fitting.least_squares import beside, ols, triangle
 from ...core.inference.covariance import sandwich
 from ...core.numerics.algebra import inverse
+from ...core.results.predictions.index import SingleIndex
 from ...core.results.result import Result
 from ...core.types import Data, Floats
 from .components import Components, Variances
@@ -82,6 +83,7 @@ class RandomEffectsML(Estimator):
                 "intraclass_correlation": ratio / (1 + ratio),
             },
             notes=() if ratio else (*variances.notes, _BOUNDARY),
+            predictor=SingleIndex.of(sample),
         )
 
 

@@ -14,6 +14,7 @@ from ...core.estimator import named
 from ...core.fitting.least_squares import NEGLIGIBLE, LeastSquares, beside, norms, ols
 from ...core.inference.absorbed import Dummies
 from ...core.numerics.groups import Groups
+from ...core.results.predictions.absorbed import FixedEffects
 from ...core.results.result import Result
 from ...core.types import Data, Floats
 from ..regression import Regression
@@ -95,8 +96,21 @@ class Within(Regression):
         inference = self._inference(sample, dummies=swept.dummies)
         notes = () if self.effects == "time" else self._doubts_of_white(sample)
         stats = {"entities": panel.entities.count, **swept.stats}
+        predictor = FixedEffects.absorbing(
+            sample,
+            self._absorbed,
+            None if scale is None else scale**2,
+            entity=self.effects != "time",
+            variance=stats["sigma_e"] ** 2,
+        )
         result = self._regression_result(
-            sample, sample.names, swept.fit, inference, stats=stats, notes=notes
+            sample,
+            sample.names,
+            swept.fit,
+            inference,
+            stats=stats,
+            notes=notes,
+            predictor=predictor,
         )
         return WithinResult.extending(result, absorbed=swept.effects)
 

@@ -24,7 +24,7 @@ class PairwiseResult(Result):
 
     first_stage: Result | None = None
     index: Floats | None = None
-    residuals: Floats | None = None
+    residuals: Floats | None = None  # type: ignore[assignment]  # there are no predictions
 
     def selection_term(self, at: Any = None, width: float | None = None) -> "pd.DataFrame":
         """lambda(p) = E[u | p, selected], with pointwise standard errors (section 2.2).

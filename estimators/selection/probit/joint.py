@@ -174,7 +174,7 @@ class JointModel(SelectionModel, ABC):
         moving = len(system.sample["scale"].names) if terms else 0
         origin = np.array([origins.get(name, 0.0) for name in matrices[1].names[:moving]])
         held_scale = matrices[1].values[:, moving:]
-        fields = structural_fields(system, self.formula, terms, held_scale, origin)
+        fields = structural_fields(system, terms, held_scale, origin)
         return system, result, fields | test
 
 

@@ -67,7 +67,7 @@ class CorrelatedEffectsProbit(SelectionModel):
             dropped=system.sample.dropped,
             **details,
         )
-        return StructuralResult.extending(result, **structural_fields(system, self.formula))
+        return StructuralResult.extending(result, **structural_fields(system))
 
     def _tests(self, system: System, probit: Maximum) -> dict[str, HypothesisTest]:
         clusters = system.observed.clusters

@@ -2,16 +2,19 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 from scipy import special
 
-from ...core.data.formula import INTERCEPT
-from ...core.errors import SpecificationError
+from ...core.data.formula import INTERCEPT, parse_terms
+from ...core.errors import SpecificationError, check_choice
 from ...core.numerics.groups import Groups
 from ...core.results.covariates import Covariates, Regressors
 from ...core.results.effects import EffectsResult, check_value
+from ...core.results.predictions.places import Places
+from ...core.results.predictions.predictor import Estimates, Prediction, Predictor, refuse_effect
 from ...core.results.result import Result
 from ...core.types import Floats
 from .system import System
@@ -42,6 +45,28 @@ class Probability:
             split = moving.shape[1]
             index = index * np.exp(-moving @ scale[:split] - self.held_scale @ scale[split:])
         return np.asarray(special.ndtr(index))
+
+
+@dataclass(eq=False)
+class Structural(Predictor):
+    """P(y = 1) for a row that is drawn from the whole population."""
+
+    response: Probability
+
+    def prediction(
+        self, fit: Estimates, places: Places, of: str | None, effect: Floats | None
+    ) -> Prediction:
+        refuse_effect(effect)
+        check_choice("of", of or "probability", ("probability",))
+        x = np.hstack([places.x(j) for j in range(len(self.covariates.designs))])
+        held, scale = map(places.carry, (self.response.held, self.response.held_scale))
+        return Prediction(partial(replace(self.response, held=held, held_scale=scale), x))
+
+    def observed(self, places: Places) -> Floats:
+        raise SpecificationError(
+            "There are no residuals: the probability is the whole population's, not that of rows "
+            "that were selected or chose a treatment."
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -123,7 +148,6 @@ def slopes_of(system: System) -> tuple[str, ...]:
 
 def structural_fields(
     system: System,
-    formula: str,
     scale: tuple[str, ...] = (),
     held_scale: Floats | None = None,
     origin: Floats | float = 0.0,
@@ -131,9 +155,13 @@ def structural_fields(
     """The fields that a `StructuralResult` adds. `scale` lists the terms of the log deviation."""
     count, rows = len(system.population.names), system.known
     fixed = np.empty((len(rows), 0)) if held_scale is None else held_scale[rows]
-    others = [f"y ~ {' + '.join(scale)}"] if scale else []
+    sample = system.population
+    others = [parse_terms(scale).evaluate(sample.frame).matrix(sample.kept)] if scale else []
+    covariates = Covariates.of(sample, *others)
+    response = Probability(count, system.x.values[rows, count:], fixed, origin)
     return {
         "slopes": slopes_of(system),
-        "covariates": Covariates.of(system.population, formula, *others),
-        "response": Probability(count, system.x.values[rows, count:], fixed, origin),
+        "covariates": covariates,
+        "response": response,
+        "predictor": Structural(covariates, response),
     }

@@ -90,7 +90,7 @@ class TwoStepSelectionProbit(TwoStepModel):
         result = self._result(
             system.sample, names, values, slopes @ cov @ slopes.T, bases=system.bases, **details
         )
-        fields = structural_fields(system, self.formula)
+        fields = structural_fields(system)
         return TwoStepResult.extending(result, **fields, scaled=scaled)
 
     def _control(self, system: System, residuals: Floats) -> Floats:
