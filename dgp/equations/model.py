@@ -53,9 +53,12 @@ class Model:
         compiled += self._starts(keys.get("start", {}), [*compiled, *self._truths.values()])
         self._steps = in_order(compiled, self.rows.time)
         self.used = scope.used
+        self._random = self.rows.random or any(
+            e.random for e in (*compiled, *self._truths.values())
+        )
 
     def draw(self, rng: Generator) -> Columns | tuple[Columns, dict[str, float]]:
-        key = key_of(rng)
+        key = key_of(rng) if self._random else b""  # so that a study can tell that nothing is drawn
         layout = self.rows.layout(key)
         frame = Frame(layout, dict(layout.columns), rng)
         for step in self._steps:

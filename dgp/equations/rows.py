@@ -54,6 +54,7 @@ class RowPlan:
                 self._fixed = self._fixed.expand(None, scope.whole_number(rows, 1), self.burn)
         while self._levels and not self._resampled and not self._levels[0][1].random:
             self._fixed = self._expand(self._fixed, *self._levels.pop(0), b"")
+        self.random = bool(self._resampled or self._levels)
 
     def layout(self, key: bytes) -> Layout:
         layout = self._fixed

@@ -63,6 +63,8 @@ def _values(values: Sequence[Any]) -> str:
 
 
 def _text(value: Any) -> str:
+    if value is None:
+        return "null"
     if isinstance(value, dict) and "sha" in value:
         return "an array"
     text = f"[{', '.join(map(_text, value))}]" if isinstance(value, list) else label(value)
