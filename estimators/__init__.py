@@ -58,6 +58,7 @@ from .core.errors import (
     SpecificationError,
 )
 from .core.numerics.hypothesis import HypothesisTest
+from .core.pretest import Pretest
 from .core.results.comparison import compare
 from .core.results.nested import likelihood_ratio_test
 from .core.results.result import Result
@@ -175,6 +176,7 @@ __all__ = [
     "PooledLogit",
     "PooledProbit",
     "PooledTobit",
+    "Pretest",
     "Probit",
     "RandomEffects",
     "RandomEffectsML",

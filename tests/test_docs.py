@@ -42,7 +42,10 @@ def test_examples_run_and_links_resolve(page):
         if language == "python":
             exec(code, scope)
         elif language == "yaml" and "defaults" not in code and "studies" not in code:
-            assert check_study("", {"dgp": "x", "estimators": {}} | yaml.safe_load(code))
+            study = yaml.safe_load(code)
+            assert check_study("", {"dgp": "x", "estimators": {}} | study)
+            if page.name == "tutorial.md":
+                Path("trial.yaml").write_text(code)
         elif language == "sh" and page.name == "tutorial.md":
             for _, *words in map(shlex.split, code.splitlines()):
                 quick = ["figures=false"] * (words[0] in ("run", "power", "reproduce"))

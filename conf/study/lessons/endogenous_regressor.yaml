@@ -12,9 +12,27 @@ lesson:
   explore: >-
     Set dgp.strength=0.05 to weaken the instruments, or dgp.leak=0.3 to let one of them affect the
     outcome directly.
-dgp: {_target_: microcarlo.dgp.EndogenousBinaryChoice, n: 2000}
+dgp:
+  n: 2000
+  intercept: 0
+  beta: 0.5
+  gamma: 0.5
+  rho: 0.5
+  strength: 0.7
+  leak: 0
+  errors: normal
+  rows: n
+  equations:
+    w, z1, z2: normal()
+    _v: >-
+      case(errors, normal=normal(), logistic=logistic(), cauchy=t(1),
+      uniform=uniform(-sqrt(3), sqrt(3)), skewed=exponential() - log(2))
+    _u: rho * _v + normal(0, sqrt(1 - rho**2))
+    x: strength * (z1 + z2) + w / 2 + _v
+    y: intercept + beta * x + gamma * w + leak * z1 + _u > 0
+  truth: {Intercept: intercept, x: beta, w: gamma}
 estimators:
-  probit: {_target_: microcarlo.estimators.Probit, formula: y ~ x + w}
+  probit: {_target_: probit, formula: y ~ x + w}
   rivers_vuong: rivers_vuong
   maximum_likelihood: endogenous_probit
 sweep:

@@ -9,9 +9,33 @@ lesson:
   explore: >-
     Set dgp.errors=skewed. Without an exclusion restriction the correction rests on normality alone,
     and becomes biased as well as noisy.
-dgp: {_target_: microcarlo.dgp.SampleSelection, n: 1000, rho: 0.6, delta: 0.5}
+dgp:
+  n: 1000
+  intercept: 0
+  beta: 1
+  sigma: 1
+  rho: 0.6
+  threshold: 0
+  delta: 0.5
+  exclusion: 1
+  errors: normal
+  heteroskedasticity: 0
+  endogeneity: null
+  rows: n
+  equations:
+    x, z, q: normal()
+    _v, _e: >-
+      case(errors, normal=normal(), t=t(5) * sqrt(3 / 5), uniform=uniform(-sqrt(3), sqrt(3)),
+      skewed=exponential() - 1)
+    _u: rho * _v + sqrt(1 - rho**2) * _e
+    h: maximum(0, threshold + delta * x + exclusion * z + _v)
+    s: h > 0
+    # A number for endogeneity adds a regressor w, for which q is an instrument.
+    w: where(s, 0 if endogeneity is None else q + normal(endogeneity * _u, sqrt(1 - endogeneity**2)), nan)
+    y: where(s, intercept + beta * x + w + sigma * exp(heteroskedasticity * x) * _u, nan)
+  truth: {Intercept: intercept, x: beta, sigma: sigma, rho: rho, lambda: rho * sigma}
 estimators:
-  ols: {_target_: microcarlo.estimators.OLS, formula: y ~ x}
+  ols: {_target_: ols, formula: y ~ x}
   heckman: heckman
 sweep:
   dgp.exclusion: [0, 0.1, 0.25, 0.5, 1]

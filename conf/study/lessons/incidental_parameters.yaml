@@ -8,7 +8,23 @@ lesson:
     periods the estimate tends to twice the truth, and the bias falls roughly as 1/T. The
     conditional logit never estimates the effects, and is consistent for any T.
   explore: Set dgp.n=4000. The bias of the dummies stays, and their intervals cover even less.
-dgp: {_target_: microcarlo.dgp.BinaryPanel, n: 1000, beta: 0.5, xi: 1, errors: logistic}
+dgp:
+  n: 1000
+  t: 4
+  intercept: 0
+  beta: 0.5
+  xi: 1
+  sigma: 1
+  errors: logistic
+  levels: {id: n, t: t}
+  equations:
+    x: normal()
+    _effect: xi * mean(x, by=id) + normal(0, sigma, by=id)
+    _e: >-
+      case(errors, normal=normal(), logistic=logistic(), cauchy=t(1),
+      uniform=uniform(-sqrt(3), sqrt(3)), skewed=exponential() - log(2))
+    y: intercept + beta * x + _effect + _e > 0
+  truth: {Intercept: intercept, x: beta}
 estimators:
   dummies: fixed_effects_logit
   conditional: conditional_logit

@@ -7,10 +7,21 @@ lesson:
     errors take the variance to equal the mean, so their intervals cover less and less often.
     Robust errors keep the coverage near 95%.
   explore: Set dgp.intercept=2. Larger counts make the same overdispersion do more harm.
-dgp: {_target_: microcarlo.dgp.Counts, n: 1000}
+dgp:
+  n: 1000
+  intercept: 0.5
+  beta: 0.5
+  overdispersion: 0
+  rows: n
+  equations:
+    x: normal()
+    # A neglected factor, with mean 1 and variance overdispersion.
+    _factor: gamma(1 / overdispersion, overdispersion) if overdispersion else 1
+    y: poisson(exp(intercept + beta * x) * _factor)
+  truth: {Intercept: intercept, x: beta}
 estimators:
   usual: poisson
-  robust: {_target_: microcarlo.estimators.Poisson, formula: y ~ x, cov: robust}
+  robust: {_target_: poisson, formula: y ~ x, cov: robust}
 sweep:
   dgp.overdispersion: [0, 0.25, 0.5, 1, 2]
 reps: 1000
