@@ -157,10 +157,11 @@ example:
     ),
     "new": Command(
         ".new:new",
-        "NAME",
+        "NAME [--paper]",
         "Write a working study file and plug-in to start from.",
         "The files are NAME.yaml and NAME_plugin.py. None that exists is overwritten.",
         ("name",),
+        {"paper": "start a replication: NAME.yaml, and NAME.csv for the printed table"},
     ),
 }
 

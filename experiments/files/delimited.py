@@ -29,7 +29,7 @@ def read_text(sheet: Sheet, file: BinaryIO, wanted: Wanted) -> None:
     while start.count(b"\n") <= _HEAD and (block := next(blocks, b"")):
         start += block
     lines = [line.decode() for line in start.split(b"\n", _HEAD)[:-1]]
-    dialect, rows = _rows(sheet, lines, quietly=True)
+    dialect, rows = _rows(sheet, lines)
     number, names = find_header(sheet, rows, wanted)
     below = [row for row in rows if row[0] > number and filled(row)]
     if _has_row_names(sheet, names, below, lines):
@@ -55,20 +55,19 @@ def read_text(sheet: Sheet, file: BinaryIO, wanted: Wanted) -> None:
     body.finish()
 
 
-def text_rows(sheet: Sheet, file: BinaryIO) -> list[Row]:
-    """Every row of a small file."""
-    text = b"".join(_blocks(file, sheet.reading.encoding)).decode()
-    return _rows(sheet, text.split("\n")[:-1], quietly=False)[1]
+def text_lines(file: BinaryIO, encoding: str | None) -> list[str]:
+    """Every line of a small file."""
+    return b"".join(_blocks(file, encoding)).decode().split("\n")[:-1]
 
 
-def _rows(sheet: Sheet, lines: list[str], *, quietly: bool) -> tuple[Dialect, list[Row]]:
+def _rows(sheet: Sheet, lines: list[str]) -> tuple[Dialect, list[Row]]:
     separator = sheet.reading.separator
     if lines and declared(lines[0]):
         separator, lines = separator or declared(lines[0]), ["", *lines[1:]]
     start = (sheet.reading.header or 1) - 1
     dialect = find_dialect(lines[start : start + _HEAD], separator)
     sheet.separator = dialect.separator
-    account = Sheet(sheet.path, sheet.reading) if quietly else sheet
+    account = Sheet(sheet.path, sheet.reading)  # these lines are read again, and remarked on then
     return dialect, list(split_rows(account, dialect, lines, 1))
 
 

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -75,7 +76,7 @@ def as_keys(sheet: Sheet, name: str) -> list[str]:
             for text, value in zip(distinct, values.tolist(), strict=True)
         ]
     else:
-        keys = [_one_way(text) for text in distinct]
+        keys = [one_way(text) for text in distinct]
         _point_out_near_twins(sheet, name, distinct, codes)
     first: dict[str, str] = {}
     for index, (key, text) in enumerate(zip(keys, distinct, strict=True)):
@@ -94,8 +95,10 @@ def as_keys(sheet: Sheet, name: str) -> list[str]:
     return [keys[code] for code in codes]
 
 
-def _one_way(text: str) -> str:
-    number = plain(text, mark_shown_by(text) or ".")
+@lru_cache(4096)
+def one_way(text: str, mark: str = ".") -> str:
+    """A label as it is, or a number in its shortest spelling."""
+    number = plain(text, mark_shown_by(text) or mark)
     return text if number is None or abs(float(number)) >= 2**53 else shortest(float(number))
 
 

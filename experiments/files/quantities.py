@@ -3,7 +3,6 @@
 import math
 from collections import Counter
 from collections.abc import Callable
-from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -36,28 +35,6 @@ def as_numbers(sheet: Sheet, name: str) -> NDArray[Any]:
         if (code := plain(text, mark_shown_by(text) or "."))
     ]
     return np.where(np.isin(numbers, codes), np.nan, numbers) if codes else numbers
-
-
-def as_decimals(sheet: Sheet, name: str) -> list[Decimal | None]:
-    """Numbers with the decimal places that they were written with.
-
-    A format that stores no trailing zeros gets the most places that any number has.
-    """
-    require(sheet, name, np.isfinite, "finite")
-    column, numbers = sheet.columns[name], as_numbers(sheet, name)
-    if column.text is None:  # str() gives the shortest digits of a single-precision number
-        texts, mark = [str(value) for value in column.values.to_numpy()], "."
-    else:
-        texts = column.text.to_pylist()
-        mark = decimal_mark(sheet, name, column.text) if column.values is None else "."
-    found = [
-        None if np.isnan(number) else Decimal(plain(text, mark) or str(number))
-        for number, text in zip(numbers, texts, strict=True)
-    ]
-    if column.values is None:
-        return found
-    places = max((-int(n.as_tuple().exponent) for n in found if n is not None), default=0)
-    return [None if n is None else Decimal(f"{n:.{max(places, 0)}f}") for n in found]
 
 
 def require(sheet: Sheet, name: str, holds: Callable[[Any], Any], wanted: str) -> None:

@@ -5,6 +5,7 @@ import io
 import re
 import unicodedata
 import warnings
+from decimal import Decimal
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -13,14 +14,14 @@ from ..errors import StudyError, unknown
 from .body import Body
 from .dialect import BLANKS
 from .header import Wanted, filled, find_header
-from .sheet import Column, Row, Sheet, row_list
+from .sheet import Column, Sheet, row_list
 
 Cells = list[list[tuple[Any, str]]]  # by row, each cell's value and its text
 
 
 def read_workbook(sheet: Sheet, file: BinaryIO, wanted: Wanted) -> None:
     cells, merged = _chosen(sheet, file.read())
-    rows = _as_rows(cells)
+    rows = [(number, [text for _, text in row]) for number, row in enumerate(cells, start=1)]
     number, names = find_header(sheet, [row for row in rows if filled(row)][:300], wanted)
     body = Body(sheet, names, wanted)
     # A cell beside the table, under no name, is someone's scratch work and shifts nothing.
@@ -37,13 +38,9 @@ def read_workbook(sheet: Sheet, file: BinaryIO, wanted: Wanted) -> None:
             sheet.note(f"merged cells in column '{name}' also hold for {row_list(repeated)}.")
 
 
-def workbook_rows(sheet: Sheet, file: BinaryIO) -> list[Row]:
-    """Every row as text. Numbers have the zeros that their format shows."""
-    return _as_rows(_chosen(sheet, file.read())[0])
-
-
-def _as_rows(cells: Cells) -> list[Row]:
-    return [(number, [text for _, text in row]) for number, row in enumerate(cells, start=1)]
+def workbook_cells(sheet: Sheet, file: BinaryIO) -> Cells:
+    """Every cell. A number whose format gives its decimal places is a Decimal."""
+    return _chosen(sheet, file.read())[0]
 
 
 def _typed(values: list[Any]) -> Any:
@@ -53,7 +50,9 @@ def _typed(values: list[Any]) -> Any:
     seen = [value for value in values if value is not None]
     if seen and all(isinstance(value, datetime.date) for value in seen):
         return pd.Series(np.array(values, dtype="datetime64[s]"))
-    numbers = [value if isinstance(value, int | float) else np.nan for value in values]
+    numbers = [
+        float(value) if isinstance(value, int | float | Decimal) else np.nan for value in values
+    ]
     return pd.Series(numbers, dtype=float)
 
 
@@ -111,7 +110,7 @@ def _cell(typed: Any, result: Any) -> tuple[Any, str]:
         if zeros and (zeros[1] or zeros[2]):
             places, shown = len(zeros[1] or ""), round(value * 100, 10) if zeros[2] else value
             if round(shown, places) == shown:
-                return value, f"{shown:.{places}f}{zeros[2]}"
+                return Decimal(str(value)), f"{shown:.{places}f}{zeros[2]}"
         return value, str(value)
     if isinstance(value, datetime.datetime):
         return value, value.isoformat(" ").removesuffix(" 00:00:00")

@@ -106,6 +106,10 @@ def _published(key: str, value: Any) -> Any:
     return _PUBLISHED(key, value if isinstance(value, Mapping) else {"file": value})
 
 
+def _scale(key: str, value: Any) -> Any:
+    return (_mapping_of(_number(0)) if isinstance(value, Mapping) else _number(0))(key, value)
+
+
 def _jobs(key: str, value: Any) -> Any:
     return value if value == -1 else _whole(1, 100_000)(key, value)
 
@@ -118,6 +122,11 @@ _PUBLISHED = _block(
     file=_text,
     reps=_REPS,
     **dict.fromkeys(READING, _anything),
+    names=_FREE,
+    measure=_MEASURE,
+    parameter=_text,
+    brackets=_list_of(_one_of(*MEASURES, "skip")),
+    scale=_scale,
     where=_FREE,
     rules=_list_of(_block("set", where=_FREE, set=_FREE)),
     notes=_list_of(_block("text", where=_FREE, text=_text)),

@@ -235,6 +235,14 @@ def test_replay_gives_the_stored_replication(cli):
     )
 
 
+def test_a_new_paper_reproduces_its_exact_table(cli, refused):
+    cli("new", "Lee: 2009", "--paper")
+    shown = cli("run", "Lee: 2009.yaml", "reps=200", "jobs=1", "figures=false", "out=run")
+    assert "16 of 16 cells match" in shown.out
+    assert "warning" not in shown.err
+    assert "exists already" in refused("new", "Lee: 2009", "--paper")
+
+
 def test_new_writes_a_study_that_runs_and_overwrites_nothing(cli, refused):
     cli("new", "2nd try")
     assert "trimmed" in cli("run", "2nd try.yaml", "reps=20", "jobs=1", "figures=false").out
