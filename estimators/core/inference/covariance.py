@@ -1,8 +1,7 @@
 """Covariance matrices of estimates: classical, outer-product, robust and clustered.
 
 Scores can cancel within every cluster, as they do for a dummy that marks one. The variance is
-then zero by construction, and what is computed is rounding. It is set to exactly zero here, which
-`Result` reads as a standard error to withhold.
+then zero by construction, and what is computed is rounding. It is set to `WITHHELD` here.
 """
 
 import numpy as np
@@ -16,6 +15,9 @@ from ..types import Floats
 LIKELIHOOD_COVARIANCES = ("hessian", "opg", "robust", "cluster")
 # Scores have cancelled if clustering leaves less than this share of their sum of squares.
 CANCELLED = 1e-12
+# Nothing beside another variance, but negative alone, so that `Result` gives no error for it or
+# for a multiple of it. A variance of exactly zero is that of a parameter which the model fixes.
+WITHHELD = -1e-200
 
 
 def meat(scores: Floats, clusters: Groups | None = None) -> Floats:
@@ -27,11 +29,16 @@ def meat(scores: Floats, clusters: Groups | None = None) -> Floats:
 
 
 def without_rounding(cov: Floats, influence: Floats, floor: Floats | float = 0.0) -> Floats:
-    """Zero the variances in which the rows' `influence` has cancelled, and any below `floor`."""
+    """Withhold variances in which the rows' `influence` has cancelled, and any below `floor`."""
     unclustered = np.einsum("ij,ij->j", influence, influence)
-    zero = np.abs(cov.diagonal()) <= CANCELLED * unclustered + floor
-    if zero.any():
+    return withhold_below(cov, CANCELLED * unclustered + floor)
+
+
+def withhold_below(cov: Floats, floor: Floats) -> Floats:
+    """Change, in place, the variances that are no more than rounding."""
+    if (zero := np.abs(cov.diagonal()) < floor).any():
         cov[zero] = cov[:, zero] = 0
+        cov[zero, zero] = WITHHELD
     return cov
 
 

@@ -13,6 +13,7 @@ import numpy as np
 from ..numerics.algebra import cholesky
 from ..numerics.derivatives import jacobian
 from ..types import Floats
+from .covariance import withhold_below
 
 Function = Callable[[Floats], Floats]
 
@@ -89,12 +90,11 @@ def slopes_of(function: Function, values: Floats, covariance: Floats) -> Floats:
 def without_cancelled(
     derived: Floats, function: Function, values: Floats, covariance: Floats
 ) -> Floats:
-    """Zero the derived variances that are only the rounding of a singular covariance."""
+    """Withhold the derived variances that are only the rounding of a singular covariance."""
     if cholesky(covariance) is not None:
         return derived
     most = (np.abs(slopes_of(function, values, covariance)) @ _sizes(covariance)) ** 2
-    sound = ~(np.abs(derived.diagonal()) <= 1e-15 * most)
-    return np.asarray(derived * np.outer(sound, sound))
+    return withhold_below(derived, 1e-15 * most + (most > 0) * 1e-150)
 
 
 def _sizes(covariance: Floats) -> Floats:

@@ -36,7 +36,7 @@ class Result:
     `params`, `std_errors`, `cov`, `conf_int()` and `tidy()` give pandas objects, built when
     asked for. `names`, `values` and `covariance` hold the same as plain arrays. A method with
     no valid standard errors has `covariance=None`, and says why in `notes`. A robust or
-    clustered variance that is not positive gives a NaN error for that parameter alone, and a note.
+    clustered variance that is zero by construction gives that parameter a NaN error, and a note.
 
     `df` is set where inference uses Student's t; `dfs` has each parameter's own, which differ
     for CR2 errors. `dropped` counts the rows with missing values.
@@ -77,7 +77,7 @@ class Result:
         if self.covariance is not None:
             variances = self.covariance.diagonal()
             sound &= np.isfinite(variances)
-            if not (variances > 0).all():
+            if variances.min(initial=0) < 0:
                 if is_sandwich(self.cov_type):
                     self._withhold(variances)
                 else:
@@ -123,9 +123,7 @@ class Result:
         if self.covariance is None:
             return np.full(len(self.names), np.nan)
         variances = self.covariance.diagonal()
-        if is_sandwich(self.cov_type):
-            variances = np.where(variances > 0, variances, np.nan)
-        return np.sqrt(variances)
+        return np.sqrt(np.where(variances < 0, np.nan, variances))
 
     @property
     def dfs(self) -> "pd.Series":

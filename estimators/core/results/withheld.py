@@ -18,13 +18,14 @@ def is_sandwich(cov_type: str) -> bool:
 
 
 def explained(names: Sequence[str], variances: Floats, cov_type: str) -> list[str]:
-    """A note for the variances that are zero, and one for those that are negative."""
+    """A note for the variances marked as `WITHHELD`, and one for those that are truly negative."""
     zero = "the rows that decide the estimate are fitted exactly"
     if cov_type.startswith(("cluster", "bootstrap")) and "over rows" not in cov_type:
         zero = "it rests on too few clusters, such as one in each group that is compared"
+    negative = variances < -1e-150
     reasons = {
-        f"is zero by construction, because {zero}": variances == 0,
-        "is negative, as clustering in two ways can make it": variances < 0,
+        f"is zero by construction, because {zero}": (variances < 0) & ~negative,
+        "is negative, as clustering in two ways can make it": negative,
     }
     return [
         f"{_OPENING} {quoted(np.array(names)[where])}: the variance {reason}."
