@@ -15,7 +15,7 @@ from .fitting.least_squares import TwoStage
 from .inference.bootstrap import check_draws, generator
 from .inference.regression import CLUSTERED, POWERS, WHITE
 from .inference.wild import WEIGHTS, Weights
-from .numerics.crossed import TwoColumns
+from .numerics.crossed import require_one_way
 from .results.result import Result
 from .results.wild import WildResult, WildTests
 from .results.withheld import NO_ERROR
@@ -110,7 +110,7 @@ class WildBootstrap:
 
     def _with_robust_errors(self, estimator: object) -> Estimator:
         """Left to its default, the estimator is clustered by entity, or given White's errors."""
-        if not isinstance(estimator, Estimator) or "cr3" not in estimator.covariances:
+        if not isinstance(estimator, Estimator) or "cr2" not in estimator.covariances:
             given = type(estimator).__name__ if isinstance(estimator, Estimator) else estimator
             raise SpecificationError(
                 f"Give a linear regression, such as OLS('y ~ x') or Within(...), not {given!r}. "
@@ -126,8 +126,7 @@ class WildBootstrap:
             raise SpecificationError(
                 f"It needs White's or clustered errors, not cov='{estimator.cov_kind}'."
             )
-        if isinstance(estimator.cluster, TwoColumns):
-            raise SpecificationError("It draws clusters of one kind. Give cluster= one column.")
+        require_one_way(estimator.cluster)
         return estimator
 
     def _weights(self, units: int, rng: Generator | None) -> Weights:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
+from typing import ClassVar
 
 import numpy as np
 
@@ -11,7 +12,8 @@ from ..core.data.sample import Sample, select
 from ..core.errors import DataError, IdentificationError, SpecificationError, check_choice
 from ..core.estimator import Estimator, named
 from ..core.fitting.least_squares import NEGLIGIBLE, beside, norms, ols
-from ..core.inference.covariance import sandwich
+from ..core.inference.covariance import meat, sandwich, without_rounding
+from ..core.inference.regression import WHITE, Inference
 from ..core.numerics.algebra import inverse
 from ..core.numerics.hypothesis import HypothesisTest
 from ..core.results.covariates import Covariates
@@ -39,7 +41,7 @@ class SystemOLS(Estimator):
 
     formula: str | Sequence[str]  # type: ignore[assignment]
 
-    covariances = ("classical", "robust", "cluster")
+    covariances: ClassVar[tuple[str, ...]] = ("classical", *WHITE, "cluster", "cr3")
 
     @named
     def __post_init__(self) -> None:
@@ -83,12 +85,17 @@ class SystemOLS(Estimator):
         spread: Floats
         if self.cov_kind == "classical":
             spread = bread @ ((weight @ sigma @ weight)[blocks] * products) @ bread
-        else:
+        elif self.cov_kind in ("robust", "cluster"):
             residuals = residuals - (basis * step) @ np.eye(len(fits))[owner]
             scores = basis * (residuals @ weight)[:, owner]
             spread = sandwich(bread, scores, samples[0].clusters, small_sample=self.small_sample)
+        else:  # corrections for leverage, which is each equation's own
+            inference = Inference(self.cov_kind, self.small_sample, samples[0].clusters)
+            spread = meat(beside(*map(inference.scores, fits)), samples[0].clusters)
         widening = self._widening(n, sizes[owner])
         spread = root @ (spread * widening * widening[:, None]) @ root.T
+        if samples[0].clusters is not None:
+            spread = without_rounding(spread, beside(*(fit.influence for fit in fits)))
         return self._result(
             samples[0],
             names,
@@ -105,6 +112,8 @@ class SystemOLS(Estimator):
 
     def _widening(self, n: int, k: Floats) -> Floats:
         """Factors on the standard errors that make them those of each equation's own regression."""
+        if self.cov_kind not in ("classical", "robust", "cluster"):
+            return np.ones(len(k))
         rows = n if self.cov_kind == "classical" else n - 1
         return np.sqrt(rows / (n - k)) if self.small_sample else np.ones(len(k))
 
@@ -136,6 +145,8 @@ class SUR(SystemOLS):
     >>> print(f"{fits[0].std_errors['y1:x1'] / fits[1].std_errors['y1:x1']:.1f}")
     0.6
     """
+
+    covariances = ("classical", "robust", "cluster")
 
     def _weight(self, sigma: Floats, outcomes: Sequence[str]) -> Floats:
         return inverse(sigma, outcomes, "equations (by their residuals)")

@@ -130,6 +130,11 @@ class Inference:
         """The basis with the dummies that cut across units, and as it multiplies residuals."""
         return self._whole(basis), self._adjusted(basis)[0].basis if self.kind in POWERS else basis
 
+    def scores(self, fit: LeastSquares) -> Floats:
+        """The rows' scores in the fit's basis, with every correction, for a joint covariance."""
+        factor = self._factor(*fit.design.shape) ** 0.5
+        return np.asarray(self.bases(fit.basis)[1] * (factor * fit.residuals)[:, None])
+
     def _whole(self, basis: Floats) -> Floats:
         return basis if self.dummies is None else beside(basis, self.dummies.across(self.groups))
 

@@ -97,5 +97,11 @@ def clustered_by(column: str | None, clusters: Groups, kind: str = "cluster") ->
     return f"clustered by {column} ({counts} clusters{'' if kind == 'cluster' else f', {kind}'})"
 
 
+def require_one_way(cluster: str | None) -> None:
+    """For a method that works with each row's cluster, and not through sums of products."""
+    if isinstance(cluster, TwoColumns):
+        _refuse()
+
+
 def _refuse() -> NoReturn:
     raise SpecificationError("This method clusters in one way only. Give cluster= one column.")

@@ -12,6 +12,7 @@ from ...core.errors import DataError, SpecificationError, check_choice
 from ...core.estimator import Estimator
 from ...core.fitting.gmm import STEPS
 from ...core.instruments import require_excluded, term_columns
+from ...core.numerics.crossed import require_one_way
 from ...core.numerics.kernels import check_bandwidth
 from .outcome import LINKS, Form, Outcome, Part
 from .problem import RATES
@@ -40,6 +41,7 @@ class PairwiseSettings(Estimator):
     first_stages: ClassVar[tuple[str, ...]]
 
     def _check(self) -> None:
+        require_one_way(self.cluster)
         parse_formula(self.selection)
         for terms in (self.phi_terms, self.instruments, self.endogenous):
             parse_terms(terms or ())

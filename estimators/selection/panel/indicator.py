@@ -7,6 +7,7 @@ import numpy as np
 from ...core.data.mundlak import held, joined
 from ...core.errors import IdentificationError, check_choice, warn
 from ...core.estimator import named
+from ...core.inference.regression import CLUSTERED
 from ...core.numerics.hypothesis import HypothesisTest
 from ...core.results.result import Result
 from ...core.types import Data
@@ -36,7 +37,7 @@ class SelectionIndicatorTest(Regression):
     _: KW_ONLY
     indicator: str = "lead"
 
-    covariances = ("cluster", "classical")
+    covariances = (*CLUSTERED, "classical")
     requires = ("entity", "time")
 
     def _check(self) -> None:
@@ -80,5 +81,5 @@ class SelectionIndicatorTest(Regression):
         inference = self._inference(sample, dummies=swept.dummies)
         stats = {"entities": entities.count}
         result = self._regression_result(sample, sample.names, swept.fit, inference, stats=stats)
-        test = HypothesisTest.t(result.values[-1] / result.errors[-1], result.df)
+        test = HypothesisTest.t(result.values[-1] / result.errors[-1], result.as_dict()[name][2])
         return replace(result, tests={"selection": test})

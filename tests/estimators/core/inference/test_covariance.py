@@ -10,6 +10,7 @@ from microcarlo.estimators import (
     Logit,
     Poisson,
     Probit,
+    SystemOLS,
     Tobit,
     TwoStageLeastSquares,
     Within,
@@ -56,6 +57,7 @@ def test_two_way_errors_do_not_depend_on_a_regressors_origin():
         OLS("y ~ half", cluster="half", cov="cr2"),
         OLS("y ~ half", cluster="half", cov="cr3"),
         Within("y ~ pilot", cluster="firm", **PANEL),
+        SystemOLS("y ~ half; x ~ half", cluster="half"),
         Probit("high ~ half", cluster="half"),
         Poisson("hours ~ half", cluster="half"),
         TwoStageLeastSquares("y ~ x", endogenous=["x"], instruments=["half"], cluster="half"),
@@ -89,3 +91,10 @@ def test_one_treated_entity_beside_a_control_is_flagged():
     fit = Within("y ~ x + pilot", cluster="firm", **PANEL).fit(DATA)
     assert "standard error of 'pilot' is too small" in " ".join(fit.notes)
     assert not Within("y ~ x", cluster="firm", **PANEL).fit(DATA).notes
+
+
+def test_a_constant_keeps_its_error_of_zero_and_a_multiple_stays_withheld():
+    fit = OLS("y ~ half", cluster="half").fit(DATA)
+    derived = fit.derive(one=lambda p: 1.0, large=lambda p: 1e9 * p["half"])
+    assert derived.errors == pytest.approx([0, np.nan], nan_ok=True)
+    assert derived.notes[0].startswith("No standard error for 'large': the variance is zero")

@@ -21,8 +21,10 @@ from microcarlo.estimators import (
     DataError,
     FirstDifference,
     LinearProbability,
+    PairwiseGMM,
     RandomEffects,
     SpecificationError,
+    SystemOLS,
     TwoStageLeastSquares,
     Within,
 )
@@ -190,3 +192,16 @@ def test_settings_that_conflict(settings, message):
 def test_newey_west_refuses_repeated_periods():
     with pytest.raises(DataError, match="In a panel, give entity="):
         OLS(FORMULA, cov="newey_west", time="year").fit(DATA)
+
+
+@pytest.mark.parametrize("cov", ["hc0", "hc1", "hc2", "hc3", "cr3"])
+def test_a_system_has_the_errors_of_its_equations(cov):
+    formulas, settings = [FORMULA, "x ~ z1"], {"cluster": "industry"} if cov == "cr3" else {}
+    alone = [OLS(formula, cov=cov, **settings).fit(DATA).errors for formula in formulas]
+    together = SystemOLS(formulas, cov=cov, **settings).fit(DATA)
+    assert together.errors == pytest.approx(np.concatenate(alone))
+
+
+def test_a_method_that_pairs_rows_refuses_two_ways():
+    with pytest.raises(SpecificationError, match="one way only"):
+        PairwiseGMM("y ~ x", selection="high ~ x + w", cluster=["firm", "year"])
