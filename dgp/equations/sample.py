@@ -31,6 +31,7 @@ def as_frame(data: Any) -> Any:
         raise ValueError(f"two columns are called '{frame.columns[frame.columns.duplicated()][0]}'")
     if frame.empty:
         raise ValueError("there are no rows")
+    frame.attrs = dict(data.attrs) if isinstance(data, pd.DataFrame) else {}
     return frame
 
 

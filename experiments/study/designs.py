@@ -1,5 +1,6 @@
 """What a study may leave unsaid: a target's full name, and that equations make a design."""
 
+import hashlib
 import itertools
 import re
 from collections.abc import Mapping
@@ -11,6 +12,7 @@ from ..files.reading import Reading
 from ..store.plan import Settings
 from .catalogue import CONF
 from .files import group_option
+from .identity import SOURCE, describe, digest
 
 EQUATIONS = "microcarlo.dgp.Equations"
 
@@ -61,7 +63,28 @@ def with_data(design: Any, estimators: Any, folder: Path) -> Any:
     path = folder / Path(str(spec.pop("file"))).expanduser()
     uses = [{key: value for key, value in design.items() if key != "data"}, estimators]
     frame = read_frame(path, uses, reading=Reading.of(spec), others=True, own=design)
+    _check_spellings(design, frame)
+    frame.attrs = {SOURCE: digest([hashlib.sha256(path.read_bytes()).hexdigest(), describe(spec)])}
     return {**design, "data": frame}
+
+
+def _check_spellings(design: Mapping[str, Any], frame: Any) -> None:
+    """Each spelling of a column is read as a copy, which a change to another would not reach."""
+    from ..files.sheet import spelling
+
+    equations, resample = (
+        part if isinstance(part := design.get(key), Mapping) else {}
+        for key in ("equations", "resample")
+    )
+    defined = {name.strip(" `") for names in equations for name in str(names).split(",")}
+    names = frame.attrs["columns"]
+    for word in frame:
+        if word not in names and word not in defined:
+            name = spelling(word, names)
+            if name in defined or resample.get("by") in (name, word):
+                raise StudyError(
+                    f"The design changes the column '{name}', so write '{word}' as '{name}'."
+                )
 
 
 def _is_equations(target: Any) -> bool:

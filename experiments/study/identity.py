@@ -18,6 +18,10 @@ from typing import Any
 
 import numpy as np
 
+# A file's columns are typed as the estimators use them, and an estimator must not change the
+# draws. So a table that was read from a file is described by this entry of its `attrs`.
+SOURCE = "microcarlo.source"
+
 
 def digest(description: Any) -> str:
     return hashlib.sha256(json.dumps(description, sort_keys=True).encode()).hexdigest()[:20]
@@ -119,6 +123,8 @@ def parts(value: Any) -> dict[str, Any]:
 
 
 def _describe_array(value: Any) -> Any:
+    if source := getattr(value, "attrs", {}).get(SOURCE):
+        return {"sha": source}
     array = np.asarray(value)
     if hasattr(value, "reset_index") and value.index.tolist() != list(range(len(value))):
         return [_describe_array(value.index), _describe_array(value.reset_index(drop=True))]

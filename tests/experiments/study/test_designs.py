@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from microcarlo.estimators import OLS, Bootstrap
+from microcarlo.experiments import load
 from microcarlo.experiments.study.load import prepare_file
 
 TRIAL = """
@@ -54,6 +55,19 @@ def test_data_lie_beside_the_study_and_their_content_counts(cli):
         assert "Data: pilot.csv" in cli("run", "sub/pilot.yaml").out
         summary = pd.read_csv("results/runs/pilot/summary.csv").set_index(["parameter", "measure"])
         assert summary.value["x", "mean"] == pytest.approx(slope)
+
+
+def test_another_estimator_changes_no_draw_from_a_file(cli, refused):
+    Path("pilot.csv").write_text("town,x,wage\n1,0,1\n1,1,4\n2,2,5\n2,4,5\n")
+    Path("study.yaml").write_text(PILOT.replace("y: 2 * x", "wage: wage + normal()"))
+    cli("run", "study.yaml", "out=one")
+    cli("run", "study.yaml", "out=two", "estimators.more={_target_: ols, formula: 'x ~ C(Town)'}")
+    one, two = (load(out).estimates().query("estimator == 'ols'") for out in ("one", "two"))
+    assert one.estimate.tolist() == two.estimate.tolist()
+    assert one.estimate.nunique() == 4
+    assert "wage" in cli("replay", "one", "rep=1").out
+    assert "write 'Wage' as 'wage'" in refused("run", "study.yaml", "estimators.ols.formula=Wage~x")
+    assert "write 'Town' as 'town'" in refused("run", "study.yaml", "dgp.resample={by: Town}")
 
 
 def test_a_short_name_is_the_method_without_a_designs_columns(folder):
