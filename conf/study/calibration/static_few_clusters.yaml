@@ -26,3 +26,5 @@ estimators:
     interval: false
     estimator: {_target_: two_stage_least_squares, formula: w ~ x, endogenous: [x], instruments: [z], cluster: g, cov: cluster}
 vars: {false_nulls: [first_stage, wu_hausman]}
+notes: >-
+  `wild_two_stage_test` runs the wild test alone, so its coverage is that of ordinary clustered errors.

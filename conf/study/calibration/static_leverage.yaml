@@ -17,3 +17,6 @@ estimators:
     {_target_: two_stage_least_squares, formula: w ~ x, endogenous: [x], instruments: [z], cov: hc3}
   wild: {_target_: wild_bootstrap, draws: 199, estimator: {_target_: ols, formula: y ~ x}}
 vars: {false_nulls: [first_stage, wu_hausman]}
+notes: >-
+  Instrumental variables are biased in a sample of 300, whatever their errors. Least squares is
+  unbiased here, so its -0.05 on the same draws is chance, which adds to that bias.

@@ -9,3 +9,6 @@ dgp:
 estimators:
   ols: {_target_: ols, formula: y ~ x, cluster: [firm, year]}
   probit: {_target_: probit, formula: high ~ x, cluster: [firm, year]}
+notes: >-
+  Fifty firms and years are few for the probit. Its intercept takes up the mean of their shocks, which
+  leaves the error less variance and the slope a little too large.
