@@ -57,8 +57,9 @@ def compare(
         }[below]
     ]
     notes += ["Stars mark p-values below 0.1, 0.05 and 0.01."] * stars
-    for note in dict.fromkeys(note for fit in columns.values() for note in fit.notes):
-        notes += [f"{', '.join(k for k, fit in columns.items() if note in fit.notes)}: {note}"]
+    remarks = {name: _remarks(fit) for name, fit in columns.items()}
+    for note in dict.fromkeys(note for own in remarks.values() for note in own):
+        notes += [f"{', '.join(name for name, own in remarks.items() if note in own)}: {note}"]
     return Table(["", *columns], [estimates, _about(list(columns.values()), digits)], notes)
 
 
@@ -113,11 +114,20 @@ def _below(row: Any, form: str, below: str) -> str:
     return f"({row['pvalue']:.3f})" if below == "pvalue" else f"({row['std_error']:{form}})"
 
 
+def _errors(fit: Result) -> str:
+    return "" if fit.covariance is None else fit.cov_type
+
+
+def _remarks(fit: Result) -> tuple[str, ...]:
+    """A column has room for one word about its errors, so the rest goes below."""
+    return (*[f"Errors: {_errors(fit)}."] * (" " in _errors(fit)), *fit.notes)
+
+
 def _about(fits: list[Result], digits: int) -> list[list[Entry]]:
     rows = {
         "Estimator": [fit.estimator for fit in fits],
         "Outcome": [fit.outcome for fit in fits],
-        "Errors": [fit.cov_type * (fit.covariance is not None) for fit in fits],
+        "Errors": [_errors(fit).partition(" ")[0] for fit in fits],
         "Observations": [f"{fit.nobs:,}" for fit in fits],
     }
     for key, label in _STATS.items():

@@ -31,6 +31,7 @@ def test_stars_and_intervals_are_the_fits_own():
     fits = [plain.fit(few), WildBootstrap(plain).fit(few)]
     table = compare(fits, parameters="x", stars=True, below="interval").to_text()
     assert re.search(r"^x +(\S+)\*\*\* +\1\*\n +\[0.*\] +\[-inf, inf\]$", table, re.MULTILINE)
+    assert "(1), (2): Errors: clustered by industry (5 clusters)." in table
     assert "(2): P-values and intervals are the wild bootstrap's" in table
 
 
