@@ -30,6 +30,10 @@ class Run:
         """The rows of summary.csv: each measure, with its Monte Carlo error."""
         return self._analysis.summary()
 
+    def differences(self) -> pd.DataFrame:
+        """Each estimator's measures less the reference's, with their paired Monte Carlo errors."""
+        return self._analysis.differences()
+
     def messages(self) -> pd.DataFrame:
         """Each distinct failure and warning, how often it came, and the first replication."""
         return self._analysis.messages()

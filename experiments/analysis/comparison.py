@@ -8,7 +8,8 @@ from ..errors import unknown
 from ..store.plan import Cell
 from ..store.vocabulary import RATES
 from .draws import Draws
-from .measures import Measured, measure
+from .influence import Measured
+from .measures import measure
 from .outcomes import Outcome
 
 MATCH, DIFFERS, INCONCLUSIVE, NOT_RUN = "match", "differs", "inconclusive", "not_run"
@@ -50,7 +51,7 @@ def compare(cell: Cell, outcomes: Mapping[str, Outcome] | None) -> Compared:
     reason = "" if verdict == MATCH else cell.note_if_unmatched or _USUAL_NOTES[verdict]
     if verdict == INCONCLUSIVE and cell.note_if_unmatched:
         reason = _join(_USUAL_NOTES[verdict], reason)
-    failed = draws.total - len(found.reps)
+    failed = draws.total - found.used
     return Compared(cell, verdict, _join(cell.note, reason), found.value, mcse, z, failed)
 
 
@@ -71,9 +72,9 @@ def _z(cell: Cell, found: Measured, mcse: float) -> float:
     if cell.reps is None:
         variance = ours
     elif cell.measure in RATES:
-        variance = ours + cell.value * (1 - cell.value) / cell.reps
+        variance = ours + cell.value * (1 - cell.value) / cell.reps * found.used / len(found.reps)
     else:
-        variance = ours * (1 + len(found.reps) / cell.reps)
+        variance = ours * (1 + found.used / cell.reps)
     gap, spread = found.value - cell.value, math.sqrt(max(variance, 0) + cell.unit**2 / 12)
     return gap / spread if spread else math.copysign(math.inf, gap) if gap else 0.0
 

@@ -1,6 +1,7 @@
 """One parameter over a scenario's replications, with its intervals and tests."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -20,6 +21,7 @@ class Draws:
     replications. `reference` is the same parameter from the estimator that others are set against.
     `truth` is an array if it belongs to the draw. `lower`, `upper` and `pvalue` are the
     estimator's own: NaN where it gave none, and None if it never did.
+    `own` has the expressions of the user's measures.
     """
 
     reps: Array
@@ -35,6 +37,7 @@ class Draws:
     lower: Array | None = None
     upper: Array | None = None
     pvalue: Array | None = None
+    own: Mapping[str, str] = field(default_factory=dict)
 
     def where(self, kept: Array) -> "Draws":
         if kept.all():
@@ -53,6 +56,17 @@ class Draws:
     @property
     def truth_varies(self) -> bool:
         return isinstance(self.truth, np.ndarray)
+
+    @cached_property
+    def truths(self) -> Array:
+        return np.broadcast_to(self._truth, self.reps.shape)
+
+    @cached_property
+    def pvalue_of_null(self) -> Array:
+        """The estimator's own, or else that of its t test."""
+        ratio = -np.abs(self.estimate - self.null) / self.se
+        tail = np.where(self.df > 0, special.stdtr(self.df, ratio), special.ndtr(ratio))
+        return _either(self.pvalue, 2 * tail)
 
     @cached_property
     def error(self) -> Array:

@@ -1,87 +1,60 @@
-"""Performance measures and their Monte Carlo errors (Morris, White and Crowther 2019).
+"""Performance measures and their Monte Carlo errors (Morris, White and Crowther 2019)."""
 
-Each measure also gives every replication's influence on it. From those come an error that
-assumes no normality, which comparisons use, and the paired error of a difference.
-"""
-
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from ..store.expressions import parse_measure
 from .draws import Array, Draws
-
-
-class Measured(NamedTuple):
-    """A measure's value and Monte Carlo error, and the influence of each replication in `reps`."""
-
-    value: float
-    mcse: float
-    influence: Array
-    reps: Array
-
-    @property
-    def robust_mcse(self) -> float:
-        """The delta-method error, which holds whatever the distribution of the estimates."""
-        return _error_of_mean(self.influence)
-
-
-def _error_of_mean(values: Array) -> float:
-    return float(values.std(ddof=1) / np.sqrt(len(values))) if len(values) > 1 else np.nan
-
-
-def _mean(values: Array, draws: Draws) -> Measured:
-    mean = float(values.mean())
-    return Measured(mean, _error_of_mean(values), values - mean, draws.reps)
-
-
-def _rate(events: Array, draws: Draws) -> Measured:
-    rate = float(events.mean())
-    return Measured(
-        rate, float(np.sqrt(rate * (1 - rate) / len(events))), events - rate, draws.reps
-    )
-
-
-def _root(square: Measured) -> Measured:
-    root = float(np.sqrt(square.value))
-    slope = 0.5 / root if root else 0.0
-    return Measured(root, square.mcse * slope, square.influence * slope, square.reps)
-
-
-def _ratio(top: Measured, bottom: Measured) -> Measured:
-    ratio = float(np.divide(top.value, bottom.value))
-    influence = (top.influence - ratio * bottom.influence) / bottom.value
-    return Measured(ratio, _error_of_mean(influence), influence, top.reps)
-
-
-def _variance(values: Array, draws: Draws) -> Measured:
-    n = len(values)
-    return _mean((values - values.mean()) ** 2 * (n / (n - 1) if n > 1 else np.nan), draws)
+from .influence import Measured, linearised, mean, quantile, rate, ratio, root, variance
+from .own import own_measure
 
 
 def _sd(draws: Draws) -> Measured:
-    sd = _root(_variance(draws.scatter, draws))
+    sd = root(variance(draws.scatter, draws.reps))
     return sd._replace(mcse=float(sd.value / np.sqrt(2 * (len(draws.reps) - 1))))
 
 
-def _median(values: Array, draws: Draws) -> Measured:
-    # The density at the median comes from the order statistics that bound its 95% interval.
-    reach = min(0.5, 0.98 / np.sqrt(len(values)))
-    low, median, high = np.quantile(values, [0.5 - reach, 0.5, 0.5 + reach])
-    influence = np.sign(values - median) * (high - low) / (4 * reach)
-    mcse = (high - low) / (4 * reach * np.sqrt(len(values))) if len(values) > 1 else np.nan
-    return Measured(float(median), float(mcse), influence, draws.reps)
+def _iqr(draws: Draws) -> Measured:
+    low, high = (quantile(draws.scatter, draws.reps, share) for share in (0.25, 0.75))
+    return linearised(high.value - low.value, high.influence - low.influence, draws.reps)
+
+
+def _relative_bias(draws: Draws) -> Measured | None:
+    truth = mean(draws.truths, draws.reps)
+    return ratio(mean(draws.error, draws.reps), truth) if truth.value else None
+
+
+def _among_significant(
+    draws: Draws, statistic: Callable[[Array, Array, Array], Measured]
+) -> Measured | None:
+    """Gelman and Carlin (2014) set significant estimates against the effect, both from the null."""
+    effect = draws.truths - draws.null
+    kept = (draws.rejects_null == 1) & (effect != 0)
+    if not kept.any():
+        return None
+    found = statistic((draws.estimate - draws.null)[kept], effect[kept], draws.reps[kept])
+    return found._replace(unselected=int((~kept).sum()))
+
+
+def _sign_error(estimate: Array, effect: Array, reps: Array) -> Measured:
+    return rate(np.sign(estimate) != np.sign(effect), reps)
+
+
+def _exaggeration(estimate: Array, effect: Array, reps: Array) -> Measured:
+    return ratio(mean(np.abs(estimate), reps), mean(np.abs(effect), reps))
 
 
 def _rms_se(draws: Draws) -> Measured:
-    return _root(_mean(draws.se**2, draws))
+    return root(mean(draws.se**2, draws.reps))
 
 
 def _se_to_sd(draws: Draws) -> Measured:
     top, bottom = _rms_se(draws), _sd(draws)
-    ratio = _ratio(top, bottom)
-    spread = np.hypot(top.mcse, ratio.value * bottom.mcse) / bottom.value
-    return ratio._replace(mcse=float(spread))
+    found = ratio(top, bottom)
+    spread = np.hypot(top.mcse, found.value * bottom.mcse) / bottom.value
+    return found._replace(mcse=float(spread))
 
 
 def _size_adjusted(draws: Draws) -> Measured:
@@ -97,7 +70,7 @@ def _size_adjusted(draws: Draws) -> Measured:
     rejects = observed > critical
     influence = rejects - slope * (null > critical)
     influence -= influence.mean()
-    return Measured(float(rejects.mean()), _error_of_mean(influence), influence, draws.reps)
+    return linearised(rejects.mean(), influence, draws.reps)
 
 
 def _relative_precision(draws: Draws) -> Measured:
@@ -107,55 +80,67 @@ def _relative_precision(draws: Draws) -> Measured:
     if len(reps) < 3:
         return Measured(np.nan, np.nan, np.zeros(len(reps)), reps)
     ours, reference = draws.scatter[mine], other.scatter[theirs]
-    ratio = _ratio(_variance(reference, draws), _variance(ours, draws))
+    found = ratio(variance(reference, draws.reps), variance(ours, draws.reps))
     unshared = (
         0.0 if np.array_equal(ours, reference) else 1 - np.corrcoef(ours, reference)[0, 1] ** 2
     )
-    mcse = 2 * ratio.value * np.sqrt(max(unshared, 0) / (len(reps) - 2))
-    return ratio._replace(mcse=float(mcse), reps=reps)
+    mcse = 2 * found.value * np.sqrt(max(unshared, 0) / (len(reps) - 2))
+    return found._replace(mcse=float(mcse), reps=reps)
 
 
 def _failure_rate(draws: Draws) -> Measured:
     failed = np.ones(draws.total, dtype=bool)
     failed[draws.reps] = False
-    return _rate(failed, draws)._replace(reps=np.arange(draws.total))
+    return rate(failed, draws.reps)._replace(reps=np.arange(draws.total))
 
 
 class Measure(NamedTuple):
     """It is taken over the replications for which `Draws` knows all that it `needs`."""
 
-    compute: Callable[[Draws], Measured]
+    compute: Callable[[Draws], Measured | None]
     needs: tuple[str, ...] = ()
 
 
 MEASURES = {
-    "mean": Measure(lambda d: _mean(d.estimate, d)),
-    "bias": Measure(lambda d: _mean(d.error, d), ("error",)),
-    "median_bias": Measure(lambda d: _median(d.error, d), ("error",)),
+    "mean": Measure(lambda d: mean(d.estimate, d.reps)),
+    "bias": Measure(lambda d: mean(d.error, d.reps), ("error",)),
+    "median_bias": Measure(lambda d: quantile(d.error, d.reps), ("error",)),
     "sd": Measure(_sd, ("scatter",)),
-    "mse": Measure(lambda d: _mean(d.error**2, d), ("error",)),
-    "rmse": Measure(lambda d: _root(_mean(d.error**2, d)), ("error",)),
-    "median_absolute_error": Measure(lambda d: _median(np.abs(d.error), d), ("error",)),
-    "mean_se": Measure(lambda d: _mean(d.se, d), ("se",)),
+    "mse": Measure(lambda d: mean(d.error**2, d.reps), ("error",)),
+    "rmse": Measure(lambda d: root(mean(d.error**2, d.reps)), ("error",)),
+    "median_absolute_error": Measure(lambda d: quantile(np.abs(d.error), d.reps), ("error",)),
+    "mean_se": Measure(lambda d: mean(d.se, d.reps), ("se",)),
     "rms_se": Measure(_rms_se, ("se",)),
     "se_to_sd": Measure(_se_to_sd, ("se", "scatter")),
-    "mean_se_to_sd": Measure(lambda d: _ratio(_mean(d.se, d), _sd(d)), ("se", "scatter")),
-    "coverage": Measure(lambda d: _rate(d.covers, d), ("covers",)),
-    "bias_eliminated_coverage": Measure(lambda d: _rate(d.covers_centre, d), ("width", "scatter")),
-    "interval_width": Measure(lambda d: _mean(d.width, d), ("width",)),
-    "size": Measure(lambda d: _rate(d.rejects_truth, d), ("rejects_truth",)),
-    "power": Measure(lambda d: _rate(d.rejects_null, d), ("rejects_null",)),
+    "mean_se_to_sd": Measure(lambda d: ratio(mean(d.se, d.reps), _sd(d)), ("se", "scatter")),
+    "coverage": Measure(lambda d: rate(d.covers, d.reps), ("covers",)),
+    "bias_eliminated_coverage": Measure(
+        lambda d: rate(d.covers_centre, d.reps), ("width", "scatter")
+    ),
+    "interval_width": Measure(lambda d: mean(d.width, d.reps), ("width",)),
+    "size": Measure(lambda d: rate(d.rejects_truth, d.reps), ("rejects_truth",)),
+    "power": Measure(lambda d: rate(d.rejects_null, d.reps), ("rejects_null",)),
     "size_adjusted_power": Measure(_size_adjusted, ("error", "se")),
     "relative_precision": Measure(_relative_precision, ("scatter",)),
-    "rejection_rate": Measure(lambda d: _rate(d.rejects, d)),
+    "relative_bias": Measure(_relative_bias, ("error",)),
+    "mean_absolute_error": Measure(lambda d: mean(np.abs(d.error), d.reps), ("error",)),
+    "iqr": Measure(_iqr, ("scatter",)),
+    "sd_se": Measure(lambda d: root(variance(d.se, d.reps)), ("se",)),
+    "sign_error": Measure(lambda d: _among_significant(d, _sign_error), ("error", "rejects_null")),
+    "exaggeration": Measure(
+        lambda d: _among_significant(d, _exaggeration), ("error", "rejects_null")
+    ),
+    "rejection_rate": Measure(lambda d: rate(d.rejects, d.reps)),
     "failure_rate": Measure(_failure_rate),
 }
 
 
 def measure(name: str, draws: Draws) -> Measured | None:
     """Compute a measure, or return None if these draws lack what it needs."""
-    compute, needs = MEASURES[name]
     with np.errstate(all="ignore"):
+        if name in draws.own:
+            return own_measure(parse_measure(name, draws.own[name]), draws)
+        compute, needs = MEASURES[name]
         if name != "failure_rate":
             draws = draws.having(*needs)
             if (
@@ -167,9 +152,8 @@ def measure(name: str, draws: Draws) -> Measured | None:
         return compute(draws)
 
 
-def paired_mcse(one: Measured, other: Measured) -> float:
-    """The Monte Carlo error of a difference between two measures taken on the same draws."""
-    shares = np.zeros(int(max(one.reps.max(), other.reps.max())) + 1)
-    shares[one.reps] += one.influence / len(one.reps)
-    shares[other.reps] -= other.influence / len(other.reps)
-    return float(np.sqrt(shares @ shares))
+def all_measures(draws: Draws) -> Iterator[tuple[str, Measured]]:
+    """Every measure that the draws allow, the user's own last."""
+    for name in dict.fromkeys([*MEASURES, *draws.own]):
+        if (found := measure(name, draws)) is not None:
+            yield name, found

@@ -96,6 +96,7 @@ def _sort(table: Any, study: StudyPlan, scenario: Scenario) -> dict[str, Outcome
                 lower=_if_any(own.get("lower")),
                 upper=_if_any(own.get("upper")),
                 pvalue=_if_any(own.get("pvalue")),
+                own=study.settings.get("measures", {}),
             )
         elif kind == BASE:
             bases[result][name] = reps[rows]

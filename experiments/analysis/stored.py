@@ -13,7 +13,7 @@ from ..store.folder import Store
 from ..store.plan import Scenario, Settings, StudyPlan, label, satisfies, scenario_label
 from ..store.records import FAILURE
 from ..store.vocabulary import ESTIMATE_COLUMNS, MESSAGE_COLUMNS, SUMMARY_COLUMNS
-from . import summary
+from . import differences, summary
 from .comparison import Compared, compare
 from .outcomes import Outcome, read_outcomes
 
@@ -32,6 +32,7 @@ class Findings:
     compared: list[Compared] = field(default_factory=list)
     truths: dict[str, set[float | None]] = field(default_factory=dict)
     caveats: list[str] = field(default_factory=list)
+    differences: list[Settings] | None = None  # until they are asked for
 
 
 class Analysis:
@@ -48,6 +49,21 @@ class Analysis:
 
     def messages(self) -> pd.DataFrame:
         return self._table("messages", MESSAGE_COLUMNS)
+
+    def differences(self) -> pd.DataFrame:
+        for findings in self.findings:
+            self.differences_in(findings)
+        return self._table("differences", differences.COLUMNS)
+
+    def differences_in(self, findings: Findings) -> list[Settings]:
+        study, chosen = findings.study, findings.study.settings.get("reference")
+        if findings.differences is None:
+            findings.differences = [
+                {"scenario": index} | row
+                for index, scenario in enumerate(study.scenarios)
+                for row in differences.differences(self.outcomes(study, scenario), chosen)
+            ]
+        return findings.differences
 
     def comparison(self) -> pd.DataFrame:
         cells = [compared for findings in self.findings for compared in findings.compared]

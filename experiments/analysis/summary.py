@@ -9,7 +9,7 @@ import numpy as np
 from ..store.plan import Settings
 from ..store.vocabulary import SUMMARY_COLUMNS
 from .draws import Draws
-from .measures import MEASURES, measure
+from .measures import all_measures
 from .outcomes import Outcome
 
 
@@ -20,19 +20,10 @@ def summarise(outcomes: Mapping[str, Outcome], reps: int) -> Iterator[Settings]:
         for parameter, draws in (
             outcome.draws or {"": Draws(none, none, none, none, reps)}
         ).items():
-            for name in MEASURES:
-                if (found := measure(name, draws)) is not None:
-                    used = len(draws.reps if name == "failure_rate" else found.reps)
-                    values = (
-                        estimator,
-                        parameter,
-                        name,
-                        found.value,
-                        found.mcse,
-                        reps,
-                        reps - used,
-                    )
-                    yield dict(zip(SUMMARY_COLUMNS, values, strict=True))
+            for name, found in all_measures(draws):
+                used = len(draws.reps) if name == "failure_rate" else found.used
+                values = estimator, parameter, name, found.value, found.mcse, reps, reps - used
+                yield dict(zip(SUMMARY_COLUMNS, values, strict=True))
 
 
 def count_messages(outcomes: Mapping[str, Outcome]) -> Iterator[Settings]:

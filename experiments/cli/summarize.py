@@ -22,9 +22,13 @@ VALUES = ("level", "null", "figures")
 
 def summarize(file: str, words: list[str]) -> None:
     options, others = split_options(words, text=TEXT, values=VALUES)
-    refuse_others(others, (*TEXT, *VALUES))
+    own = {
+        one.key.partition(".")[2]: one.value for one in others if one.key.startswith("measures.")
+    }
+    refuse_others([one for one in others if not one.key.startswith("measures.")], (*TEXT, *VALUES))
     require(options, "estimate", "b")
-    settings = check_summary("", {k: v for k, v in options.items() if k in (*VALUES, "reference")})
+    given = {k: v for k, v in options.items() if k in (*VALUES, "reference")}
+    settings = check_summary("", given | {"measures": own or None})
     path = Path(file).expanduser()
 
     options["by"] = [

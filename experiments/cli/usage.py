@@ -82,7 +82,9 @@ examples:
         "Find the sample size or effect at which a test reaches a target power.",
         f"""\
 settings:
-  vary=dgp.N   the design's setting to search over, from its value in the study
+  vary=dgp.N   the setting to search over, from its value in the study: a size, an
+               effect, dgp.resample.rows or vars.NAME
+  whole=true   whether only whole numbers will do, where the design does not show it
   target=P     the power to reach (0.8)
   parameter=X  the parameter or test, if there are several
   estimator=E  one estimator (all that give the test)
@@ -92,8 +94,9 @@ settings:
 
 The answer comes with a 95% interval for its Monte Carlo error; more reps narrow it.
 
-example:
-  microcarlo power study.yaml vary=dgp.n target=0.8""",
+examples:
+  microcarlo power study.yaml vary=dgp.n target=0.8
+  microcarlo power study.yaml vary=dgp.effect    # the smallest detectable effect""",
         ("study",),
     ),
     "report": Command(
@@ -145,10 +148,11 @@ examples:
         f"""\
 FILE has a row for each replication of each estimator. These settings name its columns:
   estimate=  se=  df=  estimator=  parameter=  rep=
+  lower=  upper=  pvalue=   the estimator's own interval at `level`, and its p-value
   by=[n,rho]   the columns that tell scenarios apart
   truth=       a number, or a column
 and these do not:
-  level=0.95  null=0  reference=ESTIMATOR  out=DIR
+  level=0.95  null=0  reference=ESTIMATOR  measures.NAME=EXPRESSION  out=DIR
 {_READING}
 
 example:

@@ -3,13 +3,25 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from ..analysis.measures import Measured, measure, paired_mcse
+from ..analysis.influence import Measured, paired_mcse
+from ..analysis.measures import measure
 from ..analysis.stored import Analysis, Findings
 from ..store.plan import StudyPlan, label, scenario_label
 from .document import Block, Paragraph, simple_table
 from .measures import scenario_labels, shown_rows, with_error
 
-_SMALLEST = ("bias", "median_bias", "sd", "mse", "rmse", "median_absolute_error", "interval_width")
+_SMALLEST = (
+    "bias",
+    "median_bias",
+    "sd",
+    "mse",
+    "rmse",
+    "median_absolute_error",
+    "interval_width",
+    "relative_bias",
+    "mean_absolute_error",
+    "iqr",
+)
 
 
 def tuned_setting(study: StudyPlan) -> str | None:

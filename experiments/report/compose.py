@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 
 from ..analysis.stored import Analysis, Findings
-from ..store.plan import Settings
+from ..store.plan import Settings, StudyPlan
 from .best import best_values
 from .design import design_blocks
+from .differences import difference_tables
 from .document import Block, Bullets, Heading, Paragraph
 from .measures import measure_tables, trouble
 from .verdicts import comparison_blocks, count_table, legend
@@ -51,11 +52,20 @@ def section(run: Analysis, findings: Findings) -> Iterator[Block]:
     measured = plan.suite is None or "published" not in settings
     if reps != [1]:
         errors = " Monte Carlo errors are in parentheses." if measured else ""
-        origin = "made elsewhere" if settings.get("external") else f"seed {plan.seed}"
+        origin = "made elsewhere" if settings.get("external") else _seeds(plan.seed, study)
         yield Paragraph(f"{size} replications, {origin}.{errors}")
+    if settings.get("common_draws"):
+        yield Paragraph(
+            "Every scenario uses the same random numbers (common draws), so Monte Carlo errors "
+            "are shared between scenarios: a smooth curve may be too high or too low as a whole."
+        )
+    for name, expression in settings.get("measures", {}).items():
+        yield Paragraph(f"The measure {name} is {expression}.")
     yield from map(Paragraph, findings.caveats)
     if measured:
         yield from measure_tables(findings)
+        if settings.get("common_draws"):
+            yield from difference_tables(run, findings)
         yield from best_values(run, findings)
     if findings.compared:
         yield from comparison_blocks(findings)
@@ -65,6 +75,11 @@ def section(run: Analysis, findings: Findings) -> Iterator[Block]:
     yield from _prose(settings, "notes")
     if "explore" in lesson:
         yield Paragraph(f"Try this: {lesson['explore']}")
+
+
+def _seeds(usual: int, study: StudyPlan) -> str:
+    seeds = dict.fromkeys(str(scenario.swept.get("seed", usual)) for scenario in study.scenarios)
+    return f"seed{'s' * (len(seeds) > 1)} {', '.join(seeds)}"
 
 
 def _prose(settings: Settings, key: str) -> Iterator[Block]:

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from matplotlib.axes import Axes
 
 from ..analysis.draws import Draws
-from ..analysis.measures import MEASURES
 from ..analysis.stored import Analysis, Findings
 from ..errors import StudyError, unknown
 from ..store.plan import Settings
+from ..store.vocabulary import measure_names
 from . import draws_plots, sweep_plots
 from .measures import shown_rows
 
@@ -32,8 +32,9 @@ def plot(
 ) -> Axes:
     if kind not in KINDS:
         raise unknown("kind of figure", kind, KINDS)
-    if measure is not None and measure not in MEASURES:
-        raise unknown("measure", measure, MEASURES)
+    measures = [name for study in run.plan.studies for name in measure_names(study.settings)]
+    if measure is not None and measure not in measures:
+        raise unknown("measure", measure, measures)
     chosen = run.select(where)
     if kind == "z":
         if not any(findings.compared for findings in run.findings):

@@ -46,19 +46,27 @@ def shown_rows(findings: Findings) -> list[Settings]:
     return [row for row in rows if not known or row["parameter"] in {"", *known, *tests}]
 
 
+def shown_measures(findings: Findings) -> list[str]:
+    settings = findings.study.settings
+    has_truth = any(row["measure"] == "bias" for row in shown_rows(findings))
+    usual = [
+        *(USUAL if has_truth else WITHOUT_TRUTH),
+        *filter(None, [settings.get("measure")]),
+        *settings.get("measures", ()),
+    ]
+    return list(dict.fromkeys(_layout(findings.study).get("measures") or usual))
+
+
+def _layout(study: StudyPlan) -> Settings:
+    """Where there are printed cells, `table` is theirs."""
+    is_printed = study.cells and "published" in study.settings
+    return {} if is_printed else dict(study.settings.get("table", {}))
+
+
 def measure_tables(findings: Findings) -> Iterator[Table]:
     """A table for each parameter and one for the tests, unless the study lays out its own."""
     study = findings.study
-    layout = (
-        {} if study.cells and "published" in study.settings else study.settings.get("table", {})
-    )
-    rows = shown_rows(findings)
-    has_truth = any(row["measure"] == "bias" for row in rows)
-    usual = [
-        *(USUAL if has_truth else WITHOUT_TRUTH),
-        *filter(None, [study.settings.get("measure")]),
-    ]
-    measures = list(dict.fromkeys(layout.get("measures") or usual))
+    layout, rows, measures = _layout(study), shown_rows(findings), shown_measures(findings)
 
     def item(row: Settings, name: str, text: str) -> Item:
         labels = {key: row[key] for key in ("estimator", "parameter")} | {"measure": name}
@@ -86,7 +94,8 @@ def measure_tables(findings: Findings) -> Iterator[Table]:
 
     tests = dict.fromkeys(row["parameter"] for row in rows if row["measure"] == "rejection_rate")
     for parameter in dict.fromkeys(row["parameter"] for row in rows):
-        own = ["rejection_rate"] if parameter in tests else measures
+        mine = [name for name in measures if name in study.settings.get("measures", ())]
+        own = ["rejection_rate", *mine] if parameter in tests else measures
         picked = [r for m in own for r in rows if (r["parameter"], r["measure"]) == (parameter, m)]
         if not picked or (
             parameter in tests and "rejection_rate" not in layout.get("measures", own)

@@ -18,6 +18,9 @@ def write_report(run: Analysis, *, figures: bool = True) -> None:
         write("comparison.csv", as_csv(comparison))
     else:
         write_derived(run.folder / "comparison.csv", None)
+    paired = any(study.settings.get("common_draws") for study in run.plan.studies)
+    differences = as_csv(run.differences()).encode() if paired else None
+    write_derived(run.folder / "differences.csv", differences)
     blocks = compose(run)
     write("tables.md", as_markdown(blocks))
     write("tables.tex", as_latex(blocks))

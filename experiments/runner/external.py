@@ -43,6 +43,9 @@ class Layout:
     parameter: str | None = None
     rep: str | None = None
     by: Sequence[str] = ()
+    lower: str | None = None
+    upper: str | None = None
+    pvalue: str | None = None
 
 
 def read_estimates(path: Path, layout: Layout, reading: Reading) -> Sheet:
@@ -112,6 +115,9 @@ class _Table:
             require(sheet, sheet.find(layout.se), lambda se: se >= 0, "zero or more")
         if layout.df is not None:
             require(sheet, sheet.find(layout.df), lambda df: df > 0, "above zero")
+        if layout.pvalue is not None:
+            require(sheet, sheet.find(layout.pvalue), lambda p: (p >= 0) & (p <= 1), "from 0 to 1")
+        self.own = [*self._limits(), self._numbers(layout.pvalue)]
         self.parameters = self._labels(layout.parameter, layout.estimate)
 
     def cells(self) -> dict[tuple[str, ...], dict[str, list[int]]]:
@@ -185,12 +191,30 @@ class _Table:
         for row, rep in reps.items():
             if math.isfinite(estimate := self.estimate[row]):
                 se, df = (v if math.isfinite(v) else None for v in (self.se[row], self.df[row]))
-                records.append((rep, "", ESTIMATE, self.parameters[row], estimate, se, df))
+                own = (None if math.isnan(values[row]) else values[row] for values in self.own)
+                records.append((rep, "", ESTIMATE, self.parameters[row], estimate, se, df, *own))
         absent = set(range(total)) - {record[0] for record in records}
         records += [
             (rep, "", FAILURE, "The file has no estimate.", None, None, None) for rep in absent
         ]
         return sorted(records, key=lambda record: record[0])
+
+    def _limits(self) -> tuple[NDArray[Any], NDArray[Any]]:
+        """With one column the intervals are one-sided. With two, a row needs both or neither."""
+        names = self.layout.lower, self.layout.upper
+        lower, upper = map(self._numbers, names)
+        if names[0] is None or names[1] is None:
+            ends = np.where(np.isnan(lower) & np.isnan(upper), np.nan, np.inf)
+            return (-ends, upper) if names[0] is None else (lower, ends)
+        fitted = np.isfinite(self.estimate)
+        for row in np.flatnonzero(fitted & (np.isnan(lower) != np.isnan(upper))).tolist():
+            problem = "the interval lacks this limit. Write inf or -inf if it has none."
+            raise self.sheet.error(names[0] if np.isnan(lower[row]) else names[1], row, problem)
+        is_empty = np.isposinf(lower) & np.isneginf(upper)
+        for row in np.flatnonzero(fitted & (lower > upper) & ~is_empty).tolist():
+            problem = f"{lower[row]:g} is above the upper limit, {upper[row]:g}."
+            raise self.sheet.error(names[0], row, problem)
+        return lower, upper
 
     def _numbers(self, name: str | None) -> NDArray[Any]:
         return (

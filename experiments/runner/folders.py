@@ -45,8 +45,10 @@ def _merge(store: Store, work: Work, check: Check | None) -> dict[str, Settings]
     for key, origin in stored.items():
         for role in origin["roles"] if key not in work.fits else ():
             by_role[role].append(origin)
-        if origin["seed"] != work.seed:
-            raise _refusal(store, f"the seed was {origin['seed']} and is now {work.seed}")
+    was = {origin["seed"] for origin in stored.values()}
+    now = {fit.origin["seed"] for fit in work.fits.values()}
+    if was and not was & now:
+        raise _refusal(store, f"the seed was {min(was)} and is now {min(now)}")
 
     merged = dict(stored)
     for key, fit in work.fits.items():

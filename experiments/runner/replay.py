@@ -44,7 +44,7 @@ def rebuilt(
             "call replay() on what simulate() returns."
         )
     overrides = [Override(key, tuple(values)) for key, values in source["overrides"]]
-    overrides.append(Override("seed", (plan.seed,)))
+    overrides.append(Override("seed", (scenario.swept.get("seed", plan.seed),)))
     try:
         path = find_study(study)
     except StudyError:

@@ -1,5 +1,8 @@
 """The names that a plan may use, and that a run's tables keep for their own columns."""
 
+from collections.abc import Mapping
+from typing import Any
+
 MEASURES = (
     "mean",
     "bias",
@@ -19,6 +22,12 @@ MEASURES = (
     "power",
     "size_adjusted_power",
     "relative_precision",
+    "relative_bias",
+    "mean_absolute_error",
+    "iqr",
+    "sd_se",
+    "sign_error",
+    "exaggeration",
     "rejection_rate",
     "failure_rate",
 )
@@ -29,6 +38,7 @@ RATES = frozenset(
         "size",
         "power",
         "size_adjusted_power",
+        "sign_error",
         "rejection_rate",
         "failure_rate",
     }
@@ -49,3 +59,8 @@ ESTIMATE_COLUMNS = [
     "lower",
     "upper",
 ]
+
+
+def measure_names(settings: Mapping[str, Any]) -> tuple[str, ...]:
+    """The built-in measures, and a study's own."""
+    return (*MEASURES, *settings.get("measures", ()))

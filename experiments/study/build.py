@@ -13,7 +13,7 @@ from .designs import in_full, with_data
 from .functions import FunctionDesign
 from .identity import describe, digest
 from .interpolation import resolve
-from .settings import EXECUTION, check_study
+from .settings import EXECUTION, check_seed, check_study
 from .targets import Targets
 from .truth import given_truth, may_draw_truth, own_truth
 from .work import DEFAULT_LEVEL, Plugin, Work
@@ -30,6 +30,7 @@ def build_study(name: str, tree: Settings, folder: Path, work: Work, role: str =
     shown = {key: value for key, value in settings.items() if key not in EXECUTION}
     study = StudyPlan(name, describe(shown), [])
     level, labels = settings.get("level", DEFAULT_LEVEL), sweep.labelled(points)
+    common = settings.get("common_draws", False)
 
     def add(reading: str, point: Settings, varied: Settings) -> tuple[Any, Settings]:
         design, estimators, flat = _objects(varied, folder, work)
@@ -38,9 +39,11 @@ def build_study(name: str, tree: Settings, folder: Path, work: Work, role: str =
             given_truth(settings.get("truth", {}), design.value),
         )
         own = {k: v for k, v in point.items() if not k.startswith("dgp")}
-        fits = {}
+        fits, seed = {}, check_seed(varied.get("seed", work.seed))
         for label, estimator in estimators.items():
-            fit = work.add(design, estimator, targets, level, stated, given)
+            fit = work.add(
+                design, estimator, targets, level, stated, given, seed=seed, common_draws=common
+            )
             mine = {
                 k: v
                 for k, v in own.items()

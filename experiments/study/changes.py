@@ -72,9 +72,10 @@ def vary(tree: Settings, changes: Settings, folder: Path) -> Settings:
         tree = next(iter(picks.values())).study({key: str(name) for key, name in picks.items()})
     for key in sorted((key for key in changes if key not in picks), key=lambda k: k.count(".")):
         top, _, rest = key.partition(".")
-        if top not in VARIABLE and top not in own_keys(tree):
+        if key != "seed" and top not in VARIABLE and top not in own_keys(tree):
             raise StudyError(
-                f"'{key}' cannot be swept. A swept setting starts with dgp., estimators. or vars."
+                f"'{key}' cannot be swept. A swept setting is seed, or starts with dgp., "
+                "estimators. or vars."
             )
         if top == "vars" and rest.partition(".")[0] not in tree.get("vars", {}):
             raise unknown("setting", rest, tree.get("vars", {}), prefix="vars.")

@@ -40,15 +40,13 @@ def composed(
     outer = GlobalHydra.instance().hydra  # a caller's own Hydra application, if there is one
     GlobalHydra.instance().clear()
     try:
-        Plugins.instance().register(_Folder)
-        ConfigStore.instance().store(_PRIMARY, primary)
-        # Hydra needs a first place to search, and this package holds no YAML.
-        with (
-            warnings.catch_warnings(),
-            initialize_config_module(str(__package__), version_base=None),
-        ):
+        with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            merged: Any = OmegaConf.to_container(compose(_PRIMARY, list(words), True))
+            Plugins.instance().register(_Folder)
+            ConfigStore.instance().store(_PRIMARY, primary)
+            # Hydra needs a first place to search, and this package holds no YAML.
+            with initialize_config_module(str(__package__), version_base=None):
+                merged: Any = OmegaConf.to_container(compose(_PRIMARY, list(words), True))
     except StudyError:
         raise
     except (HydraException, OmegaConfBaseException, ValueError, RecursionError) as error:

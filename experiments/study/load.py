@@ -56,7 +56,7 @@ def prepare_file(
 
 def open_study(path: Path, overrides: Sequence[Override]) -> StudyFile:
     for override in overrides:
-        if override.key in SUITE_WIDE and len(override.values) > 1:
+        if override.key in SUITE_WIDE - {"seed"} and len(override.values) > 1:
             raise StudyError(f"'{override.key}' takes one value, and cannot be swept.")
     return StudyFile(path, {one.key: one.value for one in overrides}.get("hydra.searchpath"))
 
@@ -81,6 +81,8 @@ def _prepare_suite(
     tree, folder = file.compose({}).tree, file.path.parent.resolve()
     overrides = hydra_block.translate(tree.pop("hydra", None), overrides)
     given = {o.key: o.value for o in overrides if o.key in SUITE_WIDE}
+    if isinstance(given.get("seed"), list):
+        raise StudyError("A suite has one seed, so 'seed' cannot be swept. Run it once for each.")
     if quick and "quick_reps" in tree:
         tree["reps"] = tree["quick_reps"]
     suite = check_suite("", fill_in(tree | given))

@@ -91,6 +91,8 @@ def read_yaml(path: Path, *, may_be_empty: bool = False) -> Settings:
 
 
 def _advice(line: str = "") -> str:
+    if line.startswith("```"):
+        return " Remove the lines of ``` round it."
     if "\t" in line:
         return " Use spaces in place of tabs."
     if re.search(r"""[\[{].*(?<!['"])(\$\{|\?\?\?)""", line):

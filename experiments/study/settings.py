@@ -8,8 +8,9 @@ from typing import Any
 
 from ..errors import StudyError, unknown
 from ..files.reading import READING
+from ..store.expressions import parse_measure
 from ..store.plan import Settings
-from ..store.vocabulary import MEASURES
+from ..store.vocabulary import MEASURES, measure_names
 
 Check = Callable[[str, Any], Any]
 MAX_REPS = 1_000_000_000
@@ -110,12 +111,27 @@ def _scale(key: str, value: Any) -> Any:
     return (_mapping_of(_number(0)) if isinstance(value, Mapping) else _number(0))(key, value)
 
 
+def _measures(key: str, value: Any) -> Settings:
+    if isinstance(value, list | str):
+        raise StudyError(
+            "'measures' defines your own, as {name: expression}. To choose which are shown, "
+            "use 'table.measures'."
+        )
+    given = {k: v for k, v in _FREE(key, value).items() if v is not None}
+    for name, text in given.items():
+        if name in (*MEASURES, "failed"):
+            raise StudyError(f"There is a built-in measure '{name}'. Give yours another name.")
+        if not isinstance(text, str):
+            raise _refuse(f"{key}.{name}", "an expression, such as mean(abs(estimate))", text)
+        parse_measure(name, text)
+    return given
+
+
 def _jobs(key: str, value: Any) -> Any:
     return value if value == -1 else _whole(1, 100_000)(key, value)
 
 
 _FREE = _mapping_of(_anything)
-_MEASURE = _one_of(*MEASURES)
 _REPS = _whole(1, MAX_REPS)
 _PUBLISHED = _block(
     "file",
@@ -123,9 +139,9 @@ _PUBLISHED = _block(
     reps=_REPS,
     **dict.fromkeys(READING, _anything),
     names=_FREE,
-    measure=_MEASURE,
+    measure=_text,
     parameter=_text,
-    brackets=_list_of(_one_of(*MEASURES, "skip")),
+    brackets=_list_of(_text),
     scale=_scale,
     where=_FREE,
     rules=_list_of(_block("set", where=_FREE, set=_FREE)),
@@ -153,8 +169,10 @@ _STUDY: dict[str, Check] = {
     "level": _number(0, 1),
     "reference": _text,
     "precision": _number(0),
-    "measure": _MEASURE,
+    "measure": _text,
     "parameter": _text,
+    "measures": _measures,
+    "common_draws": _flag,
     "max_reps": _REPS,
     "published": _published,
     "departures": _list_of(
@@ -171,7 +189,7 @@ _STUDY: dict[str, Check] = {
         _block(
             "measure",
             "value",
-            measure=_MEASURE,
+            measure=_text,
             value=_text,
             estimator=_text,
             parameter=_text,
@@ -180,7 +198,7 @@ _STUDY: dict[str, Check] = {
     ),
     "lesson": _block("question", question=_text, prediction=_text, explore=_text),
     "table": _block(
-        measures=_list_of(_MEASURE),
+        measures=_list_of(_text),
         rows=_list_of(_text),
         columns=_list_of(_text),
         beside=_text,
@@ -191,7 +209,8 @@ _STUDY: dict[str, Check] = {
 
 KNOWN = _STUDY | _ABOUT | _SUITE
 check_summary = _block(
-    **{key: (_STUDY | _SUITE)[key] for key in ("level", "reference", "figures")}, null=_number()
+    **{key: (_STUDY | _SUITE)[key] for key in ("level", "reference", "figures", "measures")},
+    null=_number(),
 )
 check_suite = _block("studies", studies=_list_of(_text), **_ABOUT, **_SUITE)
 SUITE_WIDE = frozenset(_SUITE)
@@ -206,4 +225,17 @@ def own_keys(tree: Settings) -> list[str]:
 
 def check_study(key: str, tree: Settings) -> Settings:
     own = dict.fromkeys(own_keys(tree), _anything)
-    return dict(_block("dgp", "estimators", **KNOWN, **own)(key, tree))
+    settings = dict(_block("dgp", "estimators", **KNOWN, **own)(key, tree))
+    known = measure_names(settings)
+    published = settings.get("published", {})
+    parts = settings, published, *settings.get("theory", ())
+    named = [part["measure"] for part in parts if "measure" in part]
+    named += [name for name in published.get("brackets", ()) if name != "skip"]
+    for name in (*named, *settings.get("table", {}).get("measures", ())):
+        if name not in known:
+            raise unknown("measure", name, known)
+    return settings
+
+
+def check_seed(value: Any) -> int:
+    return int(_SUITE["seed"]("seed", value))

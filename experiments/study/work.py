@@ -64,14 +64,20 @@ class Fit:
     @property
     def draws(self) -> str:
         """Fits with the same `draws` see the same data."""
-        return digest([self.design_stream, self.origin["design_code"], self.origin["design_id"]])
+        return digest(
+            [self.design_stream, *(self.origin[f"design{k}"] for k in ("", "_code", "_id"))]
+        )
 
     @property
     def design_stream(self) -> str:
+        if self.origin.get("common_draws"):
+            return digest([self.origin["seed"], "common draws"])
         return digest([self.origin["seed"], self.origin["design"]])
 
     @property
     def estimator_stream(self) -> str:
+        if self.origin.get("common_draws"):
+            return digest([self.design_stream, "estimator"])
         return digest([self.origin["seed"], self.origin["design"], self.origin["estimator"]])
 
 
@@ -111,8 +117,14 @@ class Work:
         level: float,
         truth: dict[str, float] | None,
         given: dict[str, float],
+        *,
+        seed: int | None = None,
+        common_draws: bool = False,
     ) -> Fit:
-        origin: Settings = {"seed": self.seed, "targets": targets.expressions}
+        origin: Settings = {"seed": self.seed if seed is None else seed}
+        origin |= {"targets": targets.expressions} | (
+            {"common_draws": True} if common_draws else {}
+        )
         for role, one in (("design", design), ("estimator", estimator)):
             origin |= {role: one.settings, f"{role}_code": one.code}
             origin[f"{role}_id"] = f"{one.held}-{one.twin}"

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ...errors import StudyError, unknown
 from ...store.plan import Settings, StudyPlan, canonical, label
-from ...store.vocabulary import MEASURES
+from ...store.vocabulary import measure_names
 from ..settings import DEFAULTS
 
 VALUE = ("value", "published")
@@ -33,7 +33,7 @@ class Locator:
         self._rows: dict[tuple[str, str], set[int]] = {}
 
         self.level = float((DEFAULTS | settings)["level"])
-        self.measures = list(MEASURES)
+        self.measures = list(measure_names(study.settings))
         self.estimators = list(dict.fromkeys(n for s in study.scenarios for n in s.fits))
         named = [
             *(s.truth for s in study.scenarios),

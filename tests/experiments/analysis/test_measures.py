@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from microcarlo.experiments.analysis.draws import Draws
-from microcarlo.experiments.analysis.measures import MEASURES, measure, paired_mcse
+from microcarlo.experiments.analysis.influence import paired_mcse
+from microcarlo.experiments.analysis.measures import MEASURES, all_measures, measure
 from microcarlo.experiments.store import vocabulary
 
 OF_ESTIMATES = [name for name in MEASURES if name not in ("rejection_rate", "failure_rate")]
@@ -61,7 +62,8 @@ def test_the_error_is_the_spread_of_the_measure_over_many_studies(name):
     found = [measure(name, sample(rng, 1000)) for _ in range(400)]
     spread = np.std([one.value for one in found])
     # The spread is itself known to 3.5%.
-    assert np.mean([one.mcse for one in found]) == pytest.approx(spread, rel=0.15)
+    # It is the variance that is unbiased: for a rare event, the errors' own mean is too low.
+    assert np.sqrt(np.mean([one.mcse**2 for one in found])) == pytest.approx(spread, rel=0.15)
 
 
 @pytest.mark.parametrize("name", ["sd", "rmse", "mean_se_to_sd", "relative_precision"])
@@ -92,7 +94,7 @@ def test_the_paired_error_of_a_difference_in_bias_is_that_of_the_differences():
 @given(st.integers(0, 2**32), st.integers(3, 60), st.floats(1e-3, 1e3), st.floats(-50, 50))
 def test_identities_and_invariances(seed, n, scale, shift):
     d = sample(np.random.default_rng(seed), n)
-    value = {name: measure(name, d).value for name in OF_ESTIMATES}
+    value = {name: found.value for name, found in all_measures(d)}
     assert value["mse"] == pytest.approx(value["bias"] ** 2 + value["sd"] ** 2 * (n - 1) / n)
     assert value["coverage"] + value["size"] == pytest.approx(1)
     moved = draws(scale * d.estimate[::-1] + shift, scale * d.se[::-1], truth=scale + shift)
@@ -104,3 +106,38 @@ def test_identities_and_invariances(seed, n, scale, shift):
 def test_a_study_may_name_exactly_the_measures_that_exist():
     assert tuple(MEASURES) == vocabulary.MEASURES
     assert set(MEASURES) > vocabulary.RATES
+
+
+def test_further_measures_and_their_errors_against_closed_forms():
+    """Estimates are N(1.2, 1) about a truth of 1. Gelman and Carlin (2014) give the last two."""
+    z, mu, n, runs = stats.norm.isf(0.025), 1.2, 2000, 300
+    above, below = stats.norm.sf(z - mu), stats.norm.cdf(-z - mu)
+    size = mu * (above - below) + stats.norm.pdf(z - mu) + stats.norm.pdf(z + mu)
+    known = {
+        "relative_bias": 0.2,
+        "mean_absolute_error": stats.foldnorm.mean(0.2),
+        "iqr": 2 * stats.norm.ppf(0.75),
+        "sd_se": stats.expon.std(),
+        "sign_error": below / (above + below),
+        "exaggeration": size / (above + below),
+    }
+    rng, found = np.random.default_rng(1), {name: [] for name in known}
+    for _ in range(runs):
+        b, se = rng.normal(mu, 1, n), rng.exponential(size=n)
+        draws = Draws(np.arange(n), b, se, np.full(n, np.nan), n, 1.0, lower=b - z, upper=b + z)
+        for name in known:
+            found[name].append(measure(name, draws)[:2])
+    for name, want in known.items():
+        values, errors = np.transpose(found[name])
+        assert abs(values.mean() - want) < 4 * values.std() / np.sqrt(runs), name
+        assert np.sqrt(np.mean(errors**2)) == pytest.approx(values.std(), rel=0.15), name
+
+
+def test_measures_relative_to_the_effect_are_left_out_where_there_is_none():
+    b, ones = np.array([-3.0, 0.1, 3.0, 5.0]), np.ones(4)
+    draws = Draws(np.arange(4), b, ones, ones * np.nan, 4, 0.0)
+    assert not any(measure(name, draws) for name in ("relative_bias", "sign_error", "exaggeration"))
+    draws = Draws(np.arange(4), b + 10, ones, ones * np.nan, 4, 9.0, null=10.0)
+    assert measure("sign_error", draws).value == pytest.approx(2 / 3)
+    assert measure("exaggeration", draws).value == pytest.approx(11 / 3)
+    assert measure("exaggeration", draws).used == 4
