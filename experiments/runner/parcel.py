@@ -121,13 +121,15 @@ class Parcel:
     def _unpickle(self) -> Load:
         sys.path[:0] = [folder for folder in self.folders if folder not in sys.path]
         for content, digests in self.forms:
+            if digests is not None:
+                pickling.hide_copies()
             try:
                 load: Load = pickling.loads(content)
                 if digests is None or digests in _CHECKED or _digests(load) == digests:
                     _CHECKED.append(digests)
                     return load
                 why = "its code cannot be copied, and its files differ from what was imported"
-            except Exception as error:
+            except (Exception, SystemExit) as error:
                 why = reason(error)
         raise CannotSend(why)
 

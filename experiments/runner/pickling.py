@@ -7,6 +7,7 @@ generators, and each function globals apart from its module's.
 import functools
 import io
 import marshal
+import sys
 import threading
 import weakref
 from collections.abc import Iterable, Iterator
@@ -52,7 +53,15 @@ def loads(content: bytes) -> Any:
     return value
 
 
+def hide_copies() -> None:
+    """Let imports find the files again."""
+    for module in _COPIES.values():
+        if sys.modules.get(module.__name__) is module:
+            del sys.modules[module.__name__]
+
+
 def forget_copies() -> None:
+    hide_copies()
     _COPIES.clear()
 
 
@@ -130,6 +139,8 @@ def _copy_of(number: int, about: dict[str, Any]) -> ModuleType:
     if number not in _COPIES:
         _COPIES[number] = ModuleType(about.get("__name__", "__main__"))
         vars(_COPIES[number]).update(about)
+    if (name := _COPIES[number].__name__) != "__main__":  # numba, for one, asks for it by name
+        sys.modules[name] = _COPIES[number]
     return _COPIES[number]
 
 

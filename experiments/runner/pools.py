@@ -5,7 +5,7 @@ import os
 import warnings
 from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from typing import Any
 
 from ..errors import StudyError
@@ -49,13 +49,23 @@ class Processes(Pool):
         self.size = size
 
     def run(self, tasks: Sequence[Task]) -> Iterator[Finished]:
+        from joblib import Parallel, delayed
         from joblib.externals.loky.process_executor import TerminatedWorkerError
 
         options = {"backend": "loky", "initializer": follow_parent, "initargs": (os.getpid(),)}
+        parallel = Parallel(self.size, return_as="generator_unordered", batch_size=1, **options)
+        results: Any = None
         try:
-            yield from _through_joblib(tasks, self.size, **options)
+            results = parallel(delayed(perform)(task) for task in tasks)
+            for finished in results:  # noqa: UP028 (closing must come after the filter is set)
+                yield finished
         except TerminatedWorkerError as error:
             raise WorkerLost from error
+        finally:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # that tasks were cancelled, when a run stops early
+                if results is not None:
+                    results.close()
 
 
 class Dask(Pool):
@@ -95,14 +105,17 @@ class Dask(Pool):
 
     def run(self, tasks: Sequence[Task]) -> Iterator[Finished]:
         import distributed
-        import joblib
 
         self._count_workers()
+        futures = [self.client.submit(perform, task, pure=False) for task in tasks]
         try:
-            with joblib.parallel_config("dask", client=self.client):
-                yield from _through_joblib(tasks, max(self.size, 2))
+            for future in distributed.as_completed(futures):
+                yield future.result()
         except (distributed.KilledWorker, CancelledError) as error:
             raise WorkerLost from error
+        finally:
+            with suppress(Exception):  # the scheduler may have gone
+                self.client.cancel(futures)
 
     def close(self) -> None:
         self.stack.close()
@@ -116,20 +129,6 @@ class Dask(Pool):
             raise StudyError(
                 "The Dask scheduler has no workers, or has stopped. What was stored is whole."
             ) from error
-
-
-def _through_joblib(tasks: Sequence[Task], size: int, **options: Any) -> Iterator[Finished]:
-    from joblib import Parallel, delayed
-
-    parallel = Parallel(size, return_as="generator_unordered", batch_size=1, **options)
-    results = parallel(delayed(perform)(task) for task in tasks)
-    try:
-        for finished in results:  # noqa: UP028 (closing must come after the filter is set)
-            yield finished
-    finally:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # that tasks were cancelled, when a run stops early
-            results.close()
 
 
 def open_pool(jobs: int | None, backend: str, address: str | None) -> Pool:

@@ -19,10 +19,13 @@ ONE_IN, MOST = 25, 25
 _LOWER = SCHEMA.names.index("lower")
 
 
-def replay_differs(dispatch: Dispatch, store: Store, stored: dict[str, Settings]) -> str | None:
-    """What has changed, if a stored fit of this study does not come out as it did."""
-    fits = {key: fit for key, fit in dispatch.work.fits.items() if key in stored}
-    samples = {key: _Sample(store.chunks[key]) for key in fits}
+def replay_differs(
+    dispatch: Dispatch, store: Store, earlier: dict[str, tuple[str, Settings]]
+) -> str | None:
+    """What has changed, if a fit does not come out as it did under its `earlier` key and origin."""
+    fits = {key: dispatch.work.fits[key] for key in earlier}
+    stored = {key: origin for key, (_, origin) in earlier.items()}
+    samples = {key: _Sample(store.chunks[old]) for key, (old, _) in earlier.items()}
     groups: dict[tuple[str, tuple[int, ...]], list[str]] = defaultdict(list)
     for key, fit in fits.items():
         is_checked = NOT_REPEATABLE not in stored[key]
@@ -102,6 +105,6 @@ def _is_accident(records: list[Record]) -> bool:
 
 
 def _level_change(old: Settings, fit: Fit) -> str | None:
-    was, now = old["level"], fit.origin["level"]
+    was = old.get("level", now := fit.origin["level"])
     text = f"'level' was {was:g} and is now {now:g}, and '{fit.name}' makes its own intervals"
     return None if was == now else text

@@ -32,7 +32,8 @@ def is_users(names: dict[str, Any]) -> bool:
         top = module.partition(".")[0]
         if top != module and top in sys.modules:
             return is_users(vars(sys.modules[top]))
-        return top not in sys.stdlib_module_names and names.get("__spec__") is None
+        is_internal = top in sys.stdlib_module_names or top.startswith("_")  # as Cython's are
+        return not is_internal and names.get("__spec__") is None
     return is_users_file(str(file), module)
 
 

@@ -25,7 +25,8 @@ from .generators import is_private_generator, shared_generators
 from .ownership import edition, is_ours, is_users, is_users_file
 
 # With one of these words, a name may be computed, and so any may be meant.
-_ANY_GLOBAL = {"globals", "eval", "exec", "modules", "__subclasses__", "__globals__"}
+_ANY_GLOBAL = {"globals", "eval", "exec"}
+_ANY_DEFINITION = {"modules", "builtins", "__subclasses__", "__globals__", "f_globals"}
 _ANY_ATTRIBUTE = {"getattr", "vars", "__dict__", "attrgetter", "methodcaller", "getmembers"}
 _ANY_MODULE = {"import_module", "__import__"}
 # Built-in designs and estimators hold objects of these.
@@ -149,7 +150,7 @@ class Reach(Contents):
             return reading.logic, held
         self._words |= reading.words
         self._texts |= reading.texts
-        space.is_open |= bool(reading.words & _ANY_GLOBAL)
+        space.is_open |= bool(_ANY_GLOBAL & set(reading.reads) or _ANY_DEFINITION & reading.words)
         for module in _imported(reading, home):
             self.late[module.__name__] = module
             self.of(module)

@@ -2,6 +2,12 @@
 
 import subprocess
 import sys
+import time
+from dataclasses import dataclass
+
+import psutil
+
+from microcarlo import experiments
 
 PLUGIN = """
 import os
@@ -72,3 +78,50 @@ def start(*words):
     """The command as a process of its own, in its own process group."""
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     return subprocess.Popen([*COMMAND, *words], text=True, start_new_session=True, **pipes)
+
+
+@dataclass(frozen=True)
+class Normal:
+    n: int = 20
+    mu: float = 0.5
+
+    @property
+    def truth(self):
+        return {"mu": self.mu}
+
+    def draw(self, rng):
+        return {"y": rng.normal(self.mu, 1, self.n)}
+
+
+def mean(data):
+    return {"mu": data["y"].mean()}
+
+
+def simulate(*arguments, **settings):
+    """Small, quiet and in this process, unless told otherwise."""
+    usual = {"reps": 20, "jobs": 1, "figures": False, "progress": False}
+    return experiments.simulate(*arguments, **usual | settings)
+
+
+def numbers(run, estimator=None):
+    rows = run.estimates()
+    return (rows[rows.estimator == estimator] if estimator else rows).estimate.to_numpy()
+
+
+def measures(run, parameter="mu"):
+    rows = run.summary()
+    return rows[rows.parameter == parameter].set_index("measure").value
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def gone(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True

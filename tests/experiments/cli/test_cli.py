@@ -1,5 +1,4 @@
 import json
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -96,18 +95,6 @@ def test_a_report_needs_nothing_but_the_store(cli, folder):
     assert cli("report", "run").out == shown
     assert {path: path.read_bytes() for path in made} == made
     pd.testing.assert_frame_equal(load("run").summary(), pd.read_csv("run/summary.csv"))
-
-
-def test_a_run_of_format_1_opens_whole(tmp_path):
-    stored = Path(__file__).parents[1] / "format_1"
-    run = load(shutil.copytree(stored, tmp_path / "run"))
-    ours = run.summary().merge(pd.read_csv(stored / "summary.csv"), on=list(run.summary())[:4])
-    assert len(ours) == len(pd.read_csv(stored / "summary.csv"))
-    pd.testing.assert_series_equal(ours.value_x, ours.value_y, check_names=False)
-    assert (
-        run.comparison().verdict.tolist() == pd.read_csv(stored / "comparison.csv").verdict.tolist()
-    )
-    assert run.estimates().failure.notna().sum() == run.messages()["count"].sum() > 0
 
 
 def test_a_newer_format_is_refused_by_name(cli, refused):

@@ -6,13 +6,12 @@ import signal
 import socket
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import pandas as pd
 import psutil
 import pytest
-from support.plugins import COMMAND, start
+from support.plugins import COMMAND, gone, start, wait_until
 
 from microcarlo.experiments import load
 
@@ -24,22 +23,8 @@ def summary(out):
     return Path(out, "summary.csv").read_bytes()
 
 
-def wait_until(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-
-
 def chunks(out):
     return list(Path(out).glob("estimates/*.parquet"))
-
-
-def gone(process):
-    try:
-        return process.status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
 
 
 @pytest.fixture
