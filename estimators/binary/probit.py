@@ -21,15 +21,16 @@ from ..core.results.effects import EffectsResult
 from ..core.results.predictions.index import SingleIndex, probability
 from ..core.results.result import Result
 from ..core.types import Data, Floats
+from ..core.weighted import Weighted, counted
 from .maximising import Maximising
 
 
 @dataclass(frozen=True)
-class BinaryModel(Maximising):
+class BinaryModel(Maximising, Weighted):
     """P(y = 1 | x) = F(x'b) for a known F.
 
     `cov="information"` uses the expected Hessian. `hypothesis=["x1 = x2", "z"]` adds the `wald`,
-    `likelihood_ratio` and `score` tests of those joint restrictions.
+    `likelihood_ratio` and `score` tests of those joint restrictions. See `Weighted` for `weights`.
     """
 
     _: KW_ONLY
@@ -44,7 +45,11 @@ class BinaryModel(Maximising):
 
     def _fit(self, sample: Sample) -> EffectsResult:
         sample.require_binary()
-        found = binary_fit(sample.x, sample.y, sample.names, sample.outcome, self.link, self.method)
+        found = binary_fit(
+            sample.x, sample.y, sample.names, sample.outcome, self.link, self.method, sample.weights
+        )
+        if sample.copies is not None:
+            found = found._replace(maximum=counted(found.maximum, sample))
         maximum, basis, _, cov = found
         if cov is None or self.cov_kind != "hessian":
             cov = binary_cov(self, sample, basis, maximum, self.link)
@@ -68,13 +73,15 @@ class BinaryModel(Maximising):
 
     def _tests(self, sample: Sample, found: Found, result: Result) -> dict[str, HypothesisTest]:
         texts = [self.hypothesis] if isinstance(self.hypothesis, str) else self.hypothesis
-        likelihood = binary_likelihood(found.basis.columns, sample.y, self.link, information=True)
+        likelihood = binary_likelihood(
+            found.basis.columns, sample.y, self.link, information=True, weights=sample.frequencies
+        )
         return {"wald": result.wald(*texts)} | restriction_tests(
             likelihood,
             found.maximum,
             texts,
             self.cov_kind,
-            sample.clusters,
+            sample.units,
             small_sample=self.small_sample,
             change=found.basis.change,
         )
@@ -121,9 +128,9 @@ def binary_cov(
     """The usual covariances, and the inverse of the expected information (Sun, equation 4.25)."""
     kind = settings.cov_kind
     if kind != "information":
-        return likelihood_cov(maximum, kind, sample.clusters, small_sample=settings.small_sample)
-    x = basis.columns
-    return inverse((x.T * (trials * link.information(x @ maximum.params))) @ x, sample.names)
+        return likelihood_cov(maximum, kind, sample.units, small_sample=settings.small_sample)
+    x, counts = basis.columns, trials if sample.copies is None else sample.copies.counts
+    return inverse((x.T * (counts * link.information(x @ maximum.params))) @ x, sample.names)
 
 
 def _goodness_of_fit(sample: Sample, found: Found) -> dict[str, float]:
@@ -132,7 +139,14 @@ def _goodness_of_fit(sample: Sample, found: Found) -> dict[str, float]:
 
     n, loglik, own = sample.nobs, found.maximum.loglik, found.probabilities
     columns, params = np.ascontiguousarray(found.basis.columns.T), found.maximum.params.copy()
-    ones, predicted, hits, squares = tally(columns, params, sample.y.copy(), own)
+    if (weights := sample.frequencies) is None:
+        ones, predicted, hits, squares = tally(columns, params, sample.y.copy(), own)
+    else:
+        y, high = sample.y, params @ columns > 0
+        ones, predicted, hits, squares = (
+            np.array([y, high, y * high, (1 - own) ** 2]) @ weights
+        ).tolist()
+        n = round(weights.sum())
     null = ones * math.log(ones / n) + (n - ones) * math.log(1 - ones / n)
     return {
         "loglik": loglik,

@@ -29,7 +29,9 @@ class LimitedOutcome(Estimator):
 
     def _equation(self, sample: Sample) -> Equation:
         y, sides = self.limits.censor(sample.y, sample.outcome)
-        return Equation.of(sample.x, y, sides, sample.names, sample.outcome)
+        return Equation.of(sample.x, y, sides, sample.names, sample.outcome).weighted(
+            sample.weights
+        )
 
     def _with_effects(
         self,

@@ -1,7 +1,7 @@
 """The likelihood of a censored normal regression, on arrays, for every model that holds one."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -38,6 +38,7 @@ class Equation:
     basis: Basis
     names: tuple[str, ...]
     outcome: str
+    weights: Floats | None = None  # of the rows' log-likelihoods; `density` leaves them out
 
     @classmethod
     def of(
@@ -56,6 +57,9 @@ class Equation:
             raise _exact_fit(outcome) if np.ptp(y) else _constant(outcome, y)
         sides = np.zeros(len(y)) if sides is None else sides
         return cls(w, sides, centre, basis, (*basis.names, "sigma"), outcome)
+
+    def weighted(self, weights: Floats | None) -> "Equation":
+        return self if weights is None else replace(self, weights=weights)
 
     def with_regressors(self, columns: Floats, names: Sequence[str]) -> "Equation":
         """The same outcome on further regressors, such as a control function."""
@@ -86,11 +90,14 @@ class Equation:
 
     def scale_term(self, precision: float) -> tuple[float, Floats, float]:
         """What the factors 1 / sigma add to the log likelihood, their scores and their Hessian."""
-        count = len(self.sides) - len(self.censored)
-        return count * np.log(precision), self._free / precision, -count / precision**2
+        free = self._free if self.weights is None else self._free * self.weights
+        count = float(free.sum())
+        return count * np.log(precision), free / precision, -count / precision**2
 
     def __call__(self, params: Floats) -> Point:
         value, slope, curvature = self.density(self.w @ params)
+        if self.weights is not None:
+            value, slope, curvature = (part * self.weights for part in (value, slope, curvature))
         scores, hessian = self.w * slope[:, None], (self.w.T * curvature) @ self.w
         scale = self.scale_term(params[-1])
         scores[:, -1] += scale[1]
@@ -111,7 +118,7 @@ class Equation:
 
     def maximise(self) -> Maximum:
         """The maximum, with its scores and Hessian in (beta, sigma)."""
-        if len(self.names) <= _MOST_COMPILED:
+        if self.weights is None and len(self.names) <= _MOST_COMPILED:
             from .tobit_newton import climb_tobit
 
             lines, scores, hessian = climb_tobit(self.w.T, self.sides)

@@ -109,7 +109,8 @@ class TobitResult(EffectsResult):
             regressors.values(name)  # refuses a name that is not a variable of the model
         x = regressors.at(at or {})
         responses = [self._response(quantity) for quantity in QUANTITIES]
-        return self.transform(lambda p: np.array([f(x, p).mean() for f in responses]), QUANTITIES)
+        mean = self.covariates.mean
+        return self.transform(lambda p: np.array([mean(f(x, p)) for f in responses]), QUANTITIES)
 
     def _response(self, quantity: str | None) -> Expectation:
         if quantity is None:

@@ -7,6 +7,7 @@ import numpy as np
 from ..core.correlated import WithEntityTerms, WithInitialValue, correlated_effects
 from ..core.data.mundlak import joined
 from ..core.data.sample import Sample
+from ..core.data.weights import entity_weights
 from ..core.errors import ConvergenceError, IdentificationError
 from ..core.estimator import named
 from ..core.fitting.least_squares import independent
@@ -16,13 +17,14 @@ from ..core.numerics.groups import Groups
 from ..core.results.findings import findings
 from ..core.results.result import Result
 from ..core.types import Data, Floats
+from ..core.weighted import Weighted
 from .base import LimitedOutcome
 from .equation import Equation
 from .expectations import TobitResult
 
 
 @dataclass(frozen=True)
-class PanelTobit(LimitedOutcome, WithEntityTerms):
+class PanelTobit(LimitedOutcome, WithEntityTerms, Weighted):
     """`effects="mundlak"` lets an entity's effect depend on its means of the regressors, and
     `"chamberlain"` on their values in every period. The test `correlated_effects` is that it
     does not.
@@ -90,7 +92,7 @@ class RandomEffectsTobit(PanelTobit):
         ratio = _variance_ratio(equation, equation.olsen(np.array(beta), sigma), entities)
         start = np.append(equation.olsen(np.array(beta), sigma / np.hypot(1, ratio)), ratio)
         names = (*sample.names, "sigma_e", "sigma_u")
-        likelihood = random_effects_likelihood(equation, entities)
+        likelihood = random_effects_likelihood(equation, entities, entity_weights(sample))
         try:
             maximum = maximise_with_effect(likelihood, start, names)
         except ConvergenceError as error:
@@ -131,14 +133,16 @@ class DynamicRandomEffectsTobit(WithInitialValue, RandomEffectsTobit):
     """
 
 
-def random_effects_likelihood(equation: Equation, entities: Groups) -> Likelihood:
+def random_effects_likelihood(
+    equation: Equation, entities: Groups, weights: Floats | None = None
+) -> Likelihood:
     """In Olsen's parameters for the idiosyncratic error, and then sigma_u / sigma_e."""
 
     def likelihood(params: Floats) -> Point:
         if not params[-2] > 0:
             return Point(-np.inf, np.zeros((entities.count, len(params))))
         loglik, scores, hessian, _ = random_effects_point(
-            equation.density, equation.w, params, entities
+            equation.density, equation.w, params, entities, sampling=weights
         )
         assert hessian is not None
         value, slope, curvature = equation.scale_term(params[-2])

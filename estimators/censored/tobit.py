@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 from ..core.estimator import named
 from ..core.types import Data
+from ..core.weighted import Weighted, counted
 from .base import LimitedOutcome
 from .expectations import TobitResult
 
 
 @dataclass(frozen=True)
-class Tobit(LimitedOutcome):
+class Tobit(LimitedOutcome, Weighted):
     """y = x'beta + u held within `lower` and `upper` (Sun, equation 6.29).
 
     The error is N(0, sigma^2) and independent of x; otherwise the estimates are inconsistent,
@@ -26,8 +27,12 @@ class Tobit(LimitedOutcome):
     def fit(self, data: Data) -> TobitResult:
         sample = self._sample(data)
         equation = self._equation(sample)
-        stats = {"censored": len(equation.censored)}
+        stats = {"censored": sample.count(equation.censored)}
         result = self._likelihood_result(
-            sample, equation.maximise(), sample.clusters, bases=[equation.basis], stats=stats
+            sample,
+            counted(equation.maximise(), sample),
+            sample.units,
+            bases=[equation.basis],
+            stats=stats,
         )
         return self._with_effects(result, sample)

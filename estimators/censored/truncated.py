@@ -9,6 +9,7 @@ from ..core.errors import ConvergenceError, DataError
 from ..core.estimator import named
 from ..core.fitting.likelihood import Likelihood, Point, maximise
 from ..core.types import Data, Floats
+from ..core.weighted import Weighted, counted
 from .base import LimitedOutcome
 from .equation import Equation
 from .expectations import TobitResult, between
@@ -16,7 +17,7 @@ from .limits import Limits
 
 
 @dataclass(frozen=True)
-class TruncatedRegression(LimitedOutcome):
+class TruncatedRegression(LimitedOutcome, Weighted):
     """y = x'beta + u, sampled only where y is strictly within the limits (Sun, equation 6.12).
 
     In the population the error is N(0, sigma^2) and independent of x. Rows at or beyond a limit
@@ -33,7 +34,7 @@ class TruncatedRegression(LimitedOutcome):
     def fit(self, data: Data) -> TobitResult:
         sample, outside = self._within_limits(self._sample(data))
         equation = Equation.of(sample.x, sample.y, None, sample.names, sample.outcome)
-        likelihood = truncated_likelihood(equation, sample.y, self.limits)
+        likelihood = truncated_likelihood(equation.weighted(sample.weights), sample.y, self.limits)
         try:
             maximum = maximise(likelihood, equation.start, equation.names)
         except ConvergenceError as error:
@@ -44,22 +45,23 @@ class TruncatedRegression(LimitedOutcome):
             ) from None
         result = self._likelihood_result(
             sample,
-            equation.reported(maximum),
-            sample.clusters,
+            counted(equation.reported(maximum), sample),
+            sample.units,
             bases=[equation.basis],
             stats={"truncated": outside},
         )
         return self._with_effects(result, sample, quantity="conditional_mean")
 
     def _within_limits(self, sample: Sample) -> tuple[Sample, int]:
-        outside = sample.rows[self.limits.sides(sample.y) != 0]
+        outside = np.flatnonzero(self.limits.sides(sample.y))
+        count = sample.count(outside)
         if len(outside) == sample.nobs:
             raise DataError(f"No value of '{sample.outcome}' lies {self.limits}.")
         if len(outside):
             wanted = np.ones(sample.frame.size, dtype=bool)
-            wanted[outside] = False
+            wanted[sample.rows[outside]] = False
             sample = self._sample(sample.frame, where=wanted)
-        return sample, len(outside)
+        return sample, count
 
 
 def truncated_likelihood(equation: Equation, y: Floats, limits: Limits) -> Likelihood:
@@ -74,6 +76,7 @@ def truncated_likelihood(equation: Equation, y: Floats, limits: Limits) -> Likel
         return rows
 
     lower, upper = standardising(limits.lower), standardising(limits.upper)
+    weights = np.ones(len(y)) if equation.weights is None else equation.weights
     beyond = [limit if np.isinf(limit) else 0.0 for limit in (limits.lower, limits.upper)]
 
     def likelihood(params: Floats) -> Point:
@@ -82,9 +85,10 @@ def truncated_likelihood(equation: Equation, y: Floats, limits: Limits) -> Likel
         low, high = lower @ params, upper @ params
         log_inside, at_low, at_high = between(low + beyond[0], high + beyond[1])
         gain = lower * at_low[:, None] - upper * at_high[:, None]
-        bend = gain.T @ gain - (lower.T * (low * at_low)) @ lower
-        bend += (upper.T * (high * at_high)) @ upper
-        loglik = plain.loglik - float(log_inside.sum())
-        return Point(loglik, plain.scores + gain, plain.hessian + bend)
+        scores = gain * weights[:, None]
+        bend = scores.T @ gain - (lower.T * (weights * low * at_low)) @ lower
+        bend += (upper.T * (weights * high * at_high)) @ upper
+        loglik = plain.loglik - float(weights @ log_inside)
+        return Point(loglik, plain.scores + scores, plain.hessian + bend)
 
     return likelihood

@@ -79,7 +79,8 @@ class Categories:
             )
         return cls(codes, tuple(labels), counts)
 
-    def goodness_of_fit(self, loglik: float) -> dict[str, float]:
+    def goodness_of_fit(self, loglik: float, sample: Sample) -> dict[str, float]:
         """McFadden's measure, against the model that gives every row the sample's shares."""
-        null = float(self.counts @ np.log(self.counts / len(self.codes)))
+        counts = np.bincount(self.codes, sample.frequencies)
+        null = float(counts @ np.log(counts / counts.sum()))
         return {"null_loglik": null, "pseudo_r_squared": 1 - loglik / null}

@@ -8,13 +8,15 @@ import numpy as np
 from scipy import special
 
 from ..core.data.frame import Remarks
-from ..core.estimator import Estimator, named
+from ..core.errors import SpecificationError
+from ..core.estimator import named
 from ..core.fitting.basis import Basis
-from ..core.fitting.likelihood import Likelihood, Point, maximise
+from ..core.fitting.likelihood import Likelihood, Point, maximise, total
 from ..core.fitting.separation import diagnosing
 from ..core.numerics.groups import Groups
 from ..core.results.effects import Covariates, EffectsResult
 from ..core.types import Data, Floats, Ints
+from ..core.weighted import Weighted, counted
 from .categories import Categories, Label, check_categories, position
 from .choice_sets import ChoiceSets, by_alternative
 from .hausman_mcfadden import iia_tests
@@ -23,7 +25,7 @@ from .predictions import EachCategory
 
 
 @dataclass(frozen=True)
-class MultinomialLogit(Estimator):
+class MultinomialLogit(Weighted):
     """P(y = j | x) is proportional to exp(x'b_j), with b = 0 for `base` (Sun, equation 5.22).
 
     The data have a row for each chooser, and parameters are called `category:term`. The base is
@@ -43,7 +45,10 @@ class MultinomialLogit(Estimator):
     iia: Label | Sequence[Label] = ()
 
     def _check(self) -> None:
+        super()._check()
         check_categories(self.categories)
+        if self.iia != () and self.weights is not None:
+            raise SpecificationError("The test that iia= asks for is not computed with weights.")
 
     @named
     def fit(self, data: Data) -> EffectsResult:
@@ -62,9 +67,9 @@ class MultinomialLogit(Estimator):
         def refuse() -> None:
             logit_maximum(as_sets(sample.x), sample.outcome)
 
-        likelihood = multinomial_likelihood(basis.columns, outcome.codes, base)
+        likelihood = multinomial_likelihood(basis.columns, outcome.codes, base, sample.weights)
         with diagnosing(refuse):
-            maximum = maximise(likelihood, np.zeros(len(names)), names)
+            maximum = counted(maximise(likelihood, np.zeros(len(names)), names), sample)
         if _probabilities(base, basis.columns, maximum.params).min() < 1e-8:
             refuse()
 
@@ -75,9 +80,9 @@ class MultinomialLogit(Estimator):
         result = self._likelihood_result(
             sample,
             maximum,
-            sample.clusters,
+            sample.units,
             bases=[basis.prefixed(f"{category}:") for category in others],
-            stats=outcome.goodness_of_fit(maximum.loglik),
+            stats=outcome.goodness_of_fit(maximum.loglik, sample),
             notes=(f"The base category is {outcome.labels[base]}.",),
             **tests,
         )
@@ -86,24 +91,30 @@ class MultinomialLogit(Estimator):
         return EffectsResult.predicting(result, predictor, response, outcomes=outcome.labels)
 
 
-def multinomial_likelihood(x: Floats, codes: Ints, base: int) -> Likelihood:
+def multinomial_likelihood(
+    x: Floats, codes: Ints, base: int, weights: Floats | None = None
+) -> Likelihood:
     """The parameters run through the terms of each category but the base in turn."""
     columns, k = np.ascontiguousarray(x.T), x.shape[1]
     others = np.delete(np.arange(codes.max() + 1), base)
     chosen = others[:, None] == codes
+    scaled, counts = (columns, chosen) if weights is None else (columns * weights, chosen * weights)
 
     def likelihood(params: Floats) -> Point:
         utility = params.reshape(-1, k) @ columns
         top = np.maximum(utility.max(axis=0), 0)
-        weights = np.exp(utility - top)
-        total = weights.sum(axis=0) + np.exp(-top)
-        shares = weights / total
-        scores = ((chosen - shares)[:, None] * columns).reshape(len(params), -1)
-        weighted = (shares[:, None] * columns).reshape(len(params), -1)
-        hessian = weighted @ weighted.T
+        odds = np.exp(utility - top)
+        whole = odds.sum(axis=0) + np.exp(-top)
+        shares = odds / whole
+        scores = ((chosen - shares)[:, None] * scaled).reshape(len(params), -1)
+        weighted = (shares[:, None] * scaled).reshape(len(params), -1)
+        plain = weighted if weights is None else weighted / weights
+        hessian = weighted @ plain.T
         for at in range(0, len(params), k):
             hessian[at : at + k, at : at + k] -= weighted[at : at + k] @ x
-        return Point(np.vdot(utility, chosen) - (top + np.log(total)).sum(), scores.T, hessian)
+        return Point(
+            np.vdot(utility, counts) - total(top + np.log(whole), weights), scores.T, hessian
+        )
 
     return likelihood
 

@@ -10,13 +10,14 @@ from scipy import special
 from ..core.data.formula import INTERCEPT
 from ..core.data.sample import Sample
 from ..core.errors import DataError, warn
-from ..core.estimator import Estimator, named
+from ..core.estimator import named
 from ..core.fitting.basis import Basis
 from ..core.fitting.least_squares import beside
-from ..core.fitting.likelihood import Likelihood, Point
+from ..core.fitting.likelihood import Likelihood, Point, total
 from ..core.numerics import normal
 from ..core.results.effects import Covariates, EffectsResult
 from ..core.types import Data, Floats, Ints
+from ..core.weighted import Weighted, counted
 from .categories import Categories, Label, check_categories
 from .predictions import EachCategory
 from .search import maximise_unless_separated
@@ -54,7 +55,7 @@ LOGISTIC = Latent(
 
 
 @dataclass(frozen=True)
-class OrderedModel(Estimator):
+class OrderedModel(Weighted):
     """y is in category j if cut_j < x'b + e <= cut_(j+1). The cuts take the intercept's place.
 
     Numbers are ordered by size, and an ordered pandas categorical as it declares. `categories`
@@ -68,6 +69,7 @@ class OrderedModel(Estimator):
     latent: ClassVar[Latent]
 
     def _check(self) -> None:
+        super()._check()
         check_categories(self.categories)
 
     @named
@@ -81,16 +83,17 @@ class OrderedModel(Estimator):
         upper, lower = bounds(slopes.columns[:, 1:], outcome.codes)
         basis = _with_cuts(slopes, outcome.codes, _contrasts(upper, lower, outcome.codes))
         maximum = maximise_unless_separated(
-            ordered_likelihood(upper, lower, outcome.codes, self.latent),
+            ordered_likelihood(upper, lower, outcome.codes, self.latent, sample.weights),
             _start(slopes, outcome, self.latent),
             sample.outcome,
             basis,
             certain=float(self.latent.quantile(np.array(1 - 1e-8))),
             constants=cuts,
         )
-        stats = outcome.goodness_of_fit(maximum.loglik)
+        maximum = counted(maximum, sample)
+        stats = outcome.goodness_of_fit(maximum.loglik, sample)
         return EffectsResult.predicting(
-            self._likelihood_result(sample, maximum, sample.clusters, bases=[basis], stats=stats),
+            self._likelihood_result(sample, maximum, sample.units, bases=[basis], stats=stats),
             EachCategory(Covariates.of(sample), self.latent.probabilities, outcome.labels),
             self.latent.probabilities,
             outcomes=outcome.labels,
@@ -150,7 +153,9 @@ def _with_cuts(slopes: Basis, codes: Ints, contrasts: Floats) -> Basis:
     return Basis(names, _contrasts(*bounds(slopes.given[:, 1:], codes), codes), contrasts, change)
 
 
-def ordered_likelihood(upper: Floats, lower: Floats, codes: Ints, latent: Latent) -> Likelihood:
+def ordered_likelihood(
+    upper: Floats, lower: Floats, codes: Ints, latent: Latent, weights: Floats | None = None
+) -> Likelihood:
     """log(F(high) - F(low)) for each row. It is concave, and NaN if the cuts are out of order."""
     ceiling, floor = _FAR * (codes == codes.max()), -_FAR * (codes == 0)
 
@@ -164,10 +169,12 @@ def ordered_likelihood(upper: Floats, lower: Floats, codes: Ints, latent: Latent
             log_p = latent.log_cdf(near)
             log_p += np.log(-np.expm1(latent.log_cdf(far) - log_p))
         rise, fall = (np.exp(latent.log_pdf(limit) - log_p) for limit in (high, low))
-        scores = upper * rise - lower * fall
+        scores = own = upper * rise - lower * fall
+        if weights is not None:
+            scores, rise, fall = own * weights, rise * weights, fall * weights
         hessian = (upper * (rise * latent.slope(high))) @ upper.T
-        hessian -= (lower * (fall * latent.slope(low))) @ lower.T + scores @ scores.T
-        return Point(log_p.sum(), scores.T, hessian)
+        hessian -= (lower * (fall * latent.slope(low))) @ lower.T + scores @ own.T
+        return Point(total(log_p, weights), scores.T, hessian)
 
     return likelihood
 

@@ -109,8 +109,11 @@ class Estimator:
 
     def _sample(self, data: "Data | Frame", **options: Any) -> Sample:
         """The complete rows for this estimator's formula; see `select` for the options."""
-        frame, cluster = self._frame(data), self.cluster_column
-        return select(frame, self.formula, cluster=cluster, absorbed=self._absorbed, **options)
+        return self._select(self._frame(data), self.formula, absorbed=self._absorbed, **options)
+
+    def _select(self, frame: Frame, formula: str, **options: Any) -> Sample:
+        """The same for any of its formulas."""
+        return select(frame, formula, cluster=self.cluster_column, **options)
 
     def _result(
         self,

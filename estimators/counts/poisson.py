@@ -11,9 +11,9 @@ from scipy import special
 from ..core.data.formula import one_term
 from ..core.data.sample import Sample
 from ..core.errors import DataError, IdentificationError, quoted
-from ..core.estimator import Estimator, named
+from ..core.estimator import named
 from ..core.fitting.basis import Basis, well_spread
-from ..core.fitting.likelihood import Likelihood, Maximum, Point, from_history, maximise
+from ..core.fitting.likelihood import Likelihood, Maximum, Point, from_history, maximise, total
 from ..core.fitting.separation import diagnosing, find_separation, on_a_plateau
 from ..core.inference.covariance import likelihood_cov
 from ..core.numerics.hypothesis import HypothesisTest
@@ -22,17 +22,18 @@ from ..core.results.findings import Finding, findings
 from ..core.results.predictions.index import SingleIndex
 from ..core.results.predictions.places import Places
 from ..core.types import Data, Floats
+from ..core.weighted import Weighted, counted
 
 
 @dataclass(frozen=True)
-class Poisson(Estimator):
+class Poisson(Weighted):
     """y is Poisson with mean exposure * exp(x'b) (Sun, equations 5.46 to 5.53).
 
     The estimates need only that mean to be right. The default errors also need the variance to
     equal it, which the `dispersion` test checks (Dean and Lawless 1989; positive if the variance
     is larger). With `cov="robust"` or `cluster` they do not, and y may be any number from zero
     up. `exposure` names a column, such as the time at risk. `offset` is a column or a term, such
-    as "log(population)", that is added to x'b.
+    as "log(population)", that is added to x'b. See `Weighted` for `weights`.
 
     >>> from microcarlo.dgp import Counts
     >>> data = Counts(n=50_000, overdispersion=1).draw(np.random.default_rng(1))
@@ -55,20 +56,27 @@ class Poisson(Estimator):
         sample = self._sample(frame, extra=extra)
         whole, offset = self._check_outcome(sample), self._offset(sample)
         y, basis = np.array(sample.y), Basis(sample.names, sample.x, sample.x)
-        found = _compiled_search(basis, y, offset) if whole else None
+        plain = whole and sample.weights is None
+        found = _compiled_search(basis, y, offset) if plain else None
         if found is None or not well_spread(found[0].hessian, found[2]):
             basis = Basis.of(sample.x, sample.names)
-            found = _compiled_search(basis, y, offset) if whole else None
-        maximum, mean, cov = found or (*careful_search(basis, y, offset, sample.outcome), None)
+            found = _compiled_search(basis, y, offset) if plain else None
+        maximum, mean, cov = found or (
+            *careful_search(basis, y, offset, sample.outcome, sample.weights),
+            None,
+        )
+        maximum = counted(maximum, sample)
         columns = np.ascontiguousarray(basis.columns.T)
         if cov is None or self.cov_kind != "hessian":
             cov = likelihood_cov(
-                maximum, self.cov_kind, sample.clusters, small_sample=self.small_sample
+                maximum, self.cov_kind, sample.units, small_sample=self.small_sample
             )
 
         test: Finding
         if not whole or self.cov_kind == "cluster":
             test = "It needs independent counts."
+        elif not plain:
+            test = "It is not computed with weights."
         elif math.isfinite(statistic := dispersion(columns, y, mean, maximum.hessian)):
             test = HypothesisTest.t(statistic)
         else:
@@ -149,7 +157,9 @@ def _compiled_search(
     return maximum, mean, covariance(hessian)
 
 
-def careful_search(basis: Basis, y: Floats, offset: Floats, outcome: str) -> tuple[Maximum, Floats]:
+def careful_search(
+    basis: Basis, y: Floats, offset: Floats, outcome: str, weights: Floats | None = None
+) -> tuple[Maximum, Floats]:
     """The maximum and each row's mean there, or an error that says why there is none."""
     x, names = basis.columns, basis.names
     weight = 1 / float(y.mean())  # so that the search's tolerance does not feel the units of y
@@ -157,18 +167,22 @@ def careful_search(basis: Basis, y: Floats, offset: Floats, outcome: str) -> tup
     start = basis.least_squares(np.log(guess / weight) - offset)
     refuse = partial(_refuse_separation, basis.given, y, names, outcome)
     with diagnosing(refuse):
-        maximum = maximise(poisson_likelihood(x, y, offset, weight), start, names)
+        maximum = maximise(
+            poisson_likelihood(x, y, offset, weight if weights is None else weight * weights),
+            start,
+            names,
+        )
     if on_a_plateau(-maximum.hessian, x.T @ x):
         refuse()
     index = x @ maximum.params + offset
     mean = np.exp(index)
-    loglik = float(y @ index - mean.sum() - special.gammaln(y + 1).sum())
+    loglik = total(y * index - mean - special.gammaln(y + 1), weights)
     scores, hessian = maximum.scores / weight, maximum.hessian / weight
     return replace(maximum, loglik=loglik, scores=scores, hessian=hessian), mean
 
 
-def poisson_likelihood(x: Floats, y: Floats, offset: Floats, weight: float) -> Likelihood:
-    """Equation 5.50 without the term in y alone, times `weight`."""
+def poisson_likelihood(x: Floats, y: Floats, offset: Floats, weight: Floats | float) -> Likelihood:
+    """Equation 5.50 without the term in y alone, with each row times `weight`."""
     columns = np.ascontiguousarray(x.T)
     y, shift = weight * y, offset + np.log(weight)
 

@@ -7,9 +7,10 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ..core.data.formula import INTERCEPT, parse_terms
+from ..core.data.formula import INTERCEPT
 from ..core.data.sample import Sample
-from ..core.errors import DataError, SpecificationError
+from ..core.data.weights import read_weighted
+from ..core.errors import SpecificationError
 from ..core.estimator import Estimator
 from ..core.fitting.least_squares import LeastSquares
 from ..core.inference.absorbed import Dummies
@@ -89,23 +90,9 @@ class Regression(Estimator):
         frame = self._frame(data)
         if weights is None:
             return self._sample(frame, extra=extra, intercept=intercept), None
-        if weights in frame:
-            values = frame.numbers(weights)
-        elif len(products := parse_terms(f"0 + {weights}").products) == len(products[0]) == 1:
-            values = products[0][0].evaluate(frame)
-        else:
-            raise SpecificationError("weights= must be a column, or one term such as 'I(1 / v)'.")
-        if (values == 0).all():
-            raise DataError(f"The weight '{weights}' is zero in every row.")
-        frame = frame.with_columns({weights: values})
-        sample = self._sample(
-            frame, extra=extra, intercept=intercept, columns=[weights], where=values != 0
+        sample, values = read_weighted(
+            self._sample, frame, weights, extra=extra, intercept=intercept
         )
-        values = values[sample.rows]
-        if (wrong := (values < 0) | np.isinf(values)).any():
-            raise DataError(
-                f"The weight '{weights}' is negative or infinite in {wrong.sum()} rows."
-            )
         return sample, np.sqrt(values / values.mean())
 
 

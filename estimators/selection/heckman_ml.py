@@ -10,11 +10,12 @@ from ..core.errors import ConvergenceError, IdentificationError
 from ..core.estimator import named
 from ..core.fitting.binary_likelihood import binary_likelihood
 from ..core.fitting.least_squares import ols
-from ..core.fitting.likelihood import Likelihood, Maximum, Point, maximise
+from ..core.fitting.likelihood import Likelihood, Maximum, Point, maximise, total
 from ..core.numerics import normal
 from ..core.results.findings import correlation_test
 from ..core.results.result import Result
 from ..core.types import Data, Floats, Ints
+from ..core.weighted import Weighted, counted
 from .controls import Control
 from .heckman import exclusion_notes, inverse_mills
 from .samples import SelectionModel
@@ -25,7 +26,7 @@ _EDGE = np.arctanh(1 - 1e-7)
 
 
 @dataclass(frozen=True)
-class HeckmanML(SelectionModel):
+class HeckmanML(Weighted, SelectionModel):
     """The model of `Heckman`, with (u, v) jointly normal (Sun, section 7.1.2).
 
     `sigma` is the standard deviation of u and `rho` its correlation with v. The likelihood can
@@ -46,7 +47,9 @@ class HeckmanML(SelectionModel):
         mills = inverse_mills(samples)
         equation = Equation.of(selected.x, selected.y, None, selected.names, selected.outcome)
         equation.with_regressors(mills.values[:, None], [mills.name])  # names any collinearity
-        likelihood = selection_likelihood(equation, mills.basis.columns, samples.places)
+        likelihood = selection_likelihood(
+            equation, mills.basis.columns, samples.places, everyone.weights
+        )
         names = (*equation.names, "rho", *mills.names)
         maximum, notes = _highest(likelihood, _starts(equation, mills), names)
 
@@ -57,8 +60,8 @@ class HeckmanML(SelectionModel):
         slopes = block_diag(slopes, 1 - rho**2, np.eye(len(mills.names)))
         result = self._likelihood_result(
             everyone,
-            maximum,
-            everyone.clusters,
+            counted(maximum, everyone),
+            everyone.units,
             report=(names, values, slopes),
             bases=[equation.basis, mills.basis],
             **samples.details(*exclusion_notes(samples), *notes),
@@ -66,14 +69,18 @@ class HeckmanML(SelectionModel):
         return replace(result, tests={"selection": correlation_test(result)})
 
 
-def selection_likelihood(equation: Equation, z: Floats, places: Ints) -> Likelihood:
+def selection_likelihood(
+    equation: Equation, z: Floats, places: Ints, weights: Floats | None = None
+) -> Likelihood:
     """In Olsen's parameters for the outcome, then artanh(rho), then the probit's coefficients.
 
     A selected row has the density of u, times Phi((z'delta + rho u / sigma) / sqrt(1 - rho^2)).
     """
     at, w, chosen = len(equation.names), equation.w, z[places]
     others = np.delete(np.arange(len(z)), places)
-    unselected = binary_likelihood(z[others], np.zeros(len(others)))
+    seen, unseen = (None, None) if weights is None else (weights[places], weights[others])
+    unselected = binary_likelihood(z[others], np.zeros(len(others)), weights=unseen)
+    equation = equation.weighted(seen)
 
     def likelihood(params: Floats) -> Point:
         own, delta = params[:at], params[at + 1 :]
@@ -81,6 +88,8 @@ def selection_likelihood(equation: Equation, z: Floats, places: Ints) -> Likelih
         error, threshold = -(w @ own), chosen @ delta
         index = cosh * threshold + sinh * error
         log_cdf, slope, curvature = normal.log_cdf_derivatives(index)
+        if seen is not None:
+            slope, curvature = slope * seen, curvature * seen
         moves = np.column_stack([-sinh * w, sinh * threshold + cosh * error, cosh * chosen])
         outcome, rest = equation(own), unselected(delta)
 
@@ -94,7 +103,7 @@ def selection_likelihood(equation: Equation, z: Floats, places: Ints) -> Likelih
         turn = np.concatenate([-cosh * slope @ w, [slope @ index / 2], sinh * slope @ chosen])
         hessian[at] += turn
         hessian[:, at] += turn
-        return Point(float(log_cdf.sum()) + outcome.loglik + rest.loglik, scores, hessian)
+        return Point(total(log_cdf, seen) + outcome.loglik + rest.loglik, scores, hessian)
 
     return likelihood
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..core.data.formula import parse_formula
 from ..core.data.frame import missing
-from ..core.data.sample import Sample, select
+from ..core.data.sample import Sample
 from ..core.errors import DataError, SpecificationError
 from ..core.estimator import Estimator
 from ..core.types import Data, Ints
@@ -33,7 +33,7 @@ class Samples:
         """The fields of a result that describe the samples."""
         return {
             "outcome": self.selected.outcome,
-            "stats": {"selected": self.selected.nobs, **stats},
+            "stats": {"selected": self.everyone.count(self.places), **stats},
             "notes": (*self.notes, *notes),
             "predictor": Selected.among(self.selected, self.everyone),
         }
@@ -59,7 +59,7 @@ class SelectionModel(Estimator):
     def _samples(self, data: Data, instruments: Sequence[str] = ()) -> Samples:
         assert self.selection is not None
         frame = self._frame(data)
-        everyone = select(frame, self.selection, cluster=self.cluster_column)
+        everyone = self._select(frame, self.selection)
         self._check_selection(everyone)
         chosen = np.zeros(frame.size, dtype=bool)
         chosen[everyone.rows[everyone.y > 0]] = True
@@ -76,7 +76,7 @@ class SelectionModel(Estimator):
         chosen[selected.rows] = False
         if not chosen.any():
             return Samples(everyone, selected, ())
-        complete = select(frame, self.selection, cluster=self.cluster_column, where=~chosen)
+        complete = self._select(frame, self.selection, where=~chosen)
         lost = everyone.nobs - complete.nobs
         note = (
             f"{lost} selected rows lack a term of the outcome equation and were dropped from both "

@@ -53,6 +53,8 @@ class PooledBinaryModel(BinaryModel, WithEntityTerms):
         )
 
     def _completeness(self, sample: Sample, params: Floats) -> HypothesisTest:
+        if sample.weights is not None:
+            raise DataError("It is not computed with weights.")
         lagged = sample.panel.lag(sample.y - self.link.cdf(sample.x @ params))
         rows = ~np.isnan(lagged)
         if not rows.any() or np.ptp(sample.y[rows]) == 0:

@@ -10,6 +10,7 @@ from ...core.data.formula import Matrix
 from ...core.data.lagged_outcome import initial_values
 from ...core.data.mundlak import joined
 from ...core.data.sample import Sample
+from ...core.data.weights import entity_weights
 from ...core.estimator import named
 from ...core.fitting.binary_likelihood import binary_fit
 from ...core.fitting.random_effects import maximise_with_effect, random_effects_point
@@ -19,12 +20,13 @@ from ...core.results.effects import EffectsResult
 from ...core.results.findings import findings
 from ...core.results.predictions.index import SingleIndex, probability
 from ...core.types import Data, Floats
+from ...core.weighted import Weighted
 from ..maximising import Maximising
 from .switchers import switching_entities
 
 
 @dataclass(frozen=True)
-class RandomEffectsProbit(WithEntityTerms, Maximising):
+class RandomEffectsProbit(WithEntityTerms, Maximising, Weighted):
     """y_t = 1[x_t'b + a + e_t > 0], with a ~ N(0, sigma_u^2) (Sun, equation 4.115).
 
     The errors are independent standard normals, and x is strictly exogenous. By default a is
@@ -51,7 +53,13 @@ class RandomEffectsProbit(WithEntityTerms, Maximising):
         )
         x, names = basis.columns, basis.names
         start = np.append(pooled.params * np.sqrt(2), 1.0)
-        likelihood = partial(random_effects_point, probit_density(sample.y), x, units=entities)
+        likelihood = partial(
+            random_effects_point,
+            probit_density(sample.y),
+            x,
+            units=entities,
+            sampling=entity_weights(sample),
+        )
         maximum = maximise_with_effect(likelihood, start, (*names, "sigma_u"), method=self.method)
 
         variance = float(maximum.params[-1]) ** 2

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import DataError, IdentificationError, quoted
+from ..numerics.copies import Copies
 from ..numerics.crossed import columns_of
 from ..numerics.groups import Groups, require_two_clusters
 from ..types import Bools, Floats, Ints
@@ -26,7 +27,10 @@ INSTRUMENTS = "instruments"  # the extra terms that are coded with the regressor
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """Complete rows of a frame. `sample["z"]` is the matrix of the extra terms given as `z`."""
+    """Complete rows of a frame. `sample["z"]` is the matrix of the extra terms given as `z`.
+
+    A likelihood's `weights` have a mean of one. Where they are frequencies, `copies` has those.
+    """
 
     frame: Frame
     formula: Formula
@@ -37,6 +41,8 @@ class Sample:
     dropped: int
     cluster: str | None
     levels: tuple[Any, ...]
+    weights: Floats | None = None
+    copies: Copies | None = None
 
     def __getitem__(self, key: str) -> Matrix:
         return self.extra[key]
@@ -74,6 +80,20 @@ class Sample:
         clusters = self.panel.entities if by_entity else self.frame.groups(self.cluster, self.kept)
         require_two_clusters(clusters.count, self.cluster)
         return clusters
+
+    @property
+    def units(self) -> Groups | None:
+        """What was sampled independently, unless that is the rows."""
+        return self.clusters or self.copies
+
+    @property
+    def frequencies(self) -> Floats | None:
+        """The weights at the scale of the log-likelihood that is reported."""
+        return self.weights if self.copies is None else self.copies.counts
+
+    def count(self, rows: Ints) -> int:
+        """How many observations these rows of the sample stand for."""
+        return len(rows) if self.copies is None else round(self.copies.counts[rows].sum())
 
     @cached_property
     def entity_clusters(self) -> Groups | None:

@@ -10,25 +10,31 @@ from ..numerics.algebra import require_full_rank
 from ..numerics.links import PROBIT, Link
 from ..types import Floats
 from .basis import Basis, well_spread
-from .likelihood import Likelihood, Maximum, Point, from_history, maximise
+from .likelihood import Likelihood, Maximum, Point, from_history, maximise, total
 from .separation import diagnosing, on_a_plateau, refuse_separation
 
 _MOST_COMPILED = 25  # with more regressors, BLAS forms the Hessian faster
 
 
 def binary_likelihood(
-    x: Floats, y: Floats, link: Link = PROBIT, *, information: bool = False
+    x: Floats,
+    y: Floats,
+    link: Link = PROBIT,
+    *,
+    information: bool = False,
+    weights: Floats | None = None,
 ) -> Likelihood:
     """P(y = 1) = F(x'b), with a score for each row and the observed Hessian."""
     # With the sign of the outcome folded into x, every row's probability is F(index).
     signed = np.multiply(x.T, 2 * y - 1, order="C")
+    weighted = signed if weights is None else signed * weights
 
     def likelihood(params: Floats) -> Point:
         index = params @ signed
         log_cdf, slope, curvature = link.log_cdf_derivatives(index)
-        expected = (signed * link.information(index)) @ signed.T if information else None
-        hessian = (signed * curvature) @ signed.T
-        return Point(float(log_cdf.sum()), (signed * slope).T, hessian, expected)
+        expected = (weighted * link.information(index)) @ signed.T if information else None
+        hessian = (weighted * curvature) @ signed.T
+        return Point(total(log_cdf, weights), (weighted * slope).T, hessian, expected)
 
     return likelihood
 
@@ -54,8 +60,11 @@ def binary_fit(
     outcome: str,
     link: Link = PROBIT,
     method: str = "newton",
+    weights: Floats | None = None,
 ) -> Found:
     """Fit 0s and 1s that are known to vary. Collinearity and separation raise errors by name."""
+    if weights is not None:
+        return _searched(Basis.of(x, names), y, outcome, link, method, weights)
     # Most regressors need no basis, and a finished fit shows that more cheaply than they do.
     found = _compiled(Basis(tuple(names), x, x), y, link, method)
     if found is not None and well_spread(found.maximum.hessian, found.bread):
@@ -67,11 +76,15 @@ def fit_in_basis(
     basis: Basis, y: Floats, outcome: str, link: Link = PROBIT, method: str = "newton"
 ) -> Found:
     """Try the compiled search, and leave whatever it gives up on to the shared maximiser."""
-    if (found := _compiled(basis, y, link, method)) is not None:
-        return found
+    return _compiled(basis, y, link, method) or _searched(basis, y, outcome, link, method)
+
+
+def _searched(
+    basis: Basis, y: Floats, outcome: str, link: Link, method: str, weights: Floats | None = None
+) -> Found:
     x, names = basis.columns, basis.names
     require_full_rank(x, names)
-    likelihood = binary_likelihood(x, y, link, information=method == "scoring")
+    likelihood = binary_likelihood(x, y, link, information=method == "scoring", weights=weights)
     refuse = partial(refuse_separation, basis.given, y, names, outcome)
     with diagnosing(refuse):
         maximum = maximise(likelihood, np.zeros(len(names)), names, method=method)

@@ -35,6 +35,11 @@ class Point(NamedTuple):
 Likelihood = Callable[[Floats], Point]
 
 
+def total(values: Floats, weights: Floats | None) -> float:
+    """The sum of the rows' log-likelihoods, with their weights if they have any."""
+    return float(values.sum() if weights is None else values @ weights)
+
+
 class Iteration(NamedTuple):
     """One line of a search's history."""
 

@@ -13,16 +13,24 @@ from .likelihood import Likelihood, Maximum, Point, maximise
 
 
 def random_effects_point(
-    density: RowDensity, x: Floats, params: Floats, units: Groups, repeats: Ints | None = None
+    density: RowDensity,
+    x: Floats,
+    params: Floats,
+    units: Groups,
+    repeats: Ints | None = None,
+    *,
+    sampling: Floats | None = None,
 ) -> Point:
     """The likelihood of the index x'beta + sigma u, at params = (beta, sigma).
 
     It is even in sigma, so zero is an ordinary point and needs no constraint. Where many
     entities have the same data, pass each distinct one once, and in `repeats` the unit that
-    stands for each entity.
+    stands for each entity. Otherwise `sampling` may give each entity's weight.
     """
     integral = integrate_effect(density, x @ params[:-1], float(params[-1]), units)
-    counts = np.ones(units.count) if repeats is None else np.bincount(repeats)
+    counts = np.ones(units.count) if sampling is None else sampling
+    if repeats is not None:
+        counts = np.bincount(repeats).astype(float)
     weights = integral.weights * counts[:, None]
 
     # Given u this is an ordinary index model, with u as the last regressor.
@@ -43,6 +51,8 @@ def random_effects_point(
     hessian[-1, :-1] += cross
     hessian[-1, -1] += (bend * u * u).sum()
     loglik = float(counts @ integral.log_value)
+    if sampling is not None:
+        scores *= sampling[:, None]
     return Point(loglik, scores if repeats is None else scores.take(repeats, 0), hessian)
 
 

@@ -78,7 +78,7 @@ def likelihood_cov(
 
     `clusters` groups the rows of the scores.
     """
-    curvature = meat(maximum.scores) if kind == "opg" else -maximum.hessian
+    curvature = meat(maximum.scores, clusters) if kind == "opg" else -maximum.hessian
     bread = inverse(curvature, maximum.names, "parameters")
     reach = bread if slopes is None else slopes @ bread
     classical = bread if slopes is None else reach @ slopes.T

@@ -97,7 +97,7 @@ def score_test(
     if curvature is None and point.hessian is not None:
         curvature = -point.hessian
     if kind == "opg" or curvature is None or cholesky(curvature) is None:
-        curvature = meat(point.scores)
+        curvature = meat(point.scores, clusters if kind == "opg" else None)
     cov = bread = inverse(curvature, names, "parameters")
     if kind in ("robust", "cluster"):
         cov = sandwich(bread, point.scores, clusters, small_sample=small_sample)

@@ -61,6 +61,7 @@ class Covariates:
         for design in designs:
             names += design.terms.variables
         copies = {name: frame[name].copy() for name in names}
+        units, weights = units or sample.copies, sample.weights if weights is None else weights
         where = sample.kept, frame.order, frame.size_given
         return cls(designs, outcome, copies, frame.declared, index, *where, units, weights, offsets)
 
