@@ -87,11 +87,10 @@ class Draws:
             return None
         if len(self.states_left) == 1:
             return RESEEDS
-        if self.used_chance:
-            return None
-        reach = Reach(self.design)
-        makers = ("seed", "default_rng", "RandomState", "Generator", "Random", "manual_seed", "rvs")
-        return MAY_RESEED if any(map(reach.mentions, makers)) else CONSTANT
+        mentions = Reach(self.design).mentions
+        if any(map(mentions, ("seed", "default_rng", "RandomState", "Random", "manual_seed"))):
+            return MAY_RESEED
+        return None if self.used_chance else MAY_RESEED if mentions("rvs") else CONSTANT
 
     def _observe(self, rep: int) -> Any:
         rng = self.generator(rep)

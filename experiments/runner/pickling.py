@@ -11,7 +11,7 @@ import sys
 import threading
 import weakref
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
@@ -105,6 +105,8 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         if kind is ModuleType and self.copies_modules and self._is_copied(vars(value)):
             names = {k: v for k, v in vars(value).items() if k not in _IMPORTERS}
             return _copy_of, _known_by(vars(value)), names
+        if isinstance(kind.__new__, FunctionType) and _is_made_otherwise(value):
+            return object.__new__, (kind,), *value.__reduce_ex__(4)[2:]
         recipe = super().reducer_override(value)
         if kind is FunctionType and recipe is not NotImplemented and is_users(value.__globals__):
             home = _Globals(value.__globals__)
@@ -115,6 +117,14 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         return names is not None and (
             is_users(names) if self.copies_modules else names.get("__name__") == "__main__"
         )
+
+
+def _is_made_otherwise(value: Any) -> bool:
+    """Whether unpickling would give another class, as it gives N(0, 1) for SciPy's Normal(1, 2)."""
+    with suppress(Exception):
+        make, arguments = value.__reduce_ex__(4)[:2]
+        return make.__name__ == "__newobj__" and type(make(*arguments)) is not type(value)
+    return False
 
 
 @contextmanager

@@ -2,9 +2,12 @@
 
 import copy
 import random
+from contextlib import suppress
 from typing import Any, TypeVar
 
 import numpy as np
+
+from .contents import Contents
 
 T = TypeVar("T")
 
@@ -22,8 +25,12 @@ def is_private_generator(value: Any) -> bool:
 
 
 def private_copy(value: T) -> T:
-    """A run works on a copy, so that state which `fit` keeps does not change the user's object."""
-    try:
-        return copy.deepcopy(value, {id(one): one for one in shared_generators()})
-    except Exception:
-        return value
+    """A run works on a copy, so that state which `fit` keeps does not change the user's object.
+
+    Some cannot be copied, and some come out as something else: SciPy's Normal(1, 2) as N(0, 1).
+    """
+    with suppress(Exception):
+        copied = copy.deepcopy(value, {id(one): one for one in shared_generators()})
+        if copied is value or Contents().of(copied) == Contents().of(value):
+            return copied
+    return value

@@ -32,6 +32,7 @@ TWO = 2.0
 LOCK = threading.Lock()
 LOG = logging.getLogger("zoo")
 SEEN = {}
+WIDE = stats.Normal(mu=2, sigma=3) if hasattr(stats, "Normal") else stats.norm(2, 3)
 np.seterr(divide="raise")
 
 
@@ -177,6 +178,7 @@ EXACT = {
     "query": lambda data: {"mu": pd.DataFrame(data).eval("y * @TWO").mean()},
     "submodule": lambda data: {"mu": 4 * scipy.special.expit(0) * data["y"].mean()},
     "shared global": lambda data: {"mu": 2 * SEEN["y"].mean()},
+    "new distribution": functools.partial(lambda data, law: scaled(data, law.mean()), law=WIDE),
     "late import": late,
     "seterr": strict,
 }

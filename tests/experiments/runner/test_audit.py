@@ -113,11 +113,18 @@ def makes_its_own(rng):
     return {"y": rng.normal(size=3)}
 
 
+def ignores_rng(rng):
+    rng.normal()
+    return {"y": legacy.RandomState(0).normal(size=3)}
+
+
 def seeds_scipy(rng):
     return {"y": stats.norm.rvs(size=3, random_state=1)}
 
 
-@pytest.mark.parametrize("design", [seeds_numpy, seeds_python, makes_its_own, seeds_scipy])
+@pytest.mark.parametrize(
+    "design", [seeds_numpy, seeds_python, makes_its_own, ignores_rng, seeds_scipy]
+)
 def test_a_seed_inside_draw_stops_the_run(design, tmp_path):
     with pytest.raises(StudyError, match=r"same data in every replication.*sets a seed inside"):
         simulate(design, [mean], reps=5, out=tmp_path)
