@@ -13,6 +13,7 @@ from importlib import metadata
 from pathlib import Path
 
 import files
+import formulas
 import growth
 import runner
 
@@ -26,6 +27,7 @@ def main() -> None:
     tables = {
         "Fits": map(str, fits),
         "Studies": map(str, runner.measure()),
+        "Formulas": map(str, formulas.measure()),
         "A large file": files.measure(),
         "Ten times the rows": growth.rows(),
         "Ten times the replications": [runner.scale()],

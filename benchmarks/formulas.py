@@ -5,7 +5,6 @@ It may take twice as long.
 
 from dataclasses import dataclass
 
-import numpy as np
 from timing import Ratio, seconds
 
 from microcarlo.estimators import OLS

@@ -11,7 +11,7 @@ from scipy import special
 from ..core.errors import check_choice
 from ..core.numerics import normal
 from ..core.results.covariates import Regressors
-from ..core.results.effects import EffectsResult, partial_effects
+from ..core.results.effects import EffectsResult, checked, partial_effects
 from ..core.results.predictions.index import Quantities, SingleIndex
 from ..core.results.predictions.places import Places
 from ..core.results.result import Result
@@ -105,9 +105,7 @@ class TobitResult(EffectsResult):
     def expected_values(self, at: Mapping[str, Any] | None = None) -> Result:
         """The three expectations averaged over the sample, with the variables in `at` fixed."""
         regressors = Regressors(self.covariates)
-        for name in at or {}:
-            regressors.values(name)  # refuses a name that is not a variable of the model
-        x = regressors.at(at or {})
+        x = regressors.at({name: checked(regressors, name, v) for name, v in (at or {}).items()})
         responses = [self._response(quantity) for quantity in QUANTITIES]
         mean = self.covariates.mean
         return self.transform(lambda p: np.array([mean(f(x, p)) for f in responses]), QUANTITIES)

@@ -53,20 +53,11 @@ class Instrumented(WithEndogenous):
     def _sample(self, data: "Data | Frame", **options: Any) -> Sample:
         """The sample, less the instruments that add nothing."""
         sample = super()._sample(data, **options)
-        if (given := sample.extra.get(INSTRUMENTS)) is None or not given.names:
+        if INSTRUMENTS not in sample.extra:
             return sample
-        exogenous = self._exogenous_columns(sample.names)
-        needed = len(term_columns(self.endogenous, sample.names, "endogenous"))
         require_excluded(uncrossed(self.instruments), sample.names)
-        spare = redundant_instruments(given, sample.regressors, exogenous, needed, sample.frame)
-        sample.frame.remarks.pop(INSTRUMENTS, None)
-        if not spare:
-            return sample
-        names = [given.names[j] for j in spare]
-        note = f"Left out as redundant instruments: {quoted(names)}."
-        sample.frame.remarks[INSTRUMENTS] = Remarks((note,))
-        kept = given.only([j for j in range(len(given.names)) if j not in spare])
-        return replace(sample, extra={**sample.extra, INSTRUMENTS: kept})
+        needed = len(term_columns(self.endogenous, sample.names, "endogenous"))
+        return without_redundant_instruments(sample, self._exogenous_columns(sample.names), needed)
 
     def _exogenous_columns(self, names: tuple[str, ...]) -> list[int]:
         """The positions of the regressors that instrument themselves."""
@@ -79,6 +70,20 @@ class Instrumented(WithEndogenous):
         require_excluded(sample["instruments"].names, (*names, sample.outcome))
         require_enough(sample["instruments"].names, endogenous)
         return self._endogenous_columns(names)
+
+
+def without_redundant_instruments(sample: Sample, exogenous: Sequence[int], needed: int) -> Sample:
+    """The sample less the instruments that add nothing to its `exogenous` regressors."""
+    given, frame = sample[INSTRUMENTS], sample.frame
+    frame.remarks.pop(INSTRUMENTS, None)
+    if not given.names:
+        return sample
+    if not (spare := redundant_instruments(given, sample.regressors, exogenous, needed, frame)):
+        return sample
+    note = f"Left out as redundant instruments: {quoted(given.names[j] for j in spare)}."
+    frame.remarks[INSTRUMENTS] = Remarks((note,))
+    kept = given.only([j for j in range(len(given.names)) if j not in spare])
+    return replace(sample, extra={**sample.extra, INSTRUMENTS: kept})
 
 
 @lru_cache(maxsize=256)

@@ -58,10 +58,6 @@ class AndersonHsiao(Estimator):
     def _roles(self) -> Roles:
         return Roles.of(self.formula, predetermined=self.predetermined, endogenous=self.endogenous)
 
-    @property
-    def _absorbed(self) -> tuple[str, ...]:
-        return (str(self.entity),)
-
     @named
     def fit(self, data: Data) -> Result:
         own = [term.text for term in self._roles.own_instruments(self.instruments)]

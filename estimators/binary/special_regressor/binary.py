@@ -17,7 +17,7 @@ from . import diagnostics
 from .base import SpecialRegressor
 from .density import Weighting
 from .models import Choice
-from .roles import describe
+from .roles import each_term
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,7 +52,7 @@ class SpecialRegressorBinary(SpecialRegressor):
                 f"centre must be 'mean', 'median' or a number, not {self.centre!r}."
             )
         terms = parse_formula(self.formula).regressors
-        for column in describe(terms, terms.names):
+        for column in each_term(terms):
             if column.lag_of(parse_terms(str(self.special)).variables) < 1:
                 raise SpecificationError(
                     f"The special regressor has the coefficient 1. Drop '{column.name}' from the "

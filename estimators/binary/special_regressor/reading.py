@@ -83,7 +83,7 @@ class Reading:
         if not sample.names:
             raise SpecificationError("The formula needs a regressor.")
         roles = Roles.assign(
-            describe(sample.formula.regressors, sample.names),
+            describe(sample.regressors),
             special,
             outcomes,
             settings.endogenous,

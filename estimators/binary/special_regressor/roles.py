@@ -8,8 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.data.formula import Factor, Terms, parse_terms
+from ...core.data.formula import Factor, parse_terms
 from ...core.data.frame import Frame
+from ...core.data.terms import Matrix, Terms
 from ...core.errors import DataError, SpecificationError, quoted, suggestion
 from ...core.types import Bools, Floats
 
@@ -73,13 +74,19 @@ class Roles:
             )
 
 
-def describe(terms: Terms, names: Sequence[str]) -> list[Column]:
-    """The columns of a matrix that was built from these terms."""
-    lags: dict[str, dict[str, float]] = {}
-    for term, product in zip(terms.names, terms.products, strict=True):
-        reads = [pair for factor in product for pair in _reads(factor)]
-        lags[_term(term)] = dict(sorted(reads, key=lambda pair: -pair[1]))
-    return [Column(name, lags[_term(name)]) for name in names]
+def each_term(terms: Terms) -> list[Column]:
+    """What each of these terms reads."""
+    reads = ([pair for factor in product for pair in _reads(factor)] for product in terms.products)
+    lags = (dict(sorted(pairs, key=lambda pair: -pair[1])) for pairs in reads)
+    return [Column(name, own) for name, own in zip(terms.names, lags, strict=True)]
+
+
+def describe(matrix: Matrix) -> list[Column]:
+    """The same for each column of a matrix that was built from terms."""
+    design = matrix.design
+    assert design is not None
+    terms, owners = each_term(design.terms), design.layout.terms[design.columns]
+    return [Column(name, terms[j].lags) for name, j in zip(matrix.names, owners, strict=True)]
 
 
 def with_gaps(frame: Frame, text: str) -> tuple[list[Column], Floats]:
@@ -94,7 +101,7 @@ def with_gaps(frame: Frame, text: str) -> tuple[list[Column], Floats]:
         raise DataError(f"'{text}' is infinite in some rows. Mend or drop them.")
     values = np.full((len(matrix.names), frame.size), np.nan)
     values[:, slice(None) if rows is None else rows] = matrix.values.T
-    return describe(terms, matrix.names), values
+    return describe(matrix), values
 
 
 def _term(name: str) -> str:

@@ -130,10 +130,10 @@ def code(text: str, values: Values, fitted: Sequence[Any] | None = None) -> Code
     places = {level: place for place, level in enumerate(levels)}
     if strange := [label for label in seen if label not in places]:
         where = "is not among its levels=" if fitted is None else "the fit never saw"
-        raise DataError(
-            f"'{text}' has the level {quoted(strange)}, which {where}. "
-            f"{suggestion(strange[0], levels)}"
-        )
+        hint = suggestion(strange[0], levels)
+        if str(strange[0]) in map(str, levels):
+            hint = "The labels look alike, but are text on one side only."
+        raise DataError(f"'{text}' has the level {quoted(strange)}, which {where}. {hint}")
     return Coded(np.array([places[label] for label in seen], int)[codes], list(levels), coding)
 
 

@@ -27,7 +27,7 @@ def as_table(data: Any) -> Any:
     """A pandas DataFrame, or a mapping whose columns line up by position."""
     if isinstance(data, Mapping):
         return _aligned(data)
-    if hasattr(data, "columns") and hasattr(data, "index"):
+    if hasattr(data, "index") and hasattr(data, "columns"):
         levels = [name for name in data.index.names if name is not None and name not in data]
         return data.reset_index(levels) if levels else data
     if hasattr(data, "get_column"):  # Polars

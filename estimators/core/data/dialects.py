@@ -48,7 +48,6 @@ _SYNTAX = {
     r"\b[LFlf]\(\d+/\d+\)\.|\b(lag|lead)\([^()]*\d:\d": "Write each lag: lag(y) + lag(y, 2).",
     r"(~|\+)\s*\.\s*($|[-+])": "List the regressors: '.' does not stand for all the columns.",
     r"\sif\s(?!.*\selse\s)": "Choose the rows in the data, as in data[data.g == 1].",
-    r"^[^~]*$": "Write the outcome, then ~, then the regressors joined by +.",
     r"\^|\*\*(?!\s*\d)": "Write a power inside I(), as in I(x**2).",
     r"\bas\.\w+\(|\bis\.na\(": "Write C(g) for as.factor(g), and np.isnan(x) for is.na(x).",
 }

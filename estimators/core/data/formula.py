@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-from ..errors import DataError, SpecificationError
+from ..errors import SpecificationError
 from .coding import INTERCEPT
 from .dialects import idle_subtractions, refuse_other_meanings, syntax_hint
 from .expressions.compiler import Scope
@@ -37,6 +37,8 @@ class Formula:
 @lru_cache(maxsize=1024)
 def parse_formula(text: str) -> Formula:
     """Parse `y ~ x1 + x2`."""
+    if isinstance(text, str) and "~" not in text:
+        raise SpecificationError(f"The formula '{text}' must have the form 'y ~ x1 + x2'.")
     parsed = _parse(text)
     if not hasattr(parsed, "lhs") or len(parsed.lhs) != 1 or isinstance(parsed.rhs, tuple):
         raise SpecificationError(
@@ -60,9 +62,8 @@ def one_term(text: str, setting: str, frame: Frame) -> str:
     if len(products) != 1 or len(products[0]) != 1:
         raise SpecificationError(f"{setting}= must be a column, or one term such as 'I(1 / v)'.")
     values = products[0][0].single(Scope(frame, {}))
-    if values.is_categorical:
-        raise DataError(f"{setting}= must give numbers, but '{text}' is text or categories.")
-    return terms
+    values.numbers()  # refuses text
+    return f"0 + I(1 * {terms.removeprefix('0 + ')})" if values.is_categorical else terms
 
 
 @lru_cache(maxsize=1024)

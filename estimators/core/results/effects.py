@@ -11,10 +11,12 @@ The response must pickle: a module's function, or a `functools.partial` of one.
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from datetime import date, timedelta
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from ..data.expressions.values import Values
 from ..errors import DataError, IdentificationError, SpecificationError, check_choice, suggestion
 from ..types import Floats
 from .covariates import Covariates, Regressors
@@ -174,9 +176,7 @@ def _fixed_values(
     covariates: Covariates, regressors: Regressors, at: str | Mapping[str, Any]
 ) -> dict[str, Any]:
     if isinstance(at, Mapping):
-        for name, value in at.items():
-            check_value(regressors, name, value)
-        return dict(at)
+        return {name: checked(regressors, name, value) for name, value in at.items()}
     check_choice("at", at, ("average", "mean"))
     if at == "average":
         return {}
@@ -190,12 +190,16 @@ def _fixed_values(
     }
 
 
-def check_value(regressors: Regressors, name: str, value: Any) -> None:
+def checked(regressors: Regressors, name: str, value: Any) -> Any:
+    """A value that a variable can be set to. A date or a duration is turned into days."""
     if (levels := regressors.levels(name)) is not None:
         if value not in levels:
             raise SpecificationError(f"'{name}' is never {value!r}. {suggestion(value, levels)}")
+    elif isinstance(value, date | timedelta | np.datetime64 | np.timedelta64):
+        return float(Values.of([value]).numbers()[0])
     elif not isinstance(value, int | float | np.number) or not np.isfinite(value):
         raise SpecificationError(f"'{name}' must be set to a number, not {value!r}.")
+    return value
 
 
 def _is_dummy(values: Floats) -> bool:
@@ -213,9 +217,7 @@ def _changes(
     if asked is not None:
         if np.shape(asked) != (2,):
             raise SpecificationError(f"A change in '{name}' must be (from, to), not {asked!r}.")
-        for value in asked:
-            check_value(regressors, name, value)
-        pairs = {name: tuple(asked)}
+        pairs = {name: tuple(checked(regressors, name, value) for value in asked)}
     elif (levels := regressors.levels(name)) is not None:
         pairs = {f"{name}[{level}]": (levels[0], level) for level in levels[1:]}
     else:

@@ -11,6 +11,12 @@ from ...core.estimator import named
 from ...core.fitting.basis import Basis
 from ...core.fitting.gmm import Solution
 from ...core.fitting.sphere import tangents, unit, whitening
+from ...core.instruments import (
+    require_excluded,
+    term_columns,
+    uncrossed,
+    without_redundant_instruments,
+)
 from ...core.numerics.groups import Groups
 from ...core.single_index import Index
 from ...core.types import Data, Floats, Ints
@@ -66,6 +72,12 @@ class PairwiseEstimator(PairwiseSettings):
         size, within = self._pairing(selection, sample)
 
         regressors = self._regressors(sample)
+        if self.instruments:
+            require_excluded(uncrossed(self.instruments), regressors.names)
+            listed = term_columns(self.endogenous, regressors.names, "endogenous")
+            endogenous = {regressors.names[j] for j in listed}
+            exogenous = [j for j, name in enumerate(sample.names) if name not in endogenous]
+            sample = without_redundant_instruments(sample, exogenous, len(endogenous))
         Basis.of(differences(regressors.values, within), regressors.names)
         outcome, instruments = self._outcome(sample), self._instruments(sample)
         if not 0 < len(outcome.names) <= len(instruments.names):

@@ -12,7 +12,7 @@ from ...core.data.formula import INTERCEPT, parse_terms
 from ...core.errors import SpecificationError, check_choice
 from ...core.numerics.groups import Groups
 from ...core.results.covariates import Covariates, Regressors
-from ...core.results.effects import EffectsResult, check_value
+from ...core.results.effects import EffectsResult, checked
 from ...core.results.predictions.places import Places
 from ...core.results.predictions.predictor import Estimates, Prediction, Predictor, refuse_effect
 from ...core.results.result import Result
@@ -104,10 +104,10 @@ class StructuralResult(RatioResult, EffectsResult):
             {name: values[i % len(values)] for name, values in zip(at, lists, strict=True)}
             for i in range(count)
         ]
-        for point in points:
-            for name, value in point.items():
-                check_value(regressors, name, value)
-        matrices = [regressors.at(point) for point in points]
+        matrices = [
+            regressors.at({name: checked(regressors, name, value) for name, value in point.items()})
+            for point in points
+        ]
         names = [", ".join(f"{k}={v}" for k, v in point.items()) or "average" for point in points]
         curve = self.transform(
             lambda values: np.array([self.response(x, values).mean() for x in matrices]), names

@@ -141,7 +141,9 @@ class Call:
             of_rows = not name and self.of_column and isinstance(given[-1], tuple)  # as in x[:, 0]
             if name in _ROW_BY_ROW or name in _STATISTICS or of_rows:
                 unwrap = Values.series if self.of_column else _plain
-                return _row_by_row(self.function, arguments, unwrap), False
+                # Categories made on the way are numbered by those that the other rows have.
+                across = name == "cat" and not given[0].name
+                return _row_by_row(self.function, arguments, unwrap), across
             given, named = _unwrapped(arguments, Values.series)
         result = self.function(*given, **named)
         if not self.inputs or not _is_column(result, size):

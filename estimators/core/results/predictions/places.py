@@ -40,6 +40,7 @@ class Places:
             positions = np.arange(frame.size) if order is None else order
             positions = positions if rows is None else positions[rows]
             return cls(covariates, frame, rows, positions, covariates.size, new=False)
+        data = _with_scalars_repeated(data)
         frame = Frame(data)
         shifts = [name for design in covariates.designs for name in design.terms.shifts]
         if outcome and (code := covariates.outcome.code) is not None:
@@ -172,6 +173,16 @@ class Places:
         whole = np.full((self.size, *values.shape[1:]), np.nan)
         whole[self.positions] = values
         return whole
+
+
+def _with_scalars_repeated(data: Any) -> Any:
+    """`{"age": [30, 40], "union": 1}` is two rows, and one row of a DataFrame is one."""
+    if getattr(data, "ndim", None) == 1 and hasattr(data, "to_dict"):
+        data = data.to_dict()
+    if type(data) is not dict:
+        return data
+    size = next((len(values) for values in data.values() if np.ndim(values)), 1)
+    return {name: values if np.ndim(values) else [values] * size for name, values in data.items()}
 
 
 def _as_panel(covariates: Covariates, data: Data) -> Frame:

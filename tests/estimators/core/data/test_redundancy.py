@@ -11,6 +11,7 @@ from microcarlo.estimators import (
     IdentificationError,
     McFaddenLogit,
     MultinomialLogit,
+    PairwiseGMM,
     PooledProbit,
     PooledTobit,
     Probit,
@@ -113,6 +114,15 @@ def test_a_redundant_instrument_is_left_out_and_not_counted(d, dtype):
     assert_same_slope(got, want)
     assert got.tests["sargan"].df == 1
     assert got.notes == ("Left out as redundant instruments: 'total'.",)
+
+
+def test_pairwise_estimators_leave_out_redundant_instruments_too(d):
+    got, want = (
+        PairwiseGMM("y ~ x + w", selection="s ~ z + w", endogenous="x", instruments=listed).fit(d)
+        for listed in ("q + I(q + w)", "q")
+    )
+    assert_same_slope(got, want)
+    assert "redundant instruments: 'I(q + w)'" in got.notes[0]
 
 
 def test_a_control_can_be_crossed_with_an_instrument_but_not_listed_as_one(d):

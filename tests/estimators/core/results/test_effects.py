@@ -142,3 +142,45 @@ def test_several_outcomes(data):
 def test_wrong_requests_are_named(data, settings, message):
     with pytest.raises(SpecificationError, match=message):
         Probit("y ~ x + size").fit(data).marginal_effects(**settings)
+
+
+@pytest.fixture(scope="module")
+def ages():
+    rng = np.random.default_rng(5)
+    data = pd.DataFrame({"age": rng.uniform(20, 60, 400), "union": rng.integers(0, 2, 400)})
+    return data.assign(y=0.03 * (data.age - 40) + 0.5 * data.union + rng.normal(size=400) > 0)
+
+
+@pytest.mark.parametrize(
+    "terms",
+    [
+        "I(age - age.mean()) + I(union - np.mean(union))",
+        "I(age / np.max(age)) + scale(union)",
+        "I((age - age.min()) / (age.max() - age.min())) + center(union)",
+        "I(age - age.sum() / len(age)) + standardize(union)",
+        "poly(age, 1) + I(union / union.std())",
+        "bs(age, df=1, degree=1) + union",
+    ],
+)
+@pytest.mark.parametrize("at", ["average", "mean", {"age": 30}])
+def test_what_a_term_learnt_from_the_sample_stays_put_when_its_variable_moves(ages, terms, at):
+    got, want = (
+        Probit(f"y ~ {t}").fit(ages).marginal_effects(at=at) for t in (terms, "age + union")
+    )
+    np.testing.assert_allclose(got.values, want.values, rtol=1e-5)
+    np.testing.assert_allclose(got.errors, want.errors, rtol=1e-4)
+
+
+def test_a_variable_that_enters_through_other_rows_has_no_effect(ages):
+    fit = Probit("y ~ I(age.rank()) + union").fit(ages)
+    assert fit.marginal_effects().names == ("union",)
+    with pytest.raises(SpecificationError, match="may read other rows"):
+        fit.marginal_effects("age")
+
+
+def test_a_date_is_set_as_a_date_and_moves_by_the_day(ages):
+    data = ages.assign(age=ages.age.round())
+    dated = Probit("y ~ age + union").fit(data.assign(age=pd.to_datetime(data.age, unit="D")))
+    got = dated.marginal_effects(at={"age": pd.Timestamp("1970-01-31")})
+    want = Probit("y ~ age + union").fit(data).marginal_effects(at={"age": 30})
+    np.testing.assert_allclose(got.values, want.values, rtol=1e-5)

@@ -67,6 +67,8 @@ def test_least_squares_predictions_and_intervals(d, cov):
     assert list(table.index) == list("pqr")
     assert_close(fit.predict(new), rows @ fit.values)
     assert_close(table.std_error, np.sqrt(np.diag(rows @ fit.covariance @ rows.T)))
+    assert_close(fit.predict({"x": [1.5, -2], "g": "c"}), table.estimate[["p", "r"]])
+    assert_close(fit.predict(new.loc["r"]), table.estimate["r"])
     derived = fit.transform(lambda b: rows[:1] @ b, ["first"]).conf_int(0.9)
     assert_close(table.loc["p", ["lower", "upper"]], derived.loc["first"])
 
@@ -121,6 +123,8 @@ def test_a_few_rows_are_coded_with_what_the_whole_sample_taught(d, term):
         ("y ~ log(w)", {"w": [0]}, DataError, r"'log\(w\)' is infinite"),
         ("y ~ bs(x, df=4)", {"x": [99]}, DataError, "outside the range of its spline"),
         ("y ~ I(x.rank())", {"x": [1]}, SpecificationError, "may read other rows"),
+        ("y ~ I(g.astype('category').cat.codes)", {"g": "c"}, SpecificationError, "other rows"),
+        ("y ~ C(t)", {"t": "1"}, DataError, "text on one side only"),
         ("y ~ lag(x)", {"x": [1]}, SpecificationError, r"need 'id' and 't' to find 'lag\(x\)'"),
         ("y ~ lag(x)", {"x": [1, 1], "id": [1, 1], "t": [1, 1.5]}, DataError, "calendar"),
     ],
