@@ -17,6 +17,7 @@ from .inference.covariance import LIKELIHOOD_COVARIANCES, likelihood_cov
 from .inference.regression import CLUSTERED
 from .numerics.crossed import TwoColumns, clustered_by, one_or_two
 from .numerics.groups import Groups
+from .results.regression import lone_clusters
 from .results.restated import restated
 from .results.result import Result
 from .results.rows import Fingerprint
@@ -140,6 +141,9 @@ class Estimator:
         if "loglik" in details.get("stats", ()):
             usual["fingerprint"] = Fingerprint.of(sample)
         details = usual | {"cov_type": cov_type} | details
+        if self.cov_kind == "cluster" and "regression" not in details:
+            lone = lone_clusters(sample, names, covariance)
+            details["notes"] = (*details.get("notes", ()), *lone)
         if sample.frame.remarks:
             notes, details["bases"] = sample.remarks(details["outcome"])
             details["notes"] = (*notes, *details.get("notes", ()))

@@ -14,9 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..fitting.least_squares import TwoStage
+from ..fitting.least_squares import TwoStage, norms
 from ..numerics.groups import Groups
-from ..types import Floats, Ints
+from ..types import Bools, Floats, Ints
 
 FULL = 1 - 1e-9  # leverage above this is one: the residual is zero whatever the error was
 
@@ -51,6 +51,11 @@ def adjust_clusters(basis: Floats, clusters: Groups, power: float) -> Adjusted:
         adjusted[rows] = (images * _inflation(leverage, power)[:, None]) @ directions
         lone.append(directions[leverage > FULL])
     return Adjusted(adjusted, np.concatenate(lone))
+
+
+def resting_on(lone: Floats, root: Floats) -> Bools:
+    """Which of the coefficients `root @ coordinates` have a part in these `lone` directions."""
+    return np.asarray(norms(lone @ root.T) > 1e-5 * norms(root.T))
 
 
 def two_stage_jackknife(fit: TwoStage, clusters: Groups) -> Floats:

@@ -13,7 +13,14 @@ from ..numerics.hypothesis import HypothesisTest
 from ..types import Bools, Floats
 from .absorbed import Dummies
 from .covariance import CANCELLED, meat, without_rounding
-from .leverage import Adjusted, Satterthwaite, adjust_clusters, adjust_rows, two_stage_jackknife
+from .leverage import (
+    Adjusted,
+    Satterthwaite,
+    adjust_clusters,
+    adjust_rows,
+    resting_on,
+    two_stage_jackknife,
+)
 
 WHITE = ("robust", "hc0", "hc1", "hc2", "hc3")
 CLUSTERED = ("cluster", "cr2", "cr3")
@@ -77,7 +84,7 @@ class Inference:
             freedom = freedom.of(root)
         if lone is None or not len(lone):
             return Errors(cov, freedom)
-        return Errors(cov, freedom, norms(lone @ root.T) ** 2 > 1e-10 * unit)
+        return Errors(cov, freedom, resting_on(lone, root))
 
     def df(self, n: int, k: int) -> int | None:
         """Degrees of freedom for t and F, or None for the normal and chi-square."""

@@ -1,14 +1,18 @@
 """What a result says about a regression's errors."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
+from ..data.sample import Sample
 from ..errors import quoted
-from ..fitting.least_squares import LeastSquares
+from ..fitting.least_squares import LeastSquares, independent, triangle
+from ..inference.leverage import adjust_clusters, resting_on
 from ..inference.regression import CLUSTERED, Inference, Solved
-from ..numerics.crossed import clustered_by
+from ..numerics.algebra import cholesky
+from ..numerics.crossed import Crossed, clustered_by
+from ..types import Floats
 
 
 def reported(
@@ -34,10 +38,31 @@ def reported(
     if freedom is not None:  # CR2 has degrees of freedom even where other errors use the normal
         details |= {"freedom": freedom, "df": usual["df"]}
     if lone is not None and (lone := lone & (covariance.diagonal() > 0)).any():
-        unit = "row" if groups is None else "cluster"
-        note = (
-            f"The standard error of {quoted(np.array(names)[lone])} is too small: the estimate "
-            f"needs one {unit}, and the residuals cannot show how far that {unit} is out."
-        )
+        note = _too_small(np.array(names)[lone], "row" if groups is None else "cluster")
         details["notes"] = (*details.get("notes", ()), note)
     return usual | details
+
+
+def lone_clusters(
+    sample: Sample, names: Sequence[str], covariance: Floats | None
+) -> tuple[str, ...]:
+    """The same note for any model of an index, where a regressor varies in one cluster alone."""
+    clusters = sample.clusters
+    if covariance is None or clusters is None or isinstance(clusters, Crossed):
+        return ()
+    # Such a direction has no score in any cluster, so it leaves the covariance singular.
+    if cholesky(covariance, 1e-9) is not None or not (kept := independent(sample.x)):
+        return ()
+    x = sample.x[:, kept]
+    root = np.linalg.inv(triangle(x))
+    lone = resting_on(adjust_clusters(x @ root, clusters, 0).lone, root)
+    shown = {name for name, own in zip(names, covariance.diagonal(), strict=True) if own > 0}
+    found = [sample.names[j] for j in np.array(kept)[lone] if sample.names[j] in shown]
+    return (_too_small(found, "cluster"),) if found else ()
+
+
+def _too_small(names: Iterable[str], unit: str) -> str:
+    return (
+        f"The standard error of {quoted(names)} is too small: the estimate needs one {unit}, and "
+        f"the residuals cannot show how far that {unit} is out."
+    )

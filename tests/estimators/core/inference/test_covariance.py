@@ -98,3 +98,11 @@ def test_a_constant_keeps_its_error_of_zero_and_a_multiple_stays_withheld():
     derived = fit.derive(one=lambda p: 1.0, large=lambda p: 1e9 * p["half"])
     assert derived.errors == pytest.approx([0, np.nan], nan_ok=True)
     assert derived.notes[0].startswith("No standard error for 'large': the variance is zero")
+
+
+@pytest.mark.parametrize("model", [Probit, Poisson])
+def test_a_likelihood_with_one_treated_cluster_is_flagged(model):
+    data = DATA.assign(pilot=1 * (DATA.industry == 3))
+    fit = model("high ~ x + pilot", cluster="industry").fit(data)
+    assert "standard error of 'pilot' is too small" in " ".join(fit.notes)
+    assert not model("high ~ x + pilot", cluster="firm").fit(data).notes
