@@ -141,6 +141,22 @@ examples:
         ("estimator", "file", "formula"),
         {"json": "print JSON in place of the table"},
     ),
+    "check": Command(
+        ".check:check",
+        "ESTIMATOR FILE FORMULA [key=value ...]",
+        "Find by simulation which standard errors can be trusted on your data.",
+        f"""\
+It fits the model, draws new outcomes from the fit for the same regressors, and gives the bias,
+coverage and size under each covariance. ESTIMATOR is ols, within, probit, logit, poisson or
+tobit. Settings are those of `fit`, such as cluster=, entity= and time=, and:
+{_RUNNING}
+  level=0.95  the intervals' level
+  out=DIR     the run's folder (results/runs/FILE-check), with a study.yaml to edit and run
+
+example:
+  microcarlo check ols survey.csv 'y ~ x' cluster=village""",
+        ("estimator", "file", "formula"),
+    ),
     "summarize": Command(
         ".summarize:summarize",
         "FILE estimate=COLUMN [key=value ...]",

@@ -35,8 +35,29 @@ def adjust_rows(basis: Floats, power: float, absorbed: Floats | float = 0.0) -> 
 
 
 def adjust_clusters(basis: Floats, clusters: Groups, power: float) -> Adjusted:
-    """Work with H_g or with the Gram matrix that has its eigenvalues, whichever is smaller."""
     adjusted, lone = np.empty(basis.shape), []
+    for rows, leverage, images, directions in _spectra(basis, clusters):
+        adjusted[rows] = (images * _inflation(leverage, power)[:, None]) @ directions
+        lone.append(directions[leverage > FULL])
+    return Adjusted(adjusted, np.concatenate(lone))
+
+
+def adjust_residuals(basis: Floats, residuals: Floats, clusters: Groups) -> Adjusted:
+    """The residuals times (I - H_g)^(-1/2), in place of the basis."""
+    adjusted, lone = residuals.copy(), []
+    for rows, leverage, images, directions in _spectra(basis, clusters):
+        lengths = np.maximum((images**2).sum(axis=1), 1 - FULL)
+        along = np.einsum("gik,gi->gk", images, residuals[rows]) / lengths
+        adjusted[rows] += np.einsum("gik,gk->gi", images, along * (_inflation(leverage, 0.5) - 1))
+        lone.append(directions[leverage > FULL])
+    return Adjusted(adjusted, np.concatenate(lone))
+
+
+def _spectra(basis: Floats, clusters: Groups) -> Iterator[tuple[Ints, Floats, Floats, Floats]]:
+    """Rows, the eigenvalues of their H_g, and the basis there as `images` times `directions`.
+
+    Work with H_g or with the Gram matrix that has its eigenvalues, whichever is smaller.
+    """
     for rows in _by_size(clusters):
         blocks = basis[rows]
         turned = blocks.swapaxes(1, 2)
@@ -48,9 +69,7 @@ def adjust_clusters(basis: Floats, clusters: Groups, power: float) -> Adjusted:
             leverage, vectors = np.linalg.eigh(turned @ blocks)
             directions = vectors.swapaxes(1, 2)
             images = blocks @ vectors
-        adjusted[rows] = (images * _inflation(leverage, power)[:, None]) @ directions
-        lone.append(directions[leverage > FULL])
-    return Adjusted(adjusted, np.concatenate(lone))
+        yield rows, leverage, images, directions
 
 
 def resting_on(lone: Floats, root: Floats) -> Bools:
