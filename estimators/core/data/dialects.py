@@ -106,6 +106,13 @@ def idle_subtractions(formula: str) -> tuple[str, ...]:
     )
 
 
+def without_main_effects(formula: str) -> str:
+    """The formula with each `a*b` as `a:b`, which leaves the terms that were typed out."""
+    top = _blank_calls(_blank_quotes(formula))
+    stars = {found.start() for found in re.finditer(r"(?<!\*)\*(?!\*)", top)}
+    return "".join(":" if at in stars else char for at, char in enumerate(formula))
+
+
 def syntax_hint(formula: str) -> str:
     """A sentence on a formula that cannot be read, if it looks like another program's."""
     bare = _blank_quotes(formula)

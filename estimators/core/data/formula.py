@@ -4,11 +4,12 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import compress
 from typing import Any
 
 from ..errors import SpecificationError
 from .coding import INTERCEPT
-from .dialects import idle_subtractions, refuse_other_meanings, syntax_hint
+from .dialects import idle_subtractions, refuse_other_meanings, syntax_hint, without_main_effects
 from .expressions.compiler import Scope
 from .frame import Frame
 from .terms import Factor, Matrix, Terms
@@ -47,7 +48,12 @@ def parse_formula(text: str) -> Formula:
     outcome = _compile(parsed.lhs).products[0]
     if len(outcome) != 1:
         raise SpecificationError(f"The formula '{text}' must have one outcome before the ~.")
-    return Formula(outcome[0], _compile(parsed.rhs), idle_subtractions(text))
+    regressors = _compile(parsed.rhs)
+    if (typed := without_main_effects(text)) != text:
+        own = {frozenset(f.expr for f in term.factors) for term in _read(typed).rhs}
+        implied = [frozenset(f.expr for f in term.factors) not in own for term in parsed.rhs]
+        regressors = Terms(regressors.products, tuple(compress(range(len(implied)), implied)))
+    return Formula(outcome[0], regressors, idle_subtractions(text))
 
 
 def parse_terms(terms: str | Sequence[str]) -> Terms:
@@ -75,11 +81,15 @@ def _parse_terms(text: str) -> Terms:
 
 
 def _parse(text: str) -> Any:
-    import formulaic
-
     if not isinstance(text, str):
         raise SpecificationError(f"A formula must be text such as 'y ~ x', not {text!r}.")
     refuse_other_meanings(text)
+    return _read(text)
+
+
+def _read(text: str) -> Any:
+    import formulaic
+
     try:
         return formulaic.Formula(text)
     except (formulaic.errors.FormulaicError, SyntaxError, KeyError) as error:

@@ -35,14 +35,14 @@ def without_redundant_dummies(
     layout, x = design.layout, matrix.values
     if not design.levels:
         return matrix, ()
-    dummies, owners = layout.dummies, layout.terms
-    if design.kept is not None:
-        dummies, owners = dummies[design.kept], owners[design.kept]
     left = x if sweep is None else sweep(x)
     first = int(sweep is not None and matrix.names[:1] == (INTERCEPT,))
     if _clearly_distinct(left[:, first:], None if sweep is None else x):
         return matrix, ()
-    lone = np.bincount(owners)[owners] == 1
+    owners = layout.terms[design.columns]
+    base_slopes = np.isin(owners, _base_slopes(design))
+    dummies = layout.dummies[design.columns] | base_slopes
+    lone = (np.bincount(owners)[owners] == 1) | base_slopes
     plain = ~dummies & (np.array(matrix.names) != INTERCEPT)
     order = np.argsort(2 * plain + (lone & dummies), kind="stable")[first:]
     lengths = np.linalg.norm(x, axis=0)
@@ -50,7 +50,7 @@ def without_redundant_dummies(
     if plain[spare].any() and len(x) > len(order) - (~plain[spare]).sum():
         column = spare[plain[spare]][0]
         others = [j for j in order[: list(order).index(column)] if j not in spare]
-        if dummies[partners := _partners(left, column, others, lengths)].any():
+        if (dummies & ~base_slopes)[partners := _partners(left, column, others, lengths)].any():
             terms = dict.fromkeys(design.terms.names[j] for j in owners[partners])
             raise IdentificationError(
                 f"'{matrix.names[column]}' is collinear with {quoted(terms)}, so its effect is "
@@ -103,12 +103,15 @@ def redundant_instruments(
 
 def require_distinct(matrix: Matrix, frame: Frame, sweep: Sweep | None = None) -> None:
     """Refuse a column that differs from a combination of others only by how it was rounded."""
-    coarse = any(declared.precision for declared in frame.declared.values())
-    if not coarse or not (errors := _rounding(matrix, frame)).any():
+    if not any(declared.precision for declared in frame.declared.values()):
         return
     first = int(sweep is not None and matrix.names[:1] == (INTERCEPT,))
     x, names = matrix.values[:, first:], matrix.names[first:]
-    left, lengths = x if sweep is None else sweep(x), np.linalg.norm(x, axis=0)
+    left, lengths = x if sweep is None else sweep(x), np.sqrt(np.einsum("ij,ij->j", x, x))
+    if _beyond_rounding(matrix, frame, left, lengths):
+        return
+    if not (errors := _rounding(matrix, frame)).any():
+        return
     if len(x) <= x.shape[1] or len(_dependent(left, lengths)):
         return  # the fit says what is wrong
     if (column := _first_blurred(left, errors[:, first:])) is not None:
@@ -117,6 +120,22 @@ def require_distinct(matrix: Matrix, frame: Frame, sweep: Sweep | None = None) -
             f"'{names[column]}' is collinear with {quoted(partners) or 'the effects'}, to the "
             "precision that the data were stored in. Drop one of these regressors."
         )
+
+
+def _beyond_rounding(matrix: Matrix, frame: Frame, x: Floats, lengths: Floats) -> bool:
+    """The usual case: columns as they were stored, whose worst rounding errors could not matter."""
+    assert matrix.design is not None
+    share = 0.0
+    for factor in matrix.design.terms.factors.values():
+        for _, name in factor.variables:
+            if name in frame.declared and (precision := frame.declared[name].precision):
+                if factor.code is not None:
+                    return False
+                share += float(np.finfo(precision).eps)
+    if not share or not len(lengths):
+        return True
+    triangle, failed = lapack.dpotrf(x.T @ x)
+    return not failed and bool((share * lengths @ np.abs(lapack.dtrtri(triangle)[0]) < 0.01).all())
 
 
 def _rounding(matrix: Matrix, frame: Frame) -> Floats:
@@ -190,11 +209,20 @@ def _partners(
     return np.sort(among[np.abs(weights) > share * np.linalg.norm(x[:, column])])
 
 
+def _base_slopes(design: Design) -> list[int]:
+    """The terms that, like the `t` of `C(state)*t`, only stand for the slope of a base level."""
+    factors = [{factor.text for factor in product} for product in design.terms.products]
+    crossed = [own for own in factors if own & design.levels.keys()]
+    plain = (j for j in design.terms.implied if factors[j] not in crossed)
+    return [j for j in plain if any(factors[j] < other for other in crossed)]
+
+
 def _aliases(
     design: Design, x: Floats, kept: list[int], spare: Ints
 ) -> tuple[tuple[int, Floats], ...]:
     """How the other columns and a constant make each spare one, unless it takes fixed effects."""
-    others = np.column_stack([x[:, kept], np.ones(len(x))])
+    x = np.asarray(np.linalg.qr(np.vstack([x.T, np.ones(len(x))]).T, mode="r"))  # fewer rows
+    others = x[:, [*kept, -1]]
     lengths = np.linalg.norm(others, axis=0)
     usable = np.delete(np.arange(len(lengths)), _dependent(others, lengths))
     others, places = others[:, usable] / lengths[usable], np.append(design.columns[kept], -1)

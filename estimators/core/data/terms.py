@@ -76,13 +76,17 @@ class Factor:
 
 @dataclass(frozen=True, eq=False)
 class Terms:
-    """One side of a formula. Each term is a product of factors, and the intercept of none."""
+    """One side of a formula. Each term is a product of factors, and the intercept of none.
+
+    The terms at the positions `implied` are there only as part of an `a*b`.
+    """
 
     products: tuple[tuple[Factor, ...], ...]
+    implied: tuple[int, ...] = ()
     _layouts: dict[Any, Layout] = field(default_factory=dict, repr=False)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Terms, (self.products,)
+        return Terms, (self.products, self.implied)
 
     @cached_property
     def names(self) -> tuple[str, ...]:

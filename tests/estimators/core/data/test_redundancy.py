@@ -81,9 +81,20 @@ def test_trends_by_group_beside_period_dummies(d):
         got = model(f"y ~ x + C(t) + C(region):t{fixed}", **PANEL).fit(d)
         want = model(f"y ~ x + C(t) + trend0 + trend1{fixed}", **PANEL).fit(d.assign(**trends))
         assert_same_slope(got, want)
+        crossed = model("y ~ x + C(t) + C(region)*t", **PANEL).fit(d)
+        assert_same_slope(crossed, want)
+        assert "t" not in crossed.names
 
 
-@pytest.mark.parametrize("formula", ["y ~ region + x + C(state)", "y ~ C(state) + x + region"])
+@pytest.mark.parametrize(
+    "formula",
+    [
+        "y ~ region + x + C(state)",
+        "y ~ C(state) + x + region",
+        "y ~ C(state) + x*region",
+        "y ~ C(state) + region + C(t)*region",
+    ],
+)
 def test_no_dummy_makes_way_for_a_plain_regressor(d, formula):
     with pytest.raises(IdentificationError, match="'region' is collinear with"):
         OLS(formula).fit(d)
