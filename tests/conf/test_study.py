@@ -55,7 +55,8 @@ def test_calibration(name):
 @pytest.mark.parametrize("name", LESSONS)
 def test_lesson(name):
     assert set(STUDIES[name]["lesson"]) == {"question", "prediction", "explore"}
-    run = simulate(name, reps=30, jobs=1, progress=False)
+    reps = 300 if name == "winners_curse" else 30  # its measures need significant estimates
+    run = simulate(name, reps=reps, jobs=1, progress=False)
     assert "Question:" in str(run)
     z = run.comparison().z.to_numpy(float)
     assert (np.abs(z) < stats.t.isf(CHANCE, 29)).all()
