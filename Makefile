@@ -14,7 +14,7 @@ reproduce: $(VENV)/.installed
 # Everything under results/ but the README pages, which quote these files and need editing after.
 results: $(VENV)/.installed
 	$(BIN)/microcarlo reproduce out=results/runs/full
-	for paper in gao_bergsma_yao jochmans semykina_wooldridge; do \
+	for paper in $(basename $(notdir $(wildcard conf/paper/*.yaml))); do \
 		cp results/runs/full/$$paper/tables.md results/runs/full/$$paper/comparison.csv results/$$paper; \
 	done
 	$(BIN)/microcarlo run lewbel out=results/runs/full/lewbel
