@@ -10,7 +10,8 @@ from ..study.contents import Contents
 from ..study.reach import Reach
 from .load import Load
 from .replicate import DRAWING, Pulse, caught_warnings
-from .seeds import Seeding, global_state, seeded, stream
+from .seeds import Seeding, global_state, seeder
+from .streams import stream
 
 TOLERANCE = 1e-7  # another processor's last digits, as a search may magnify them
 MOST_DRAWS = 30
@@ -62,7 +63,7 @@ class Draws:
     def __init__(self, load: Load, seeding: Seeding, pulse: Pulse) -> None:
         fit = load.fits[0]
         self.design, self.pulse, self.generator = fit.design, pulse, stream(fit.design_stream)
-        self.draw = seeded(self._observe, fit.design_stream, max(seeding, Seeding.GLOBALS))
+        self.seed = seeder(fit.design_stream, max(seeding, Seeding.GLOBALS))
         self.known: dict[int, str | None] = {}
         self.used_chance = False
         self.states_left: set[Any] = set()
@@ -72,7 +73,7 @@ class Draws:
             self.known[rep] = None
             if self.pulse.beat(rep, DRAWING) is None:
                 with caught_warnings(), suppress(Exception, SystemExit):
-                    digest = (contents := Contents()).of(self.draw(rep))
+                    digest = (contents := Contents()).of(self._observe(rep))
                     self.known[rep] = None if contents.opaque else digest
         return self.known[rep]
 
@@ -93,6 +94,8 @@ class Draws:
         return None if self.used_chance else MAY_RESEED if mentions("rvs") else CONSTANT
 
     def _observe(self, rep: int) -> Any:
+        assert self.seed is not None
+        self.seed(rep)
         rng = self.generator(rep)
         before = Contents().of(rng), global_state()
         drawn = self.design.draw(rng)

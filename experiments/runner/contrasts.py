@@ -23,7 +23,12 @@ def base_records(
         stated = bases.get(variable)
         base = _left_out(variable, levels, data) if stated is None else str(stated)
         if base != UNKNOWN and (recorded := targets.depending_on(affected, names)):
-            yield json.dumps([variable, base, levels, recorded])
+            yield _as_json(variable, base, tuple(levels), tuple(recorded))
+
+
+@lru_cache(maxsize=256)
+def _as_json(*parts: Any) -> str:
+    return json.dumps(parts)
 
 
 @lru_cache(maxsize=256)

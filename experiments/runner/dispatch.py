@@ -35,13 +35,14 @@ class Dispatch:
         uses_numba = any(reach.uses("numba") for reach in self.work.reaches(job))
         known = (self.seeding.get(key, Seeding.NONE) for key in job)
         seeding = Seeding.NUMBA if uses_numba else max(known)
+        if not audit.get("audited", True):  # no audit will say that it is needed
+            seeding = max(seeding, Seeding.GLOBALS)
         return Task(source, reps, seconds, guard, self.timeout, seeding, **audit)
 
     def run(self, tasks: Sequence[Task]) -> Iterator[Finished]:
         """It may end before all are done, and is then to be asked for the rest."""
         try:
             for finished in self.pool.run(tasks):
-                self.seeding |= dict.fromkeys(finished.job, finished.seeding)
                 self.losses = 0
                 yield finished
         except CannotSend as error:

@@ -15,11 +15,15 @@ from .truths import Truths
 
 @dataclass
 class Load:
-    """Fits that share a design. `late` has the user's modules that are imported only in a call."""
+    """Fits that share a design. `late` has the user's modules that are imported only in a call.
+
+    `foreign` says of the design, and then of each estimator, whether any of it is not microcarlo's.
+    An estimator that is `apart` from the design need not run between one draw and the next.
+    """
 
     fits: list[Fit]
-    is_foreign: bool
-    design_is_foreign: bool
+    foreign: list[bool]
+    apart: list[bool]
     holds_generators: bool
     late: dict[str, ModuleType]
     folders: list[str]
@@ -29,12 +33,20 @@ class Load:
         reaches = work.reaches(keys)
         return cls(
             [work.fits[key] for key in keys],
-            any(reach.is_foreign for reach in reaches),
-            reaches[0].is_foreign,
+            [reach.is_foreign for reach in reaches],
+            [not (reach.is_foreign and reaches[0].may_affect(reach)) for reach in reaches[1:]],
             any(reach.generators for reach in reaches),
             {name: module for reach in reaches for name, module in reach.late.items()},
             work.folders,
         )
+
+    @property
+    def is_foreign(self) -> bool:
+        return any(self.foreign)
+
+    @property
+    def design_is_foreign(self) -> bool:
+        return self.foreign[0]
 
     @cached_property
     def truths(self) -> Truths:

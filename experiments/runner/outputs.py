@@ -39,6 +39,8 @@ class Reader:
         """The records of one result, or of each in a mapping of named results."""
         if type(output) is not dict:
             output = getattr(output, "all_fitted_models", output)  # pyfixest's several
+        elif not self.targets.expressions and (records := _pairs(output, rep)):
+            return records
         if (type(output) is dict or isinstance(output, Mapping)) and any(
             map(_is_result, output.values())
         ):
@@ -46,29 +48,52 @@ class Reader:
             return [r for name, one in parts for r in self._part(one, rep, str(name), data)]
         return self._part(output, rep, "", data)
 
+    def plain(self, output: tuple[Any, Any, Any], rep: int, data: Any) -> list[Record] | None:
+        """Records from estimates, p-values and bases alone. None if they need a result, or fail."""
+        estimates, pvalues, bases = output
+        wanted = self.targets.expressions.values()
+        if wanted and not all(expression in estimates for expression in wanted):
+            return None
+        try:
+            return self._records(estimates, pvalues, None, bases, rep, "", data)
+        except ValueError:
+            return None
+
     def _part(self, result: Any, rep: int, part: str, data: Any) -> list[Record]:
         try:
             if isinstance(result, Exception):
                 raise result
             estimates, pvalues, source = self._contents(result)
-            names = tuple(estimates)
-            if self.targets.expressions:
-                estimates = self.targets.evaluate(estimates, source)
-            records = [_record(rep, part, name, numbers) for name, numbers in estimates.items()]
-            for name, pvalue in pvalues.items():
-                if 0 <= pvalue <= 1:
-                    label = f"{name}_test" if name in estimates else name
-                    records.append((rep, part, TEST, label, pvalue))
-            if not records:
-                raise ValueError("The result holds no estimate and no test.")
             bases = {} if source is None else getattr(source, "bases", {})
-            if bases or "[T." in "".join(names):
-                texts = base_records(names, bases, data, self.targets)
-                records += [(rep, part, BASE, text) for text in texts]
+            return self._records(estimates, pvalues, source, bases, rep, part, data)
         except Exception as error:
             if not part or getattr(error, "user_mistake", False):
                 raise
             return [(rep, part, FAILURE, reason(error))]
+
+    def _records(
+        self,
+        estimates: dict[str, Numbers],
+        pvalues: dict[str, float],
+        source: Any,
+        bases: Mapping[str, Any],
+        rep: int,
+        part: str,
+        data: Any,
+    ) -> list[Record]:
+        names = tuple(estimates)
+        if self.targets.expressions:
+            estimates = self.targets.evaluate(estimates, source)
+        records = [_record(rep, part, name, numbers) for name, numbers in estimates.items()]
+        for name, pvalue in pvalues.items():
+            if 0 <= pvalue <= 1:
+                label = f"{name}_test" if name in estimates else name
+                records.append((rep, part, TEST, label, pvalue))
+        if not records:
+            raise ValueError("The result holds no estimate and no test.")
+        if bases or "[T." in "".join(names):
+            texts = base_records(names, bases, data, self.targets)
+            records += [(rep, part, BASE, text) for text in texts]
         return records
 
     def _contents(self, result: Any) -> tuple[dict[str, Numbers], dict[str, float], Any]:
@@ -93,6 +118,22 @@ class Reader:
                 "{name: estimate} or {name: (estimate, se)}."
             )
         return found.estimates, found.pvalues, found
+
+
+def _pairs(output: dict[Any, Any], rep: int) -> list[Record] | None:
+    """The commonest output, `{name: (estimate, se)}` of finite floats, read quickly."""
+    records = []
+    for name, pair in output.items():
+        if type(pair) is not tuple or len(pair) != 2 or type(name) is not str or "[" in name:
+            return None
+        value, se = pair
+        if not (isinstance(value, float) and isinstance(se, float)):
+            return None
+        value, se = float(value), float(se)
+        if not (-math.inf < value < math.inf and 0 <= se < math.inf):
+            return None
+        records.append((rep, "", ESTIMATE, name, value, se, None))
+    return records
 
 
 def _is_result(value: Any) -> bool:

@@ -14,8 +14,9 @@ from ..study.load import prepare_file
 from ..study.overrides import Override
 from ..study.work import Work
 from .load import InPlace, Load
-from .replicate import drawer, fitter
-from .seeds import Seeding, globals_restored, stronger
+from .replicate import fitter
+from .seeds import Seeding, globals_restored, seeder, stronger
+from .streams import stream
 
 
 def replay(work: Work, keys: Mapping[str, str], rep: int) -> tuple[Any, dict[str, Any]]:
@@ -24,7 +25,10 @@ def replay(work: Work, keys: Mapping[str, str], rep: int) -> tuple[Any, dict[str
     source = InPlace(Load.of(work, list(keys.values())))
     with source.open() as load, threadpool_limits(1), globals_restored():
         seeding = (load.is_foreign and stronger(Seeding.GLOBALS)) or Seeding.GLOBALS
-        data, _ = load.truths.split(drawer(load.fits[0], seeding)(rep))
+        key = load.fits[0].design_stream
+        if seed := seeder(key, seeding):
+            seed(rep)
+        data, _ = load.truths.split(load.fits[0].design.draw(stream(key)(rep)))
         for name, fit in zip(keys, load.fits, strict=True):
             try:
                 outputs[name] = fitter(fit, seeding)(copy.deepcopy(data), rep)

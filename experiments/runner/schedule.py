@@ -85,6 +85,7 @@ class Scheduler:
 
     def _collect(self, finished: Finished, hold: bool) -> None:
         self.paces[finished.job] = finished.pace
+        self.dispatch.seeding |= dict.fromkeys(finished.job, finished.seeding)
         self.progress.advance(finished.job, finished)
         self.held.append(finished)
         while self.held and not hold:

@@ -1,4 +1,4 @@
-"""Each replication's random numbers: its own generator, and the global ones seeded for it."""
+"""The global generators of NumPy, Python and numba, seeded for each replication."""
 
 import enum
 import functools
@@ -9,7 +9,6 @@ from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
-from numpy.random import PCG64, Generator, SeedSequence
 
 
 class Seeding(enum.IntEnum):
@@ -20,34 +19,20 @@ class Seeding(enum.IntEnum):
     NUMBA = 2  # those, and numba's copies of both
 
 
-def stream(key: str) -> Callable[[int], Generator]:
-    """A generator for each replication, which depends on the key and its number alone."""
-    entropy = np.array([int(key[:7], 16), int(key[7:14], 16), int(key[14:], 16), 0], np.uint32)
-
-    def generator(rep: int) -> Generator:
-        words = entropy.copy()
-        words[3] = rep
-        return Generator(PCG64(SeedSequence(words)))
-
-    return generator
-
-
-def seeded(function: Callable[..., Any], key: str, seeding: Seeding) -> Callable[..., Any]:
-    """Seed the global generators before each call, whose last argument is the replication."""
+def seeder(key: str, seeding: Seeding) -> Callable[[int], None] | None:
+    """What seeds the global generators for a replication, if anything is to."""
     if not seeding:
-        return function
+        return None
     words = int(key[:8], 16), int(key[8:16], 16)
     seed_numba = _numba_seeder() if seeding is Seeding.NUMBA else None
 
-    def call(*arguments: Any) -> Any:
-        rep = arguments[-1]
+    def seed(rep: int) -> None:
         np.random.seed([*words, rep])  # noqa: NPY002
         random.seed(f"{key} {rep}")
         if seed_numba is not None:  # it takes 32 bits, and an odd multiplier repeats none of them
             seed_numba(*((word + rep * 2654435761) % 2**32 for word in words))
-        return function(*arguments)
 
-    return call
+    return seed
 
 
 def stronger(seeding: Seeding) -> Seeding | None:

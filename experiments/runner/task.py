@@ -1,16 +1,18 @@
 """What a worker is given, how it computes and audits that, and what it sends back."""
 
+import bisect
 import time
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
+from operator import itemgetter
 
 from threadpoolctl import threadpool_limits
 
 from ..store.records import ESTIMATE, FAILURE, TEST, Record, to_parquet
 from . import audit
 from .load import Load, Source
-from .replicate import DRAWING, IDLE, Fault, Pulse, Step, replicate
+from .replicate import DRAWING, IDLE, Fault, Pulse, Tally, replicate
 from .seeds import Seeding, global_state, globals_restored, stronger
 
 WORTH_REPEATING = 50  # a chunk of so many pays for one more replication
@@ -78,11 +80,12 @@ class Finished:
 
 @dataclass
 class _Chunk:
-    """`steps` are by replication and then by fit."""
+    """`early` has the place of a draw that was fitted only after the next, if any was."""
 
     reps: Sequence[int]
-    steps: list[list[Step]]
+    tallies: list[Tally]
     pace: float
+    early: list[int]
 
 
 def compute(task: Task, pulse: Pulse | None = None) -> Finished:
@@ -105,29 +108,28 @@ def compute(task: Task, pulse: Pulse | None = None) -> Finished:
                 break
             seeding = more
     pulse.beat(0, IDLE)
-    for position, fit in enumerate(load.fits):
-        finished.parts.append(_part(fit.key, [steps[position] for steps in chunk.steps]))
+    finished.parts += map(_part, (fit.key for fit in load.fits), chunk.tallies)
     return finished
 
 
 def _run(load: Load, task: Task, seeding: Seeding, pulse: Pulse) -> _Chunk | None:
     """None if it turns out to need seeding."""
-    state, clock, done = global_state(), time.perf_counter, []
-    steps = replicate(load, task.reps, seeding, pulse)
-    with closing(steps):
+    state, clock, tallies = global_state(), time.perf_counter, [Tally() for _ in load.fits]
+    with closing(replicate(load, task.reps, seeding, pulse, tallies)) as steps:
         began = clock()
-        done.append(next(steps))
+        done = next(steps)
         warm = clock()
         if not seeding and global_state() != state:
             return None
-        for step in steps:
-            done.append(step)
+        early: list[int] = []
+        for more in steps:
+            early, done = [done] if more > done + 1 else early, more
             if clock() > warm + task.seconds:
                 break
-        pace = (clock() - warm) / (len(done) - 1) if len(done) > 1 else warm - began
+        pace = (clock() - warm) / (done - 1) if done > 1 else warm - began
     if not seeding and global_state() != state:
         return None
-    return _Chunk(task.reps[: len(done)], done, pace)
+    return _Chunk(task.reps[:done], tallies, pace, early)
 
 
 def _audit(load: Load, task: Task, chunk: _Chunk, finished: Finished, pulse: Pulse) -> None:
@@ -140,8 +142,11 @@ def _audit(load: Load, task: Task, chunk: _Chunk, finished: Finished, pulse: Pul
         return
     seeding, count = max(finished.seeding, Seeding.GLOBALS), len(chunk.reps)
     draws = audit.Draws(load, seeding, pulse)
-    again = [count - 1] * (count >= (10 if task.thoroughly else WORTH_REPEATING))
-    differ = _differing(load, chunk, again + [0] * task.thoroughly, seeding, pulse)
+    if task.thoroughly:
+        again = [count - 1] * (count >= 10) + (chunk.early or [0])
+    else:
+        again = chunk.early or [count - 1] * (count >= WORTH_REPEATING)
+    differ = _differing(load, chunk, again, seeding, pulse)
     if load.design_is_foreign and (task.thoroughly or differ - task.unrepeatable):
         differ |= set() if draws.repeat(chunk.reps[0]) else {DRAWING}
     if load.design_is_foreign and task.thoroughly:
@@ -161,23 +166,28 @@ def _differing(
     load: Load, chunk: _Chunk, places: list[int], seeding: Seeding, pulse: Pulse
 ) -> set[int]:
     found = set()
-    reps = [chunk.reps[place] for place in places]
-    for place, steps in zip(places, list(replicate(load, reps, seeding, pulse)), strict=True):
-        for position, (records, _) in enumerate(steps):
-            if (first := chunk.steps[place][position][0]) != records:
-                others = [record for steps in chunk.steps[:50] for record in steps[position][0]]
-                if not audit.agree(first, records, audit.spreads_of(others)):
-                    found.add(position)
+    for rep in (chunk.reps[place] for place in places):
+        tallies = [Tally() for _ in load.fits]
+        list(replicate(load, [rep], seeding, pulse, tallies))
+        for position, (first, again) in enumerate(zip(chunk.tallies, tallies, strict=True)):
+            records = _of_replication(first.records, rep)
+            if records != again.records and not audit.agree(
+                records, again.records, audit.spreads_of(first.records)
+            ):
+                found.add(position)
     return found
 
 
-def _part(key: str, steps: list[Step]) -> Part:
-    records: list[Record] = [record for found, _ in steps for record in found]
-    faults = [fault for _, fault in steps if fault is not None]
+def _of_replication(records: list[Record], rep: int) -> list[Record]:
+    start, stop = (bisect.bisect_left(records, at, key=itemgetter(0)) for at in (rep, rep + 1))
+    return records[start:stop]
+
+
+def _part(key: str, tally: Tally) -> Part:
+    records = tally.records
     failures = [record for record in records if record[2] == FAILURE]
     success = next((record[0] for record in records if record[2] in (ESTIMATE, TEST)), None)
-    faults = [fault for fault in faults if fault.mistake] or faults
-    fault = faults[0] if faults else Fault(failures[0][3]) if failures else None
-    first = [record[1:] for record in steps[0][0]]
-    varies = any([record[1:] for record in found] != first for found, _ in steps)
+    fault = tally.fault or (Fault(failures[0][3]) if failures else None)
+    first = {record[1:] for record in _of_replication(records, records[0][0])}
+    varies = any(record[1:] not in first for record in records)
     return Part(key, to_parquet(records), len({r[0] for r in failures}), success, fault, varies)

@@ -1,5 +1,6 @@
 """A truth that belongs to the draw, whether the design returns it or sets it on itself."""
 
+import inspect
 import math
 import time
 from collections.abc import Mapping
@@ -21,12 +22,17 @@ class Truths:
     def __init__(self, fit: Fit, watched: bool) -> None:
         self.design, self.stated, self.watched = fit.design, fit.truth, watched
         self.changes, self.slow_reads = False, 0
+        self.is_attribute = type(inspect.getattr_static(self.design, "truth", None)) is dict
 
     def split(self, drawn: Any) -> tuple[Any, dict[str, float] | None]:
         """The data, and their truth unless it is the one that the design stated."""
         if type(drawn) is tuple and len(drawn) == 2 and _is_truth(drawn[1]):
             return drawn[0], as_numbers(drawn[1])
-        return drawn, self._changed() if self.watched else None
+        if not self.watched or (
+            self.is_attribute and type(now := self.design.truth) is dict and now == self.stated
+        ):
+            return drawn, None
+        return drawn, self._changed()
 
     def _changed(self) -> dict[str, float] | None:
         began = time.perf_counter()

@@ -4,6 +4,7 @@ A chunk is `estimates/FIT-START-STOP-CRC.parquet`. FIT is a digest of everything
 its numbers (seed, design, estimator and their code), so two different things cannot be mixed.
 """
 
+import functools
 import json
 import os
 import re
@@ -94,8 +95,7 @@ class Store:
             ) from error
 
     def save(self, manifest: Manifest) -> None:
-        packages = ("microcarlo", "numpy", "scipy", "pandas", "pyarrow")
-        head = {"format": FORMAT, "versions": {name: metadata.version(name) for name in packages}}
+        head = {"format": FORMAT, "versions": _versions()}
         data = head | asdict(manifest.plan) | {"fits": manifest.fits}
         write_whole(self.folder / "manifest.json", json.dumps(data, ensure_ascii=False).encode())
 
@@ -176,6 +176,12 @@ class Store:
             tables.append(table)
             reached = chunk.stop
         return pa.concat_tables(tables)
+
+
+@functools.cache
+def _versions() -> dict[str, str]:
+    packages = ("microcarlo", "numpy", "scipy", "pandas", "pyarrow")
+    return {name: metadata.version(name) for name in packages}
 
 
 def write_whole(path: Path, content: bytes) -> None:

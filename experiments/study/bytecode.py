@@ -17,6 +17,7 @@ class Reading(NamedTuple):
     words: frozenset[str]
     texts: frozenset[str]
     imports: tuple[tuple[int, str, tuple[str, ...]], ...]  # leading dots, module, names
+    rebinds: bool  # whether it assigns to a global or a nonlocal
 
 
 @functools.lru_cache(maxsize=4096)
@@ -25,6 +26,7 @@ def read(code: CodeType) -> Reading:
     words: set[str] = set()
     texts: set[str] = set()
     reads, binds, imports = [], set(), []
+    rebinds = False
     for inner in _nested(code):
         counts = inner.co_argcount, inner.co_posonlyargcount, inner.co_kwonlyargcount
         logic.append((counts, inner.co_flags & 0xC, inner.co_varnames, inner.co_exceptiontable))
@@ -42,6 +44,8 @@ def read(code: CodeType) -> Reading:
                 reads.append(value)
             elif step.opname == "STORE_NAME" and inner is code:
                 binds.add(value)
+            elif step.opname in ("STORE_GLOBAL", "STORE_DEREF"):
+                rebinds |= value not in inner.co_cellvars
             elif step.opname == "IMPORT_NAME":
                 imports.append((values[at - 2], value, values[at - 1] or ()))
             elif step.opcode in dis.hasconst:
@@ -53,6 +57,7 @@ def read(code: CodeType) -> Reading:
         frozenset(words),
         frozenset(texts),
         tuple(imports),
+        rebinds,
     )
 
 

@@ -25,21 +25,21 @@ class Contents:
     def __init__(self) -> None:
         self.opaque = False
         self._open: list[int] = []
-        self._known: dict[int, tuple[Any, str]] = {}  # holding the value keeps its id its own
+        self.known: dict[int, tuple[Any, str]] = {}  # holding the value keeps its id its own
 
     def of(self, value: Any) -> str:
         if type(value) in _SCALARS:
             return repr(value)
         if id(value) in self._open:
             return "itself"
-        if id(value) not in self._known:
+        if id(value) not in self.known:
             self._open.append(id(value))
             try:
                 inside = self.inside(value) if len(self._open) < _DEEPEST else self._unknown(value)
             finally:
                 self._open.pop()
-            self._known[id(value)] = value, hashed(inside)
-        return self._known[id(value)][1]
+            self.known[id(value)] = value, hashed(inside)
+        return self.known[id(value)][1]
 
     def inside(self, value: Any) -> Any:
         kind = type(value)

@@ -15,8 +15,10 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from types import FunctionType, ModuleType
+from types import BuiltinFunctionType, FunctionType, ModuleType
 from typing import Any
+
+import numpy as np
 
 from . import statements
 from .bytecode import Reading, read
@@ -65,14 +67,14 @@ class Reach(Contents):
         self.spaces: dict[int, Space] = {}
         self.late: dict[str, ModuleType] = {}
         self.generators: list[Any] = []
-        self.is_foreign = self.acts = False
+        self.is_foreign = self.acts = self._rebinds = False
         self._met: list[Any] = []
         self._editions = {edition("numpy")}
         self._words: set[str] = set()
         self._texts: set[str] = set()
 
         self.held = self.of(plugin)
-        self.classes = [value for value, _ in self._known.values() if isinstance(value, _CODE)]
+        self.classes = [value for value, _ in self.known.values() if isinstance(value, _CODE)]
         self.is_plain = not self.opaque and all(map(_is_fixed, self.classes))
         self.digest = hashed(self._definitions(), sorted(self._editions))
 
@@ -82,6 +84,15 @@ class Reach(Contents):
     def uses(self, library: str) -> bool:
         """Whether the user's code names it, or anything of it is held."""
         return self.mentions(library) or any(e.startswith(f"{library} ") for e in self._editions)
+
+    def may_affect(self, other: "Reach") -> bool:
+        """Whether running this might change anything that the other reads, files apart."""
+        shared = (self.known[key][0] for key in self.known.keys() & other.known.keys())
+        return (
+            self._rebinds
+            or any(space.is_open for space in self.spaces.values())
+            or not all(map(_is_constant, shared))
+        )
 
     def of(self, value: Any) -> str:
         if type(value) is str:
@@ -148,6 +159,7 @@ class Reach(Contents):
         reading = read(value.__code__)
         if space is None:
             return reading.logic, held
+        self._rebinds |= reading.rebinds
         self._words |= reading.words
         self._texts |= reading.texts
         space.is_open |= bool(_ANY_GLOBAL & set(reading.reads) or _ANY_DEFINITION & reading.words)
@@ -205,6 +217,12 @@ def _home(value: Any) -> dict[str, Any]:
         if isinstance(member, FunctionType) and member.__globals__.get("__name__") == module:
             return member.__globals__
     return vars(sys.modules[module]) if module in sys.modules else {"__name__": module}
+
+
+def _is_constant(value: Any) -> bool:
+    if isinstance(value, _CODE):
+        return not is_users(_home(value))
+    return isinstance(value, tuple | frozenset | np.ufunc | BuiltinFunctionType)
 
 
 def _is_fixed(value: Any) -> bool:

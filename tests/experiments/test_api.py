@@ -298,7 +298,7 @@ def test_a_plug_in_that_keeps_a_log_resumes_without_recomputing(tmp_path):
         counts.append(len(calls))
     audited, replayed, extended = np.diff(counts) - [60, 0, 40]
     assert 1 <= replayed <= 0.05 * 60
-    assert 1 <= audited <= 3
+    assert 1 <= audited <= 3 + 1  # in the first chunk, and in the second
     assert extended <= audited + replayed
 
 
