@@ -42,7 +42,6 @@ class Process:
     """
 
     result: Result
-    variables: tuple[str, ...]  # the columns that the outcome is made from
     terms: dict[str, Floats]
     columns: dict[str, NDArray[Any]]
     noise: Noise
@@ -85,7 +84,6 @@ def fitted_process(estimator: Any, data: Data) -> Process:
     columns |= {unit: way.codes for unit, way in zip(UNITS, fit.ways.values(), strict=False)}
     return Process(
         result,
-        tuple(name for _, name in covariates.outcome.variables),
         {name: everywhere(values) for name, values in terms.items()},
         {name: everywhere(values) for name, values in columns.items()},
         noise,

@@ -43,10 +43,10 @@ def plain_numbers(text: Any, mark: str, missing: Iterable[str]) -> NDArray[Any] 
 
 
 def _cast(cells: Any, mark: str) -> Any:
-    if mark == ",":
-        if pc.any(pc.match_substring(cells, ".")).as_py():
-            return None
-        cells = pc.replace_substring(cells, ",", ".")
+    if mark == ",":  # a point becomes a comma, and so no number
+        swapped = pa.py_buffer(raw(cells).tobytes().translate(bytes.maketrans(b",.", b".,")))
+        buffers = [*cells.buffers()[:2], swapped]
+        cells = pa.Array.from_buffers(cells.type, len(cells), buffers, offset=cells.offset)
     try:
         return cells.cast(pa.float64())
     except pa.ArrowInvalid:

@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from ..errors import StudyError
+from .arrow import raw
 from .body import Body
 from .dialect import BLANKS, Dialect, declared, find_dialect, split_rows
 from .header import Wanted, filled, find_header
@@ -86,8 +87,9 @@ def _blocks(file: BinaryIO, encoding: str | None) -> Iterator[bytes]:
                     break
         if not block.isascii() or b"\0" in block or block.endswith(b"\x1a"):
             block = decode(block).encode()
-        if b"\r" in block:
-            block = block.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        for ending in (b"\r\n", b"\r\n", b"\r"):  # Windows may have added its \r twice
+            if b"\r" in block:
+                block = block.replace(ending, b"\n")
         yield block if block.endswith(b"\n") else block + b"\n"
 
 
@@ -122,9 +124,11 @@ def _regular(block: bytes, count: int, dialect: Dialect, width: int, quoting: bo
     columns = [column.fill_null(".") if column.null_count else column for column in columns]
     if columns[-1][-1].as_py().endswith("\n"):  # a quotation mark is still open
         return None
-    spaces = [space for space in (b" ", b"\t") if space != dialect.separator.encode()]
-    padded = not block.isascii() or b'"' in block or any(space in block for space in spaces)
-    return [pc.utf8_trim(column, BLANKS) for column in columns] if padded else columns
+    # As signed bytes, whatever may be a blank lies at or below the space.
+    return [
+        pc.utf8_trim(column, BLANKS) if raw(column).view(np.int8).min(initial=99) <= 32 else column
+        for column in columns
+    ]
 
 
 def _bare_na(row: Row, line: str) -> Row:

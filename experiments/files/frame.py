@@ -93,7 +93,7 @@ def _typed(sheet: Sheet, name: str, uses: set[Use]) -> Any:
     elif "text" in uses or (column.literal and uses <= {"labels"}):
         values = as_text(sheet, name)
     elif uses & {"labels", "time"}:
-        values = as_labels(sheet, name)
+        values = as_labels(sheet, name, quantity=bool(uses & {"term", "value"}))
     else:
         values = _numbers_or_text(sheet, name)
     if values.dtype.kind == "O" and not uses & {"text", "time"}:
@@ -182,6 +182,8 @@ def _answers(sheet: Sheet, name: str, values: Any, uses: set[Use]) -> Any:
     needed = "value" in uses or len(set(words)) < len(words)
     for pair in map(str.split, _TRUTHS + _ANSWERS * needed):
         if words and set(words) <= set(pair) and (len(pair[0]) > 1 or len(set(words)) == 2):
+            twins = f"in column '{name}' are two labels."
+            sheet.notes[:] = [note for note in sheet.notes if not note.endswith(twins)]
             if " ".join(pair) in _ANSWERS:
                 sheet.note(f"'{pair[0]}' in column '{name}' is read as 1, and '{pair[1]}' as 0.")
             return np.array([*(float(word == pair[0]) for word in words), np.nan])[codes]

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ..errors import StudyError
 from .arrow import encoded
-from .numbers import NO_LABEL, is_missing, looks_numeric, mark_shown_by, plain, shortest
+from .numbers import NO_LABEL, is_missing, looks_numeric, mark_shown_by, plain, shortest, undressed
 from .quantities import as_numbers
 from .sheet import Sheet
 
@@ -31,8 +31,11 @@ def as_text(sheet: Sheet, name: str) -> NDArray[Any]:
     return np.asarray(labels[codes])
 
 
-def as_labels(sheet: Sheet, name: str) -> NDArray[Any]:
-    """Numbers, so that 2 comes before 10, unless that would make one label of two."""
+def as_labels(sheet: Sheet, name: str, *, quantity: bool) -> NDArray[Any]:
+    """Numbers, so that 2 comes before 10, unless that would make one label of two.
+
+    With `quantity`, the column is used as numbers too.
+    """
     column = sheet.columns[name]
     account = list(sheet.notes)
     try:
@@ -44,7 +47,9 @@ def as_labels(sheet: Sheet, name: str) -> NDArray[Any]:
     _check(sheet, name, distinct, codes)
     values = np.empty(len(distinct))
     values[codes] = numbers
-    if (np.abs(values) >= 2**53).any():  # too long for a float
+    dressed = any(undressed(text)[1] for text in distinct[:100])
+    if (np.abs(values) >= 2**53).any() or (dressed and not quantity):  # too long, or such as 10%
+        sheet.notes[:] = account
         return as_text(sheet, name)
     if twins := _twins(distinct, values):
         sheet.notes[:] = account

@@ -46,8 +46,9 @@ def require(sheet: Sheet, name: str, holds: Callable[[Any], Any], wanted: str) -
 
 def whatever_numbers(text: Any) -> NDArray[Any]:
     """The numbers in an Arrow column, as well as can be guessed, and NaN for all else."""
-    if (numbers := plain_numbers(text, ".", NO_NUMBER)) is not None:
-        return numbers
+    for mark in ".,":
+        if (numbers := plain_numbers(text, mark, NO_NUMBER)) is not None:
+            return numbers
     distinct, codes = encoded(text)
     commas = Counter(map(mark_shown_by, distinct[:200]))
     mark = "," if commas[","] > commas["."] else "."

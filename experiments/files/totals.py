@@ -23,6 +23,7 @@ _STATISTIC = (
     r"all|overall|means?|averages?|avg|median|min(imum)?|max(imum)?|count|n|obs|observations|s\.?d"
     r"|std?\.? ?(dev|deviation)?|standard deviation|mittelwert|durchschnitt|moyenne|media|promedio"
 )
+_NAMES = ("max", "min", "media")  # also a person's, or an industry's
 
 
 def summary_words(column: Any) -> Iterator[tuple[str, NDArray[Any]]]:
@@ -39,6 +40,14 @@ def summary_words(column: Any) -> Iterator[tuple[str, NDArray[Any]]]:
         for group in [totals] * bool(totals) + [[word] for word in words if word not in totals]:
             found = pc.is_in(column, texts.filter(pc.is_in(texts, pc.cast(group, "string"))))
             yield group[0], np.asarray(found)
+
+
+def _statistics(values: NDArray[Any]) -> list[float]:
+    """Any row of a column with few distinct values may hold its median or its maximum."""
+    known = values[np.isfinite(values)]
+    usual = [known.mean(), known.std(ddof=1)]
+    varied = 2 * len(np.unique(known)) > len(known)
+    return [*usual, *(np.quantile(known, [0, 0.5, 1]) if varied else ())]
 
 
 def _is_total(word: str) -> bool:
@@ -74,10 +83,7 @@ class Summaries:
             elif self.numeric[column] or positions.tolist() in ([0], [len(sheet) - 1]):
                 raise self._doubt(word, numbers)
             else:
-                sheet.note(
-                    f"'{word:.40}' in {row_list(numbers)} is kept as data. "
-                    "If it sums up other rows, leave it out with skip=."
-                )
+                self._keep(word, numbers)
         if not found and self._last_is_a_sum():
             sheet.skipped(sheet.rows[-1:], "it is the sum of the rows above.")
             found = [len(sheet) - 1]
@@ -96,18 +102,26 @@ class Summaries:
             return []
         foot, (column, word) = np.arange(start, size), once[start]
         numbers = self.sheet.rows[foot].tolist()
-        means = [
-            self._near(values[foot], np.nanmean(values[:start]))
+        agrees = [
+            np.any([self._near(values[foot], one) for one in _statistics(values[:start])], axis=0)
             for values in self._columns
-            if np.isfinite(values[:start]).any() and np.nanstd(values[:start]) > 0
+            if np.isfinite(values[:start]).sum() > 1 and np.nanstd(values[:start]) > 0
         ]
-        averaged = bool(means) and (2 * np.sum(means, axis=0) > len(means)).any()
-        if self.numeric[column] or averaged or self._add_up(foot, foot).any():
+        described = bool(agrees) and (2 * np.sum(agrees, axis=0) > len(agrees)).any()
+        if self.numeric[column] or described or self._add_up(foot, foot).any():
             self.sheet.skipped(numbers, f"'{word:.40}' sums up the rows above.")
             return list(range(start, size))
         if column == 0 and len(word) > 2 and size > 10:
-            raise self._doubt(word, numbers)
+            if word.casefold() not in _NAMES:
+                raise self._doubt(word, numbers)
+            self._keep(word, numbers)
         return []
+
+    def _keep(self, word: str, numbers: Sequence[int]) -> None:
+        self.sheet.note(
+            f"'{word:.40}' in {row_list(numbers)} is kept as data. "
+            "If it sums up other rows, leave it out with skip=."
+        )
 
     def _doubt(self, word: str, numbers: Sequence[int]) -> StudyError:
         rows = str(numbers[0]) if len(numbers) == 1 else f"[{','.join(map(str, numbers[:20]))}]"

@@ -25,7 +25,6 @@ class Uses:
 
     def __init__(self, settings: Any, own: Iterable[str] = ()) -> None:
         self.found: dict[str, set[Use]] = {}
-        self.everything = False  # a formula has the term `.`
         for key, text in _texts(settings, ""):
             self._add(key, text)
         for name in own:
@@ -37,9 +36,6 @@ class Uses:
         for word, uses in self.found.items():
             if name := spelling(unicodedata.normalize("NFC", word), names):
                 columns[word] = name, uses
-        if self.everything:
-            named = {name for name, _ in columns.values()}
-            columns |= {name: (name, {"term"}) for name in names if name and name not in named}
         return columns
 
     def wanted(self, names: Sequence[str]) -> list[str]:
@@ -48,7 +44,6 @@ class Uses:
     def _add(self, key: str, text: str) -> None:
         role: Use = "time" if key == "time" else "labels" if key in _LABEL_SETTINGS else "value"
         self.found.setdefault(text, set()).add(role)  # a setting may be a name with spaces in it
-        self.everything |= bool(re.search(r"[~+]\s*\.\s*($|[-+])", text))
         for token in _TOKEN.finditer(text):
             word = token["ticked"] or token["quoted"] or token["name"]
             if not word:

@@ -30,6 +30,14 @@ def read_workbook(sheet: Sheet, file: BinaryIO, wanted: Wanted) -> None:
         sheet.note(f"cells to the right of the named columns, in {row_list(beside)}, are not read.")
     body.add_rows([(n, texts[: body.width]) for n, texts in rows[number:]])
     body.finish()
+    for name, texts in sheet.sample.items():  # a stored number shows nobody's decimal mark
+        stored = {
+            text
+            for row in cells
+            for value, text in [row[names.index(name)]]
+            if not isinstance(value, str)
+        }
+        sheet.sample[name] = [text for text in texts if text not in stored or "." not in text]
     for name, column in sheet.columns.items():
         position = names.index(name)
         values = [cells[row - 1][position][0] for row in sheet.rows]

@@ -47,7 +47,7 @@ def design_check(estimator: Any, settings: Settings, data: Mapping[str, Any], ti
     columns = {name: values for name, values in data.items() if not pd.isna(values).all()}
     if clash := [name for name in columns if name.startswith("_")]:
         raise StudyError(f"A design hides names that start with _. Rename '{clash[0]}'.")
-    outcome, formula = _outcome(settings["formula"], process.variables, columns)
+    outcome, formula = _outcome(settings["formula"], columns)
     design = _design(process, columns, outcome)
     estimators, fits, notes = _estimators(settings | {"formula": formula}, settings, process, data)
     study = {
@@ -99,13 +99,11 @@ def _unknown(names: list[str]) -> str:
     )
 
 
-def _outcome(formula: str, variables: Iterable[str], taken: Iterable[str]) -> tuple[str, str]:
+def _outcome(formula: str, taken: Iterable[str]) -> tuple[str, str]:
     """The name of the simulated outcome, and the formula for it. log(y) is drawn as it is."""
     left, _, right = map(str.strip, formula.partition("~"))
     if _is_name(left):
         return left, formula
-    if re.search(r"(^|\+)\s*\.\s*($|[-+])", right):
-        right += "".join(f" - `{name}`" for name in variables)
     name = _fresh(left, taken)
     return name, f"{name} ~ {right}"
 

@@ -128,6 +128,16 @@ def test_a_row_that_only_sounds_like_a_total_is_data(read):
     same(read(DATA.assign(firm=["mean", "median"] * 12).to_csv(index=False))[0], DATA)
 
 
+def test_max_is_a_name_unless_the_row_holds_the_maxima(read):
+    assert len(read(CSV + "Max,3,9\n")[0]) == 25
+    assert len(read(CSV + f"Max,{DATA.x.max()},{DATA.y.max()}\n")[0]) == 24
+
+
+def test_a_workbooks_stored_numbers_do_not_settle_the_mark_of_its_text(read):
+    with pytest.raises(StudyError, match="decimal="):
+        read(DATA.assign(x="8,218").to_excel, name="data.xlsx")
+
+
 def test_a_doubtful_row_is_settled_by_a_setting(read):
     text = CSV + "Total,1,2\n"
     with pytest.raises(StudyError, match=r"'Total' in row 26 .* skip=26.* keep=26"):
@@ -192,6 +202,7 @@ def test_codes_do_not_settle_the_decimal_mark(read):
         ["1.1", "1.10", "1.2"],
         ["01", "1", "02"],
         ["01", "2A", "95"],
+        ["10%", "50%", "90%"],
         ["AO", "NA", "ZA"],
         ["100_5", "1005", "10_05"],
         ["100000000000000001", "100000000000000002", "3"],
