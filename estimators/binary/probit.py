@@ -2,19 +2,24 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import ClassVar
 
 import numpy as np
 
 from ..core.data.sample import Sample
+from ..core.data.stacks import Stack
+from ..core.errors import EstimationError
 from ..core.estimator import Estimator, named
 from ..core.fitting.basis import Basis
-from ..core.fitting.binary_likelihood import Found, binary_fit, binary_likelihood
+from ..core.fitting.binary_likelihood import Found, binary_fit, binary_likelihood, easy_fit
 from ..core.fitting.likelihood import Maximum
 from ..core.inference.covariance import LIKELIHOOD_COVARIANCES, likelihood_cov
 from ..core.inference.likelihood_tests import NEEDS_TRUE_LIKELIHOOD, restriction_tests
+from ..core.many import Brief, Fits, fit_stacks
 from ..core.numerics.algebra import inverse
+from ..core.numerics.crossed import TwoColumns
 from ..core.numerics.hypothesis import HypothesisTest
 from ..core.numerics.links import LOGIT, PROBIT, Link
 from ..core.results.effects import EffectsResult
@@ -43,6 +48,37 @@ class BinaryModel(Maximising, Weighted):
     def fit(self, data: Data) -> EffectsResult:
         return self._fit(self._sample(data))
 
+    def fit_many(self, draws: Sequence[Data]) -> list[Brief | None]:
+        """What a study records of each draw, or None for one that needs `fit`."""
+        plain = (
+            type(self).fit is BinaryModel.fit and self.method == "newton" and not self.hypothesis
+        )
+        if not plain or self.weights is not None or isinstance(self.cluster, TwoColumns):
+            return [None] * len(draws)
+        return fit_stacks(self, draws, self._planned, self._stacked)
+
+    def _planned(self, data: Data) -> tuple[Sample, Sample]:
+        sample = self._sample(data)
+        _ = sample.clusters  # refuses a single one
+        return sample, sample
+
+    def _stacked(self, stack: Stack[Sample]) -> Fits:
+        """Each draw goes through the search that `fit` tries first."""
+        y, x = stack.y, stack.x.swapaxes(0, 1).copy()
+        params, variances = np.full((2, *x.shape[:2]), np.nan)
+        ones, zeros = (y == 1).sum(axis=1), (y == 0).sum(axis=1)
+        for i in ((ones > 0) & (zeros > 0) & (ones + zeros == y.shape[1])).nonzero()[0].tolist():
+            if (found := easy_fit(x[i].T, y[i], stack.sample.names, self.link)) is not None:
+                with suppress(EstimationError):
+                    variances[i] = self._cov(stack.plans[i], found).diagonal()
+                    params[i] = found.maximum.params
+        return Fits(params, variances)
+
+    def _cov(self, sample: Sample, found: Found) -> Floats:
+        if found.bread is not None and self.cov_kind == "hessian":
+            return found.bread
+        return binary_cov(self, sample, found.basis, found.maximum, self.link)
+
     def _fit(self, sample: Sample) -> EffectsResult:
         sample.require_binary()
         found = binary_fit(
@@ -50,15 +86,13 @@ class BinaryModel(Maximising, Weighted):
         )
         if sample.copies is not None:
             found = found._replace(maximum=counted(found.maximum, sample))
-        maximum, basis, _, cov = found
-        if cov is None or self.cov_kind != "hessian":
-            cov = binary_cov(self, sample, basis, maximum, self.link)
+        maximum = found.maximum
         result = self._result(
             sample,
             sample.names,
             maximum.params,
-            cov,
-            bases=[basis],
+            self._cov(sample, found),
+            bases=[found.basis],
             stats=_goodness_of_fit(sample, found),
             history=maximum.history,
         )

@@ -1,13 +1,17 @@
 """Ordinary and weighted least squares."""
 
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 
+from ..core.data.sample import Sample
 from ..core.estimator import named
 from ..core.fitting.least_squares import ols
+from ..core.inference.regression import Inference
+from ..core.many import Brief
 from ..core.results.predictions.index import SingleIndex
 from ..core.results.result import Result
 from ..core.types import Data
-from .regression import Regression, fit_statistics
+from .regression import Regression, fit_statistics, stacked_ols
 
 
 @dataclass(frozen=True)
@@ -37,3 +41,11 @@ class OLS(Regression):
         return self._regression_result(
             sample, sample.names, fit, inference, stats=stats, predictor=SingleIndex.of(sample)
         )
+
+    def fit_many(self, draws: Sequence[Data]) -> list[Brief | None]:
+        """What a study records of each draw, or None for one that needs `fit`."""
+        return self._regress_many(draws, self._planned, stacked_ols, self.weights)
+
+    def _planned(self, data: Data) -> tuple[Sample, Inference]:
+        sample = self._sample(data)
+        return sample, self._inference(sample)

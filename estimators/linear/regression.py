@@ -1,6 +1,6 @@
 """What the linear estimators share: the choice of covariance, and the closing of a fit."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from numbers import Integral
 from typing import Any, ClassVar
@@ -9,6 +9,7 @@ import numpy as np
 
 from ..core.data.formula import INTERCEPT
 from ..core.data.sample import Sample
+from ..core.data.stacks import Stack
 from ..core.data.weights import read_weighted
 from ..core.errors import SpecificationError
 from ..core.estimator import Estimator
@@ -16,10 +17,16 @@ from ..core.fitting.least_squares import LeastSquares
 from ..core.inference.absorbed import Dummies
 from ..core.inference.regression import REGRESSION_COVARIANCES, SERIAL, WHITE, Inference
 from ..core.inference.serial import serial_groups
+from ..core.inference.stacked import STACKED_COVARIANCES, StackedInference, shape_of
+from ..core.many import Brief, Fits, fit_stacks
+from ..core.numerics.crossed import TwoColumns
 from ..core.numerics.groups import require_two_clusters
+from ..core.numerics.stacked import Orthonormal, combined, lengths_of
 from ..core.results.regression import reported
 from ..core.results.result import Result
 from ..core.types import Data, Floats, Ints
+
+_MOST_WORK = 2e5  # rows times columns squared, beyond which LAPACK is faster draw by draw
 
 
 @dataclass(frozen=True)
@@ -74,6 +81,22 @@ class Regression(Estimator):
         details = reported(inference, fit, names, sample.cluster, **details)
         return self._result(sample, names, fit.params, **details)
 
+    def _regress_many(
+        self,
+        draws: Sequence[Data],
+        read: Callable[[Data], tuple[Sample, Inference] | None],
+        solve: Callable[[Stack[Inference]], Fits],
+        weights: str | None,
+        instruments: str | Sequence[str] | None = None,
+    ) -> list[Brief | None]:
+        """`fit_many`, for the settings that a stack can follow."""
+        crossed = isinstance(self.cluster, TwoColumns)
+        if weights is not None or crossed or self.cov_kind not in STACKED_COVARIANCES:
+            return [None] * len(draws)
+        return fit_stacks(
+            self, draws, read, solve, shape=shape_of, instruments=instruments, most_work=_MOST_WORK
+        )
+
     def _doubts_of_white(self, sample: Sample) -> tuple[str, ...]:
         """A note for estimators that take means over time out of the data."""
         if self.cov_kind not in WHITE or sample.panel.entities.sizes.max() < 3:
@@ -94,6 +117,16 @@ class Regression(Estimator):
             self._sample, frame, weights, extra=extra, intercept=intercept
         )
         return sample, np.sqrt(values / values.mean())
+
+
+def stacked_ols(stack: Stack[Inference], swept: Floats | None = None) -> Fits:
+    """Regress y on x or, if effects were swept out of them, the last of `swept` on the rest."""
+    y, x = (stack.y, stack.x) if swept is None else (swept[-1], swept[:-1])
+    design, inference = Orthonormal.of(x, lengths_of(stack.x)), StackedInference.of(stack.plans)
+    coordinates, residuals = design.split(y)
+    variances = inference.variances(design, residuals, lengths_of(stack.y))
+    df = inference.rule.df(y.shape[1], len(x))
+    return Fits(combined(coordinates, design.root), variances, df)
 
 
 def fit_statistics(

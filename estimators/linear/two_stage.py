@@ -1,16 +1,22 @@
 """Two-stage least squares, with its tests of relevance, overidentification and endogeneity."""
 
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
+from scipy import special
 
 from ..core.data.sample import Sample
+from ..core.data.stacks import Stack
 from ..core.errors import EstimationError, warn
 from ..core.estimator import named
 from ..core.fitting.least_squares import TwoStage, beside, independent, norms, ols, two_stage
 from ..core.inference.regression import Inference
-from ..core.instruments import Instrumented
+from ..core.inference.stacked import StackedInference
+from ..core.instruments import Instrumented, term_columns
+from ..core.many import Brief, Fits
 from ..core.numerics.hypothesis import HypothesisTest
+from ..core.numerics.stacked import Orthonormal, combined, dots, lengths_of
 from ..core.results.findings import EXACTLY_IDENTIFIED, Finding, findings
 from ..core.results.predictions.index import SingleIndex
 from ..core.results.result import Result
@@ -59,7 +65,7 @@ class TwoStageLeastSquares(Instrumented, Regression):
             test = inference.test(
                 fit.first[len(exogenous) :, j], fit.instruments, control, z.shape[1]
             )
-            found["first_stage" if len(endogenous) == 1 else f"first_stage:{names[j]}"] = test
+            found[_first_stage(names[j], len(endogenous))] = test
         found |= overidentification(fit, inference)
         found["wu_hausman"] = _wu_hausman(y, x, controls, norms(x)[endogenous], inference)
         stats = fit_statistics(fit, y, names, scale)
@@ -72,6 +78,61 @@ class TwoStageLeastSquares(Instrumented, Regression):
             predictor=SingleIndex.of(sample),
             **findings(found),
         )
+
+    def fit_many(self, draws: Sequence[Data]) -> list[Brief | None]:
+        """What a study records of each draw, or None for one that needs `fit`."""
+        return self._regress_many(
+            draws, self._planned, self._stacked, self.weights, self.instruments
+        )
+
+    def _planned(self, data: Data) -> tuple[Sample, Inference]:
+        sample = self._sample(data, extra={"instruments": self.instruments})
+        exogenous = len(sample.names) - len(self._instrumented_columns(sample.names, sample))
+        if self.entity is not None:
+            warn_of_many_instruments(self, sample, exogenous + len(sample["instruments"].names))
+        return sample, self._inference(sample)
+
+    def _stacked(self, stack: Stack[Inference]) -> Fits:
+        """The steps of `fit`, on a stack."""
+        y, x, names = stack.y, stack.x, stack.sample.names
+        endogenous = list(term_columns(self.endogenous, names, "endogenous"))
+        z = Orthonormal.of(np.concatenate([np.delete(x, endogenous, axis=0), stack.z]))
+        (k, _, n), m, lengths = x.shape, len(z.basis), lengths_of(x)
+        first, controls = z.split(x[endogenous])
+        # After the fitted regressors come the directions in which the model is overidentified.
+        columns = np.concatenate([x, z.basis[k:]])
+        columns[endogenous] -= controls
+        whole = Orthonormal.of(columns, np.concatenate([lengths, np.ones((m - k, len(y)))]))
+        design, spare = whole.first(k), whole.basis[k:]
+        params = combined(design.split(y)[0], design.root)
+        residuals = y - combined(params.T, x)
+
+        inference, size = StackedInference.of(stack.plans), lengths_of(y)
+        pvalues = {}
+        for j, own, control in zip(endogenous, first.swapaxes(0, 1), controls, strict=True):
+            name = _first_stage(names[j], len(endogenous))
+            pvalues[name] = inference.pvalues(own[-len(stack.z) :], z.basis, control, m)
+        if m > k:
+            moments = dots(spare, residuals)
+            if self.cov_kind == "classical":
+                statistic = n * sum(moments**2) / dots(residuals, residuals)
+                pvalues["sargan"] = special.chdtrc(m - k, statistic)
+            else:
+                pvalues["hansen"] = inference.plain().pvalues(moments, spare, residuals, k)
+        wider = Orthonormal.of(
+            np.concatenate([x, controls]), np.concatenate([lengths, lengths[endogenous]])
+        )
+        coordinates, left = wider.split(y)
+        pvalues["wu_hausman"] = inference.pvalues(
+            coordinates[k:], wider.basis, left, len(coordinates)
+        )
+        params[~(z.sound & wider.sound & (lengths_of(left) > 1e-5 * size))] = np.nan
+        variances = inference.variances(design, residuals, size)
+        return Fits(params, variances, inference.rule.df(n, k), pvalues)
+
+
+def _first_stage(regressor: str, endogenous: int) -> str:
+    return "first_stage" if endogenous == 1 else f"first_stage:{regressor}"
 
 
 def overidentification(fit: TwoStage, inference: Inference) -> dict[str, Finding]:

@@ -66,10 +66,14 @@ def binary_fit(
     if weights is not None:
         return _searched(Basis.of(x, names), y, outcome, link, method, weights)
     # Most regressors need no basis, and a finished fit shows that more cheaply than they do.
-    found = _compiled(Basis(tuple(names), x, x), y, link, method)
-    if found is not None and well_spread(found.maximum.hessian, found.bread):
-        return found
-    return fit_in_basis(Basis.of(x, names), y, outcome, link, method)
+    found = easy_fit(x, y, names, link) if method == "newton" else None
+    return found or fit_in_basis(Basis.of(x, names), y, outcome, link, method)
+
+
+def easy_fit(x: Floats, y: Floats, names: Sequence[str], link: Link) -> Found | None:
+    """The compiled search on the columns as they are, unless they need more care."""
+    found = _compiled(Basis(tuple(names), x, x), y, link, "newton")
+    return found if found is not None and well_spread(found.maximum.hessian, found.bread) else None
 
 
 def fit_in_basis(

@@ -61,7 +61,7 @@ class Inference:
     def errors(self, fit: LeastSquares) -> Errors:
         n, k = fit.design.shape
         if self.kind == "classical":
-            return Errors(fit.ssr / self._divisor(n, k) * fit.bread)
+            return Errors(fit.ssr / self.divisor(n, k) * fit.bread)
         root, freedom, lone = fit.root, None, None
         basis = fit.basis
         if self.kind in POWERS:
@@ -73,7 +73,7 @@ class Inference:
             totals = self._totals((basis.T * fit.residuals).T)
         if self.kind == "cluster" and not isinstance(self.groups, Crossed):
             lone = self._lone(basis, totals)
-        cov = self._factor(n, k) * self._products((root @ totals.T).T)
+        cov = self.factor(n, k) * self._products((root @ totals.T).T)
 
         # Few variances are small enough to need a look at each row's influence.
         unit, size = np.einsum("ij,ij->i", root, root), norms(fit.design) @ np.abs(fit.params)
@@ -113,7 +113,7 @@ class Inference:
         if n <= k + self.absorbed or (self.groups is not None and self.groups.count <= count):
             return None
         if self.kind == "classical":
-            variance = residuals @ residuals / self._divisor(n, k)
+            variance = residuals @ residuals / self.divisor(n, k)
             weighted = coordinates / variance if variance > 0 else None
         else:
             if self.kind in POWERS:
@@ -131,7 +131,7 @@ class Inference:
     def long_run(self, scores: Floats, k: int) -> Floats:
         """The variance of the sum of these scores, in a model with k coefficients."""
         variance = without_rounding(self._products(self._totals(scores)), scores)
-        return self._factor(len(scores), k) * variance
+        return self.factor(len(scores), k) * variance
 
     def bases(self, basis: Floats) -> tuple[Floats, Floats]:
         """The basis with the dummies that cut across units, and as it multiplies residuals."""
@@ -139,7 +139,7 @@ class Inference:
 
     def scores(self, fit: LeastSquares) -> Floats:
         """The rows' scores in the fit's basis, with every correction, for a joint covariance."""
-        factor = self._factor(*fit.design.shape) ** 0.5
+        factor = self.factor(*fit.design.shape) ** 0.5
         return np.asarray(self.bases(fit.basis)[1] * (factor * fit.residuals)[:, None])
 
     def _whole(self, basis: Floats) -> Floats:
@@ -180,7 +180,8 @@ class Inference:
             variance += lagged + lagged.T
         return variance
 
-    def _factor(self, n: int, k: int) -> float:
+    def factor(self, n: int, k: int) -> float:
+        """What a sandwich is multiplied by."""
         if self.kind == "hc1":
             return n / (n - k - self.absorbed)
         if not self.small_sample or self.kind in ("hc0", "hc2", "hc3", "cr2"):
@@ -188,10 +189,10 @@ class Inference:
         count = n if self.groups is None else self.groups.count
         if self.kind == "cr3":
             return (count - 1) / count
-        return count / (count - 1) * (n - 1) / self._divisor(n, k)
+        return count / (count - 1) * (n - 1) / self.divisor(n, k)
 
-    def _divisor(self, n: int, k: int) -> int:
-        # Absorbed effects grow in number with the sample, so they count even in large ones.
+    def divisor(self, n: int, k: int) -> int:
+        """That of the residuals' variance. Absorbed effects count even in large samples."""
         return n - self.absorbed - (k if self.small_sample else 0)
 
 

@@ -8,16 +8,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.data.sample import Sample
+from ...core.data.stacks import Stack
 from ...core.data.transforms import absorb
 from ...core.errors import DataError, IdentificationError, SpecificationError, check_choice, quoted
 from ...core.estimator import named
 from ...core.fitting.least_squares import NEGLIGIBLE, LeastSquares, beside, norms, ols
 from ...core.inference.absorbed import Dummies
+from ...core.inference.regression import Inference
+from ...core.many import Brief, Fits
 from ...core.numerics.groups import Groups
+from ...core.numerics.stacked import StackedGroups
 from ...core.results.predictions.absorbed import FixedEffects
 from ...core.results.result import Result
 from ...core.types import Data, Floats
-from ..regression import Regression
+from ..regression import Regression, stacked_ols
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -87,15 +91,10 @@ class Within(Regression):
     @named
     def fit(self, data: Data) -> WithinResult:
         sample, scale = self._weighted_sample(data, self.weights, intercept=False)
-        panel, sets = sample.panel, {}
-        if self.effects != "time":
-            sets[panel.entity] = panel.entities
-        if self.effects != "entity":
-            sets[str(panel.time)] = panel.periods
-        swept = sweep(sample, sets, scale)
+        swept = sweep(sample, self._sets(sample), scale)
         inference = self._inference(sample, dummies=swept.dummies)
         notes = () if self.effects == "time" else self._doubts_of_white(sample)
-        stats = {"entities": panel.entities.count, **swept.stats}
+        stats = {"entities": sample.panel.entities.count, **swept.stats}
         predictor = FixedEffects.absorbing(
             sample,
             self._absorbed,
@@ -113,6 +112,34 @@ class Within(Regression):
             predictor=predictor,
         )
         return WithinResult.extending(result, absorbed=swept.effects)
+
+    def fit_many(self, draws: Sequence[Data]) -> list[Brief | None]:
+        """What a study records of each draw, or None for one that needs `fit`."""
+        return self._regress_many(draws, self._planned, _stacked_within, self.weights)
+
+    def _planned(self, data: Data) -> tuple[Sample, Inference] | None:
+        sample = self._sample(data, intercept=False)
+        sets = tuple(self._sets(sample).values())
+        rank = sum(groups.count for groups in sets) - len(sets) + 1
+        # Taking out one set of means after the other is exact only in a balanced panel.
+        if sample.nobs <= len(sample.names) + rank or (len(sets) > 1 and not sample.panel.balanced):
+            return None
+        return sample, self._inference(sample, dummies=Dummies(sets, rank))
+
+    def _sets(self, sample: Sample) -> dict[str, Groups]:
+        panel, sets = sample.panel, {}
+        if self.effects != "time":
+            sets[panel.entity] = panel.entities
+        if self.effects != "entity":
+            sets[str(panel.time)] = panel.periods
+        return sets
+
+
+def _stacked_within(stack: Stack[Inference]) -> Fits:
+    values = np.concatenate([stack.x, stack.y[None]])
+    for each in zip(*(plan.dummies.sets for plan in stack.plans if plan.dummies), strict=True):
+        values = StackedGroups.of(each).demean(values)
+    return stacked_ols(stack, values)
 
 
 @dataclass(frozen=True, eq=False)

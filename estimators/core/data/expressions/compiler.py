@@ -84,6 +84,7 @@ class Expression:
     """`run` evaluates it. `variables` pairs each column's name in the code with that in the data.
 
     `inputs` are what an effect can move: the columns, but with each lag or lead as one of its own.
+    `row_by_row` is true if it is plain that a row's value depends on that row alone.
     """
 
     def __init__(self, text: str) -> None:
@@ -95,6 +96,7 @@ class Expression:
         tree = ast.parse(re.sub(r"`[^`]*`", lambda _: next(unused), text), mode="eval")
         self.run = self._compile(tree.body)
         self.inputs = tuple(dict.fromkeys(self._inputs))
+        self.row_by_row = _row_by_row(tree.body)
 
     def _spell(self, node: ast.AST) -> str:
         return re.sub(
@@ -222,6 +224,30 @@ class Expression:
             path = path[1:]
         call = known.Call(key, function, path, of_column, tuple(self._inputs[first:]))
         return partial(_apply, call, arguments)
+
+
+def _row_by_row(node: ast.expr) -> bool:
+    """Whether it is arithmetic on columns and numbers, or the categories of one column."""
+    match node:
+        case ast.Call(func=ast.Name(id="C"), args=[ast.Name(), *rest], keywords=named):
+            parts = [part for one in (*rest, *named) for part in ast.walk(one)]
+            return all(part.id in known.CONTRASTS for part in parts if isinstance(part, ast.Name))
+        case ast.Call(func=function, args=given, keywords=[]):
+            name = ast.unparse(function)
+            found = getattr(np, name[3:] if name[:3] == "np." else known.SHORT.get(name, ""), None)
+            elementwise = name == "I" or (isinstance(found, np.ufunc) and not found.signature)
+            return elementwise and all(map(_row_by_row, given))
+        case ast.BinOp(op=op, left=left, right=right):
+            return type(op) in _OPERATORS and _row_by_row(left) and _row_by_row(right)
+        case ast.Compare(ops=ops, left=left, comparators=others):
+            return all(type(op) in _OPERATORS for op in ops) and all(
+                map(_row_by_row, [left, *others])
+            )
+        case ast.UnaryOp(operand=operand):
+            return _row_by_row(operand)
+    return isinstance(node, ast.Name) or (
+        isinstance(node, ast.Constant) and isinstance(node.value, int | float)
+    )
 
 
 def _operation(op: ast.AST, *sides: Step) -> Step:
