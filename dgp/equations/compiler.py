@@ -120,6 +120,10 @@ class _Compiler:
     summary: bool = False
     deriving: tuple[str, ...] = ()
 
+    @property
+    def burn(self) -> bool:
+        return self.scope.burn
+
     def term(self, node: ast.expr) -> Term:
         return dataclasses.replace(self, numeric=False).compile(node)
 
@@ -232,7 +236,7 @@ class _Compiler:
         if self.summary and not term.depth and not isinstance(term, Constant):
             return operations.kept_where(term, self.number(index))
         for position in index.elts if isinstance(index, ast.Tuple) else [index]:
-            term = operations.pick(term, self.term(position), self.scope.burn)
+            term = operations.pick(term, self.term(position), self.burn)
         return term
 
     def lagged(self, node: ast.expr, steps: Term) -> Term:

@@ -128,11 +128,17 @@ def assign(rows: Rows, share: Any, arms: bool) -> Any:
     elif arms:
         given = _interval(share, (rng.permutation(size) + rng.random()) / size)
     else:
-        given = np.zeros(size, np.int64)
-        given[: math.ceil(share * size - rng.random())] = 1
-        rng.shuffle(given)
+        given = some(rng, size, share)
     given = given.astype(np.int64, copy=False)
     return given if units is None else given.take(units.codes)
+
+
+def some(rng: Generator, size: int, /, share: float) -> Any:
+    """`assign` with one share, and no strata."""
+    given = np.zeros(size, np.int64)
+    given[: math.ceil(share * size - rng.random())] = 1
+    rng.shuffle(given)
+    return given
 
 
 def _interval(shares: Any, place: Any) -> Any:

@@ -12,7 +12,7 @@ from . import draws
 from .errors import unknown
 from .operations import apply, as_column, compare, constant, counted, deepened, elementwise, where
 from .summaries import SUMMARIES, rank, summarise
-from .terms import Across, Constant, Term
+from .terms import Across, Constant, Draw, Term
 
 
 class Context(Protocol):
@@ -21,6 +21,10 @@ class Context(Protocol):
     @property
     def width(self) -> int:
         """How many variables the equation defines."""
+
+    @property
+    def burn(self) -> bool:
+        """Whether some rows will be discarded."""
 
     def compile(self, node: ast.expr) -> Term: ...
     def term(self, node: ast.expr) -> Term: ...
@@ -156,7 +160,10 @@ def _drawn(
     draw: Callable[..., Any], terms: Sequence[Term], by: Any, periodic: bool, **kind: Any
 ) -> Term:
     function = draws.by_unit(draw, [term.depth for term in terms])
-    return Across(function, terms, by, periodic=periodic or by is None, **kind)
+    kind["periodic"] = periodic or by is None
+    if all(isinstance(term, Constant) for term in terms):
+        return Draw(function, terms, by, plain=draw, **kind)
+    return Across(function, terms, by, **kind)
 
 
 def _multinormal(node: ast.Call, context: Context) -> Term:
@@ -196,6 +203,8 @@ def _assign(node: ast.Call, context: Context) -> Term:
     given = _bind("assign", node, "share", by=None, within=None)
     share = _checked("assign", "share", context.number(given["share"]))
     (by, timed), (within, stratified) = map(context.grouping, (given["by"], given["within"]))
+    if isinstance(share, Constant) and not share.depth and within is None and not context.burn:
+        return _drawn(draws.some, [share], by, timed)
     # A level is numbered afresh inside each outer unit, so the stratum is part of a unit's name.
     units = None if by is None else [*(within or ()), *by]
     arms = Constant(bool(share.depth))

@@ -69,7 +69,7 @@ class Layout:
     levels: tuple[str, ...] = ()
     kept: Index | None = None
     origin: Index | None = None  # the row of the data that each row came from
-    _units: dict[tuple[str, ...], Units] = field(default_factory=dict)
+    known_units: dict[tuple[str, ...], Units] = field(default_factory=dict)
     _earlier: dict[int, tuple[Index, list[Selector]]] = field(default_factory=dict)
 
     def expand(self, name: str | None, sizes: Any, burn: int = 0) -> "Layout":
@@ -93,9 +93,9 @@ class Layout:
         )
 
     def units(self, names: tuple[str, ...]) -> Units:
-        if names not in self._units:
-            self._units[names] = Units.of([self.columns[name] for name in names], self.size)
-        return self._units[names]
+        if names not in self.known_units:
+            self.known_units[names] = Units.of([self.columns[name] for name in names], self.size)
+        return self.known_units[names]
 
     @cached_property
     def burning(self) -> NDArray[np.bool_] | None:

@@ -33,14 +33,11 @@ class Equation:
         except FAILURES as error:
             raise placed(error, self.place) from None
 
-    def column(self, frame: Frame, key: bytes) -> Any:
+    def run(self, frame: Frame, key: bytes) -> None:
         value = self.value(frame, key)
         if type(value) is not np.ndarray or value.ndim == self.term.depth:
-            return np.full((frame.layout.size, *np.shape(value)), value)
-        return value.copy() if type(self.term) is Variable else value
-
-    def run(self, frame: Frame, key: bytes) -> None:
-        frame.values[self.key] = self.column(frame, key)
+            value = np.full((frame.layout.size, *np.shape(value)), value)
+        frame.values[self.key] = value.copy() if type(self.term) is Variable else value
 
 
 class Start(Equation):
@@ -55,7 +52,8 @@ class Start(Equation):
             name: frame.values[name] if name.startswith(start_of("")) else frame.values[name][rows]
             for name in self.uses
         }
-        frame.values[self.key] = self.column(Frame(frame.layout.firsts, values, frame.rng), key)
+        super().run(Frame(frame.layout.firsts, values, frame.rng), key)
+        frame.values[self.key] = values[self.key]
 
 
 class Recursion:

@@ -200,6 +200,7 @@ class Across(Term):
             for terms in (self.by, self.within)
         ]
         values = [term.value for term in self.arguments if isinstance(term, Constant)]
+        values = [value.item() if isinstance(value, np.number) else value for value in values]
         self._values = values if len(values) == len(self.arguments) else []
 
     def whole(self, frame: Frame) -> Any:
@@ -229,8 +230,23 @@ class Across(Term):
         return step
 
 
+@dataclass
+class Draw(Across):
+    """A draw whose arguments are constants, as most are. `plain` takes a generator and a count."""
+
+    plain: Callable[..., Any] = field(kw_only=True)
+
+    def whole(self, frame: Frame) -> Any:
+        if self.by is None:
+            return self.plain(frame.rng, frame.layout.size, *self._values)
+        codes, rows = _units(self.by, self._keys[0], frame)
+        return self.plain(frame.rng, len(rows), *self._values).take(codes, 0)
+
+
 def _units(terms: Sequence[Term], keys: tuple[str, ...], frame: Frame) -> Units:
     layout = frame.layout
+    if known := layout.known_units.get(keys):
+        return known
     for key in keys:
         if key not in layout.columns:
             return Units.of([term.whole(frame) for term in terms], layout.size)
