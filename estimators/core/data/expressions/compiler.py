@@ -1,6 +1,7 @@
 """From the text of one expression to a function of the data, made once for every fit."""
 
 import ast
+import builtins
 import operator
 import re
 from collections.abc import Callable
@@ -42,6 +43,7 @@ _OPERATORS: dict[type, tuple[np.ufunc, Callable[..., Any]]] = {
     ast.GtE: (np.greater_equal, operator.ge),
 }
 _ATTRIBUTES = ("cat", "dt", "str", "values", "size", "shape")  # `d.dt` is not Stata's difference
+_LISTS = ast.List, ast.Tuple, ast.ListComp
 _SHIFTS = {"lag": 1, "lead": -1}
 ACROSS_ROWS = "across rows"  # in a state: each variable, and a call that reads its other rows
 
@@ -140,9 +142,26 @@ class Expression:
             case ast.Lambda():
                 function = eval(ast.unparse(node), {"np": np})
                 return lambda _: function
-            case ast.Call() | ast.Attribute() | ast.Subscript():
+            case ast.Call() | ast.Attribute() | ast.Subscript() if not _needs_python(node):
                 return self._call(node)
-        raise SpecificationError(f"A formula cannot hold '{self._spell(node)}'.")
+        return self._python(node)
+
+    def _python(self, node: ast.expr) -> Step:
+        """Anything else, such as a comprehension, is left to Python, with columns as arrays."""
+        names = [one for one in ast.walk(node) if isinstance(one, ast.Name)]
+        bound = {one.id for one in names if isinstance(one.ctx, ast.Store)}
+        bound |= {one.arg for one in ast.walk(node) if isinstance(one, ast.arg)}
+        aliases = [a for a in dict.fromkeys(one.id for one in names) if a not in {*bound, "np"}]
+        first, text = len(self._inputs), self._spell(node)
+        read = [alias for alias in aliases if not hasattr(builtins, alias)]
+        steps = [self._column(alias, self._quoted.get(alias, alias)) for alias in read]
+        written = eval(f"lambda {', '.join(read)}: {ast.unparse(node)}", {"np": np})
+
+        def function(*columns: Any) -> Any:
+            return np.array(written(*map(np.array, columns)))
+
+        call = known.Call(text, function, ["python"], False, tuple(self._inputs[first:]))
+        return partial(_apply, call, lambda scope: ([step(scope) for step in steps], {}))
 
     def _column(self, alias: str, name: str) -> Step:
         self.variables[alias] = name
@@ -247,6 +266,20 @@ def _row_by_row(node: ast.expr) -> bool:
             return _row_by_row(operand)
     return isinstance(node, ast.Name) or (
         isinstance(node, ast.Constant) and isinstance(node.value, int | float)
+    )
+
+
+def _needs_python(node: ast.expr) -> bool:
+    """Whether a call has a ufunc's keywords, iterates, or is Python's `sum` of a list."""
+    if not isinstance(node, ast.Call):
+        return False
+    if ast.unparse(node.func) == "sum" and isinstance(next(iter(node.args), 0), _LISTS):
+        return True
+    words = {word.arg for word in node.keywords}
+    return bool(words & {"where", "out"}) or any(
+        isinstance(one, ast.GeneratorExp | ast.Starred)
+        or (isinstance(one, ast.Call) and ast.unparse(one.func) in ("map", "zip", "filter"))
+        for one in node.args
     )
 
 

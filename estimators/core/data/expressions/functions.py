@@ -97,7 +97,7 @@ LEARNING: dict[str, Callable[..., Values]] = {
 SHORT = {name: name for name in _names("abs exp exp2 log log10 log2 sqrt round min max sum")}
 SHORT["pow"] = "power"
 BUILT_IN: dict[str, Any] = {
-    kind.__name__: kind for kind in (bool, float, int, len, list, range, sorted, str, tuple)
+    kind.__name__: kind for kind in (bool, divmod, float, int, len, list, range, sorted, str, tuple)
 } | {"set": set}
 CONTRASTS = _names("Treatment Sum Helmert Diff Poly contr")
 TAKEN_BY_NAME: dict[str, Container[str]] = {

@@ -78,3 +78,19 @@ def test_words_without_a_declared_order_are_not_ranked(d):
 
 def test_a_comparison_as_a_categorical_outcome_has_the_categories_0_and_1(d):
     assert MultinomialLogit("I(y > 0) ~ x").fit(d).names == ("1:Intercept", "1:x")
+
+
+@pytest.mark.parametrize(
+    ("term", "by_hand"),
+    [
+        ("I(sum([x, z]))", "I(x + z)"),
+        ("I([v * v for v in x])", "I(x**2)"),
+        ("I(np.array(list(map(abs, x))))", "abs(x)"),
+        ("I(divmod(z, 2)[0])", "I(z // 2)"),
+        ("np.log(z, where=z > 2, out=0 * z)", "np.where(z > 2, log(z), 0)"),
+    ],
+)
+def test_other_python_means_what_it_does_in_python(term, by_hand):
+    rng = np.random.default_rng(1)
+    data = {"y": rng.normal(size=30), "x": rng.normal(size=30), "z": rng.uniform(1, 9, 30)}
+    np.testing.assert_allclose(*(OLS(f"y ~ {one}").fit(data).values for one in (term, by_hand)))
