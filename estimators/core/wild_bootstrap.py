@@ -64,7 +64,7 @@ class WildBootstrap:
             raise SpecificationError(f"nulls= must be like {{'x': 1}}, not {self.nulls!r}.")
         if not self.interval and not self.nulls:
             raise SpecificationError("With interval=False, give the values to test as nulls=.")
-        object.__setattr__(self, "null", dict(self.nulls))
+        object.__setattr__(self, "nulls", dict(self.nulls))
         object.__setattr__(self, "estimator", self._with_robust_errors(self.estimator))
 
     @property
