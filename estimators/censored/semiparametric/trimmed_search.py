@@ -15,15 +15,26 @@ def descend(columns: Floats, y: Floats, counts: Floats, beta: Floats, most: int)
     The criterion is quadratic wherever the same rows are trimmed, so Newton's step ends the search
     once it leaves them the same. Where it does not descend, Powell's own step serves.
     """
+    columns, y, counts = _drawn(columns, y, counts)
     k, n = columns.shape
     residuals, curvature, weights = np.empty(n), np.empty(n), np.empty(n)
     trial_residuals, trial_curvature, trial = np.empty(n), np.empty(n), np.empty(k)
     level = _evaluate(np.dot(beta, columns), y, counts, residuals, curvature)
+    hessian, scale, diagonal = _products(columns, curvature), np.empty(k), np.empty(k)
+    for j in range(k):
+        scale[j] = abs(hessian[j, j])
     for _ in range(most):
+        gradient = np.dot(columns, residuals)
         for attempt in range(2):
-            for i in range(n):
-                weights[i] = abs(curvature[i]) if attempt else curvature[i]
-            gain = _step(columns, weights, residuals, beta, trial)
+            # The Hessian is kept up to date row by row, so near singularity it is formed anew.
+            gain = -1.0 if attempt else _step(hessian, scale, 1e-4, gradient, beta, trial)
+            if gain < 0:
+                for i in range(n):
+                    weights[i] = abs(curvature[i]) if attempt else curvature[i]
+                products = _products(columns, weights)
+                for j in range(k):
+                    diagonal[j] = abs(products[j, j])
+                gain = _step(products, diagonal, 1e-13, gradient, beta, trial)
             if gain < 0:
                 if attempt:
                     return SINGULAR
@@ -40,6 +51,7 @@ def descend(columns: Floats, y: Floats, counts: Floats, beta: Floats, most: int)
                 if done:
                     return CONVERGED
                 level = reached
+                _update(hessian, columns, curvature, trial_curvature)
                 residuals, trial_residuals = trial_residuals, residuals
                 curvature, trial_curvature = trial_curvature, curvature
                 break
@@ -47,6 +59,22 @@ def descend(columns: Floats, y: Floats, counts: Floats, beta: Floats, most: int)
 
 
 @compiled(fastmath=FINITE, error_model="numpy")
+def _drawn(columns: Floats, y: Floats, counts: Floats) -> tuple[Floats, Floats, Floats]:
+    """Only the rows that count."""
+    rows, n = np.empty(len(y) + 1, np.uint64), 0
+    for i in range(len(y)):
+        rows[n] = i
+        n += counts[i] != 0
+    kept, outcomes, weights = np.empty((len(columns), n)), np.empty(n), np.empty(n)
+    for i in range(n):
+        outcomes[i], weights[i] = y[rows[i]], counts[rows[i]]
+    for j in range(len(columns)):
+        for i in range(n):
+            kept[j, i] = columns[j, rows[i]]
+    return kept, outcomes, weights
+
+
+@compiled(fastmath=FINITE | {"reassoc"}, error_model="numpy")
 def _evaluate(
     index: Floats, y: Floats, counts: Floats, residuals: Floats, curvature: Floats
 ) -> float:
@@ -56,23 +84,53 @@ def _evaluate(
         fit = max(index[i], 0.0)
         excess = max(y[i] - 2 * fit, 0.0)
         residuals[i] = counts[i] * (y[i] - fit - excess)
-        curvature[i] = counts[i] * (fit > 0) * (1 - 2 * (excess > 0))
+        curvature[i] = counts[i] * ((-1.0 if excess > 0 else 1.0) if fit > 0 else 0.0)
         total += counts[i] * ((y[i] - fit) ** 2 - excess**2 / 2)
     return total
 
 
-@compiled(fastmath=FINITE, error_model="numpy")
-def _step(columns: Floats, weights: Floats, residuals: Floats, beta: Floats, out: Floats) -> float:
-    """Put beta + (X'WX)^-1 X'r in `out`. Return the gain, or -1 unless X'WX is positive."""
+@compiled(fastmath=FINITE | {"reassoc"}, error_model="numpy")
+def _products(columns: Floats, weights: Floats) -> Floats:
     k, n = columns.shape
-    weighted = np.empty((k, n))
-    for j in range(k):
+    products, weighted = np.empty((k, k)), np.empty(n)
+    for a in range(k):
         for i in range(n):
-            weighted[j, i] = columns[j, i] * weights[i]
-    products, gradient = np.dot(weighted, columns.T), np.dot(columns, residuals)
-    swept, gain = products.copy(), 0.0
+            weighted[i] = columns[a, i] * weights[i]
+        for b in range(a + 1):
+            total = 0.0
+            for i in range(n):
+                total += weighted[i] * columns[b, i]
+            products[a, b] = products[b, a] = total
+    return products
+
+
+@compiled(fastmath=FINITE, error_model="numpy")
+def _update(products: Floats, columns: Floats, before: Floats, after: Floats) -> None:
+    """Bring X'WX from one set of weights to another, which differs in few rows."""
+    k, n = columns.shape
+    for i in range(n):
+        if after[i] != before[i]:
+            for a in range(k):
+                change = (after[i] - before[i]) * columns[a, i]
+                for b in range(a + 1):
+                    products[a, b] += change * columns[b, i]
+    for a in range(k):
+        for b in range(a):
+            products[b, a] = products[a, b]
+
+
+@compiled(fastmath=FINITE, error_model="numpy")
+def _step(
+    products: Floats, scale: Floats, least: float, slopes: Floats, beta: Floats, out: Floats
+) -> float:
+    """Put beta + products^-1 slopes in `out`, and return the gain.
+
+    That is -1 unless each pivot is above the share `least` of its `scale`.
+    """
+    k = len(beta)
+    swept, gradient, gain = products.copy(), slopes.copy(), 0.0
     for j in range(k):
-        if not swept[j, j] > 1e-13 * abs(products[j, j]):
+        if not swept[j, j] > least * scale[j]:
             return -1.0
         gain += gradient[j] ** 2 / swept[j, j]
         for row in range(k):

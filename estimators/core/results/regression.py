@@ -51,12 +51,15 @@ def lone_clusters(
     if covariance is None or clusters is None or isinstance(clusters, Crossed):
         return ()
     # Such a direction has no score in any cluster, so it leaves the covariance singular.
-    if cholesky(covariance, 1e-9) is not None or not (kept := independent(sample.x)):
+    free = covariance.diagonal() > 0  # a coefficient that the model fixes does so too
+    if not free.any() or cholesky(covariance[free][:, free], 1e-9) is not None:
+        return ()
+    if not (kept := independent(sample.x)):
         return ()
     x = sample.x[:, kept]
     root = np.linalg.inv(triangle(x))
     lone = resting_on(adjust_clusters(x @ root, clusters, 0).lone, root)
-    shown = {name for name, own in zip(names, covariance.diagonal(), strict=True) if own > 0}
+    shown = {name for name, own in zip(names, free, strict=True) if own}
     found = [sample.names[j] for j in np.array(kept)[lone] if sample.names[j] in shown]
     return (_too_small(found, "cluster"),) if found else ()
 

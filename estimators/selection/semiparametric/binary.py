@@ -20,7 +20,7 @@ from ..probit.system import System, by_period
 from ..probit.two_step import TwoStepModel
 from .first_steps import METHODS, FirstStep
 from .influence import influence
-from .matching import Match, Period, match
+from .matching import Match, Period, match, redrawn
 
 _AUTO = ("cv", "auto")
 
@@ -35,11 +35,14 @@ class _Wave(NamedTuple):
     s: Floats
     y: Floats
 
-    def period(self, counts: Floats | None = None) -> Period:
-        """The period as observed, or in a draw that has `counts` of the sample's rows."""
-        if counts is None:
-            return Period(self.w, self.s - self.z @ self.first.params, self.y, np.ones(len(self.y)))
-        v = self.s - self.z @ self.first.refit(counts[self.first.rows])
+    def period(self) -> Period:
+        return Period(self.w, self.s - self.z @ self.first.params, self.y, np.ones(len(self.y)))
+
+    def control(self, counts: Floats) -> Floats:
+        """The first step's residuals in a draw that has `counts` of the sample's rows."""
+        return self.s - self.z @ self.first.refit(counts.take(self.first.rows))
+
+    def drawn(self, v: Floats, counts: Floats) -> Period:
         drawn = counts[self.rows].nonzero()[0]
         if len(drawn) < 2:
             raise IdentificationError(f"No pair of rows is selected{self.first.where}.")
@@ -139,10 +142,15 @@ class SemiparametricBinarySelection(TwoStepModel):
     def _bootstrapped(self, solved: _Solved, rng: Generator) -> RatioResult:
         sample, details = solved.system.sample, solved.details
         bandwidths = solved.found.bandwidth, solved.found.matching_bandwidth
+        selected = np.concatenate([wave.rows for wave in solved.waves])
+        quick = redrawn(solved.found) if self.kernel_order == 2 and not self.trim else None
 
         def again(counts: Ints) -> Floats:
             weights = counts.astype(float)
-            periods = [wave.period(weights) for wave in solved.waves]
+            v = [wave.control(weights) for wave in solved.waves]
+            if quick and (ratios := quick(np.concatenate(v), weights.take(selected))) is not None:
+                return ratios
+            periods = [wave.drawn(own, weights) for wave, own in zip(solved.waves, v, strict=True)]
             return self._match(periods, solved.names, *bandwidths).ratios
 
         units = sample.clusters or (sample.panel.entities if self.entity else sample.nobs)

@@ -52,7 +52,7 @@ class FirstStep:
         with first_step(where):
             if (count := np.count_nonzero(s)) <= len(z.names):
                 raise DataError(f"Too few selected rows: {count} for {len(z.names)} regressors.")
-            z = held(Basis.of(z.values, z.names).columns, z.names)
+            z = held(np.asfortranarray(Basis.of(z.values, z.names).columns), z.names)
             params, step = METHODS[method](z.values, s, z.names)
         return cls(method, where, rows, z, s, params, step)
 

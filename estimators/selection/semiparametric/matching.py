@@ -1,7 +1,7 @@
 """Equations 53 to 58: a kernel regression, pairs matched on its fit, and the index they share."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from scipy.linalg import lapack
 from ...core.errors import IdentificationError
 from ...core.numerics.algebra import cholesky, inverse
 from ...core.types import Bools, Floats
-from .smoothing import density_bandwidth, kernel, loops, regression_bandwidth, smooth
+from .smoothing import density_bandwidth, kernel, regression_bandwidth, smooth
 
 
 class Period(NamedTuple):
@@ -70,12 +70,13 @@ def match(
     trim: float,
 ) -> Match:
     """Find the index. A bandwidth of None is cross-validated."""
-    moments = [loops().centred_products(np.ascontiguousarray(one.w), one.counts) for one in periods]
+    centred = [one.w - (one.w @ one.counts / one.counts.sum())[:, None] for one in periods]
     size = sum(one.counts.sum() for one in periods)
-    whitener = _whitener(np.asarray(sum(products for _, products in moments)) / size, names)
+    products = sum((w * one.counts) @ w.T for w, one in zip(centred, periods, strict=True))
+    whitener = _whitener(np.asarray(products) / size, names)
     points = [
         np.concatenate([whitener @ w, standardised(one.v, one.counts)[0][None]])
-        for (w, _), one in zip(moments, periods, strict=True)
+        for w, one in zip(centred, periods, strict=True)
     ]
     if bandwidth is None:
         samples = [(r, one.y) for r, one in zip(points, periods, strict=True)]
@@ -93,31 +94,50 @@ def match(
         features = np.concatenate([counts[None], w * counts])
         sums = smooth(fit.pairs / matching_bandwidth, features, kernel(order, 2))
         s += features[1:] @ (w * sums[0] - sums[1:]).T
+    return Match(periods, smoothed, whitener, *_axes(s, size), bandwidth, matching_bandwidth, order)
+
+
+def redrawn(found: Match) -> Callable[[Floats, Floats], Floats | None]:
+    """The ratios at these bandwidths, from a draw's v and counts for all periods side by side.
+
+    This is a faster `match` for order 2 and no trimming. It gives None for an unusual draw.
+    """
+    from .drawn_match import match_draw
+
+    rows = np.hstack([np.vstack([one.w, one.v, one.y]) for one in found.periods])
+    rows, ends = np.ascontiguousarray(rows), np.cumsum([len(one.y) for one in found.periods])
+    widths = np.array([found.bandwidth, found.matching_bandwidth])
+
+    def ratios(v: Floats, counts: Floats) -> Floats | None:
+        rows[-2] = v
+        whitener, s = np.zeros(found.axes.shape), np.zeros(found.axes.shape)
+        if not match_draw(rows, counts, ends, widths, whitener, s):
+            return None
+        direction = _axes(s, counts.sum())[1][:, 0] @ whitener
+        return np.asarray(direction / direction[0])
+
+    return ratios
+
+
+def _axes(s: Floats, size: float) -> tuple[Floats, Floats]:
+    """The eigenvalues of S from the least in size, and their vectors."""
     values, vectors, failed = lapack.dsyev(s)
-    if failed or not np.abs(values).max() > 1e-6 * size:
-        raise IdentificationError("No two rows match. Use a wider matching_bandwidth.")
     rank = np.abs(values).argsort()
-    return Match(
-        periods,
-        smoothed,
-        whitener,
-        values[rank],
-        vectors[:, rank],
-        bandwidth,
-        matching_bandwidth,
-        order,
-    )
+    if failed or not abs(values[rank[-1]]) > 1e-6 * size:
+        raise IdentificationError("No two rows match. Use a wider matching_bandwidth.")
+    return values[rank], vectors.take(rank, 1)
 
 
 def standardised(values: Floats, counts: Floats) -> tuple[Floats, float]:
     """The values at mean 0 and variance 1, and their standard deviation."""
-    centred, squares = loops().centred_products(values[None], counts)
-    spread = math.sqrt(squares.item() / counts.sum())
+    size = counts.sum()
+    centred = values - values @ counts / size
+    spread = math.sqrt((centred * centred) @ counts / size)
     if not spread > 1e-10 * abs(values[0]):
         raise IdentificationError(
             "The fitted probability or the first step's residual does not vary within a period."
         )
-    return centred[0] / spread, spread
+    return centred / spread, spread
 
 
 def _whitener(cov: Floats, names: Sequence[str]) -> Floats:

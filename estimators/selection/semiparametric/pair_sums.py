@@ -1,26 +1,35 @@
-"""Compiled kernel sums over all pairs. Import this only where it is used: numba loads slowly."""
+"""Compiled kernel sums over all pairs. Import this only where it is used: numba loads slowly.
+
+Four rows at a time meet a stretch of columns, so each column is loaded once for four pairs. Indices
+are unsigned, since the test for a negative one would keep a loop from being vectorised.
+"""
+
+import math
 
 import numpy as np
+from numpy import uint64
 
 from ...core.numerics.compiling import FINITE, compiled
-from ...core.numerics.exponential import FLOOR, exponentiate
+from ...core.numerics.exponential import FLOOR
 from ...core.types import Floats
 
-_TILE = 64  # the weights of this many rows by as many columns fit the processor's nearest cache
-
-
-@compiled(fastmath=FINITE, error_model="numpy")
-def centred_products(rows: Floats, counts: Floats) -> tuple[Floats, Floats]:
-    """Each row less its weighted mean, and the weighted cross-products of those."""
-    k, n = rows.shape
-    centred, weighted = np.empty((k, n)), np.empty((k, n))
-    means, total = np.dot(rows, counts), counts.sum()
-    for row in range(k):
-        mean = means[row] / total
-        for i in range(n):
-            centred[row, i] = rows[row, i] - mean
-            weighted[row, i] = centred[row, i] * counts[i]
-    return centred, np.dot(weighted, centred.T)
+_ROWS, _COLUMNS = 4, 512  # their weights fit the processor's nearest cache
+_LANES = 16  # stretches are multiples of this, which leaves a vectorised loop no remainder
+_LOG2, _LEAST = math.log(2), math.log2(FLOOR)
+_ROUNDER = 1.5 * 2.0**52  # adding this leaves the nearest whole number in the lowest bits
+# Chebyshev's interpolant of 2^r on [-1/2, 1/2], lowest power first. Its error is below 3e-14.
+_SERIES = (
+    1.000000000000014,
+    0.6931471805599526,
+    0.24022650695631514,
+    0.05550410866428854,
+    0.009618129195951041,
+    0.001333355825801874,
+    0.00015403432339553542,
+    1.5252640059770786e-05,
+    1.3259945262689143e-06,
+    1.0212097549811005e-07,
+)
 
 
 @compiled(fastmath=FINITE, error_model="numpy")
@@ -29,78 +38,106 @@ def pair_sums(
 ) -> Floats:
     """sums[r, f, i], the sum over j of p(q) exp(-q) features[f, j], with j = i only if `own`.
 
-    q is 2^r times half the squared distance between columns i and j of `points`, which should be
-    centred. Each rung thus has a bandwidth sqrt(2) times smaller, and needs only the squares of
-    the weights before it. `polynomial` holds the coefficients of p, lowest first. Each pair is
-    visited once, a tile at a time, so memory is O(n).
+    q is 2^r times half the squared distance between columns i and j of `points`. Each rung thus has
+    a bandwidth sqrt(2) times smaller, and needs only the squares of the weights before it.
+    `polynomial` holds the coefficients of p, lowest first. Each pair is visited once, and memory is
+    O(n). Beyond the rounding of q, a weight's relative error is below 3e-14 times 2^r.
     """
     (axes, n), count = points.shape, len(features)
-    tiles = -(-n // _TILE)
-    size = 8 * -(-n // (8 * tiles))
-    sums = np.zeros((tiles, rungs, count, size))
-    # -q = a'b - a'a / 2 - b'b / 2 is one matrix product, once a and b have two more elements.
-    left, right = np.zeros((tiles, size, axes + 2)), np.zeros((tiles, axes + 2, size))
-    values = np.zeros((tiles, count, size))
-    for tile in range(tiles):
-        for i in range(min(size, n - tile * size)):
-            row, half = tile * size + i, 0.0
-            for axis in range(axes):
-                left[tile, i, axis] = right[tile, axis, i] = points[axis, row]
-                half -= points[axis, row] ** 2 / 2
-            left[tile, i, axes] = right[tile, axes + 1, i] = half
-            left[tile, i, axes + 1] = right[tile, axes, i] = 1.0
-            for f in range(count):
-                values[tile, f, i] = features[f, row]
+    size = -(-n // _LANES) * _LANES
+    places, values = np.zeros((-(-axes // 3) * 3, size)), np.zeros((count, size))
+    for axis in range(axes):
+        for i in range(n):
+            places[axis, i] = points[axis, i] * (2 * _LOG2) ** -0.5
+    for f in range(count):
+        for i in range(n):
+            values[f, i] = features[f, i]
 
-    exponents, gaussian = np.empty((size, size)), np.empty((size, size))
+    sums = np.zeros((rungs * count, size))
+    exponents, gaussian = np.empty(_ROWS * _COLUMNS), np.empty(_ROWS * _COLUMNS)
     plain = len(polynomial) == 1 and polynomial[0] == 1
-    weights = gaussian if plain else np.empty((size, size))
-    part = np.empty((count, size))
-    for one in range(tiles):
-        for other in range(one + 1):
-            np.dot(left[one], right[other], exponents)
-            exponentiate(exponents.ravel(), gaussian.ravel())
+    weights = gaussian if plain else np.empty(_ROWS * _COLUMNS)
+    for first in range(0, n, _COLUMNS):
+        for row in range(first, n, _ROWS):
+            width = min(_COLUMNS, -((first - row - _ROWS) // _LANES) * _LANES)
+            _exponents(places, row, uint64(first), uint64(width), exponents)
+            _powers_of_two(exponents, gaussian, _ROWS * width)
             for rung in range(rungs):
                 if rung:
-                    _square(gaussian.ravel())
+                    for j in range(_ROWS * width):
+                        gaussian[j] = max(gaussian[j] * gaussian[j], FLOOR)
                 if not plain:
-                    scale = -(2.0**rung)
-                    _weigh(polynomial, scale, exponents.ravel(), gaussian.ravel(), weights.ravel())
-                if one == other:
-                    for i in range(size):
-                        weights[i, i] = polynomial[0] if own else 0.0
-                else:
-                    np.dot(values[other], weights.T, part)
-                    _add(part.ravel(), sums[one, rung].ravel())
-                np.dot(values[one], weights, part)
-                _add(part.ravel(), sums[other, rung].ravel())
+                    scale = -_LOG2 * (1 << rung)
+                    _weigh(polynomial, scale, exponents, gaussian, weights, _ROWS * width)
+                for r in range(_ROWS):  # only the pairs below the diagonal count
+                    for j in range(r * width + row + r - first, (r + 1) * width):
+                        weights[uint64(j)] = 0.0
+                _add(weights, values, sums, rung * count, row, uint64(first), uint64(width))
 
     joined = np.empty((rungs, count, n))
     for rung in range(rungs):
         for f in range(count):
-            for tile in range(tiles):
-                for i in range(min(size, n - tile * size)):
-                    joined[rung, f, tile * size + i] = sums[tile, rung, f, i]
+            for i in range(n):
+                joined[rung, f, i] = sums[rung * count + f, i] + own * polynomial[0] * values[f, i]
     return joined
 
 
 @compiled(fastmath=FINITE, error_model="numpy")
-def _square(values: Floats) -> None:
-    for i in range(len(values)):
-        values[i] = max(values[i] * values[i], FLOOR)
+def _exponents(places: Floats, row: int, first: uint64, width: uint64, out: Floats) -> None:
+    """Minus the squared distances, three axes at a time."""
+    for axis in range(0, len(places), 3):
+        for r in range(_ROWS):
+            a, b, c = places[axis, row + r], places[axis + 1, row + r], places[axis + 2, row + r]
+            at = uint64(r) * width
+            for j in range(width):
+                x, y = places[axis, first + j] - a, places[axis + 1, first + j] - b
+                z = places[axis + 2, first + j] - c
+                out[at + j] = (out[at + j] if axis else 0.0) - x * x - y * y - z * z
 
 
 @compiled(fastmath=FINITE, error_model="numpy")
-def _weigh(polynomial: Floats, scale: float, at: Floats, gaussian: Floats, out: Floats) -> None:
-    for i in range(len(out)):
-        out[i] = 0.0
+def _powers_of_two(exponents: Floats, out: Floats, length: int) -> None:
+    """For exponents up to zero. It gives up a digit or two of `exponentiate` for speed."""
+    c0, c1, c2, c3, c4, c5, c6, c7, c8, c9 = _SERIES
+    for j in range(length):
+        x = max(exponents[j], _LEAST)
+        rounded = x + _ROUNDER
+        r = x - (rounded - _ROUNDER)
+        s = r * r
+        even = (((c8 * s + c6) * s + c4) * s + c2) * s + c0
+        odd = (((c9 * s + c7) * s + c5) * s + c3) * s + c1
+        shift = np.float64(rounded).view(np.int64) << 52
+        out[j] = np.int64(np.float64(even + r * odd).view(np.int64) + shift).view(np.float64)
+
+
+@compiled(fastmath=FINITE, error_model="numpy")
+def _weigh(
+    polynomial: Floats, scale: float, at: Floats, gaussian: Floats, out: Floats, length: int
+) -> None:
+    for j in range(length):
+        out[j] = 0.0
     for power in range(len(polynomial) - 1, -1, -1):
         coefficient = polynomial[power]
-        for i in range(len(out)):
-            out[i] = out[i] * scale * at[i] + coefficient * gaussian[i]
+        for j in range(length):
+            out[j] = out[j] * scale * at[j] + coefficient * gaussian[j]
 
 
-@compiled(fastmath=FINITE, error_model="numpy")
-def _add(part: Floats, total: Floats) -> None:
-    for i in range(len(part)):
-        total[i] += part[i]
+@compiled(fastmath=FINITE | {"reassoc"}, error_model="numpy")
+def _add(
+    weights: Floats, values: Floats, sums: Floats, top: int, row: int, first: uint64, width: uint64
+) -> None:
+    """Give each pair's terms to both its ends."""
+    second, third, fourth = width, uint64(2) * width, uint64(3) * width
+    for f in range(len(values)):
+        a, b, c, d = values[f, row], values[f, row + 1], values[f, row + 2], values[f, row + 3]
+        to_a = to_b = to_c = to_d = 0.0
+        for j in range(width):
+            p, q, r, s = weights[j], weights[second + j], weights[third + j], weights[fourth + j]
+            value = values[f, first + j]
+            to_a, to_b = to_a + p * value, to_b + q * value
+            to_c, to_d = to_c + r * value, to_d + s * value
+            sums[top + f, first + j] += p * a + q * b + r * c + s * d
+        sums[top + f, row] += to_a
+        sums[top + f, row + 1] += to_b
+        sums[top + f, row + 2] += to_c
+        sums[top + f, row + 3] += to_d

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Sequence
 from functools import cache
-from typing import Any
 
 import numpy as np
 from numpy.polynomial import polynomial
@@ -17,14 +16,6 @@ from ...core.types import Floats, Ints
 _RUNG = math.sqrt(2)
 _WINDOW = 6  # bandwidths tried at a time
 _WIDEST, _NARROWEST = -8, 14  # in rungs down from the normal reference
-
-
-@cache
-def loops() -> Any:
-    """The compiled module, loaded on first use."""
-    from . import pair_sums
-
-    return pair_sums
 
 
 @cache
@@ -49,8 +40,10 @@ def smooth(points: Floats, features: Floats, p: Floats) -> Floats:
 
 
 def _ladder(points: Floats, features: Floats, p: Floats, rungs: int, own: bool = False) -> Floats:
+    from .pair_sums import pair_sums
+
     contiguous = np.ascontiguousarray
-    return np.asarray(loops().pair_sums(contiguous(points), contiguous(features), p, rungs, own))
+    return np.asarray(pair_sums(contiguous(points), contiguous(features), p, rungs, own))
 
 
 def _merged(points: Floats, features: Floats) -> tuple[Floats, Floats]:
