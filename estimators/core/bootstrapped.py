@@ -16,6 +16,7 @@ from .estimator import named
 from .fitting.basis import WELL_SPREAD
 from .fitting.least_squares import triangle
 from .inference.bootstrap import bootstrap_rows, check_draws, generator, jackknife_rows
+from .inference.covariance import withhold_below
 from .inference.intervals import INTERVALS, Limits
 from .numerics.algebra import cholesky
 from .numerics.crossed import TwoColumns, one_or_two
@@ -160,6 +161,9 @@ class Bootstrap:
             limits = dict(zip(pivots, map(Limits.studentised, *own), strict=True))
 
         covariance = moves.T @ moves
+        factor = _factor(moves, covariance)
+        fixed = result.errors == 0  # by the model, as a normalised coefficient is
+        covariance = withhold_below(covariance, np.where(fixed, 0, np.finfo(float).tiny))
         return BootstrapResult.extending(
             Result(**{one.name: getattr(result, one.name) for one in fields(Result)}),
             covariance=covariance,
@@ -170,7 +174,7 @@ class Bootstrap:
             cov_type=replicates.cov_type(self.cluster or self.entity),
             stats={**result.stats, **replicates.stats},
             notes=(*self._notes(result), *replicates.notes),
-            factor=_factor(moves, covariance),
+            factor=factor,
             replicates=draws,
             limits={result.names[j]: one for j, one in limits.items() if moves[:, j].any()},
         )

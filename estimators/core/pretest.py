@@ -44,6 +44,15 @@ class Pretest:
         if not isinstance(self.alpha, Real) or not 0 < float(self.alpha) < 1:
             raise SpecificationError(f"alpha must lie between 0 and 1, not {self.alpha!r}.")
 
+    @property
+    def entity(self) -> str | None:
+        """This and `cluster_column` tell a bootstrap what to draw."""
+        return getattr(self.general, "entity", None)
+
+    @property
+    def cluster_column(self) -> str | None:
+        return getattr(self.general, "cluster_column", None)
+
     @named
     def fit(self, data: Data, rng: Generator | None = None) -> Result:
         tested = _fit(self.by or self.general, data, rng)

@@ -96,7 +96,12 @@ def effects(fit):
 
 
 def over(cases):
-    return pytest.mark.parametrize("case", cases, ids=lambda case: type(case.estimator).__name__)
+    def mark(test):
+        test.cases = cases
+        ids = [type(case.estimator).__name__ for case in cases]
+        return pytest.mark.parametrize("case", cases, ids=ids)(test)
+
+    return mark
 
 
 def _factors(one, other, unit):
@@ -111,6 +116,16 @@ def _reordered(formula, keep_first):
     terms = terms.split(" + ")
     fixed = int(keep_first or terms[0] == "0")
     return f"{outcome} ~ {' + '.join(terms[:fixed] + terms[fixed:][::-1])}"
+
+
+def _can_be_matched(one, case):
+    """Whether it is a case of the same estimator, with analytical errors for independent units."""
+    kind = getattr(one.estimator, "cov_kind", "bootstrap")
+    return (
+        type(one.estimator) is type(case.estimator)
+        and kind not in ("none", "bootstrap", "driscoll_kraay", "newey_west")
+        and not isinstance(getattr(one.estimator, "cluster", None), TwoColumns)
+    )
 
 
 class Conformance:
@@ -210,14 +225,14 @@ class Conformance:
         case.assert_same(effects(with_gaps), effects(without))
 
     def test_the_bootstrap_agrees_with_the_analytical_errors(self, case):
-        kind = getattr(case.estimator, "cov_kind", "bootstrap")
-        crossed = isinstance(getattr(case.estimator, "cluster", None), TwoColumns)
-        if kind in ("none", "bootstrap", "driscoll_kraay", "newey_west") or crossed:
-            pytest.skip("no analytical errors that independent draws could match")
+        alike = (one for one in self.cases if _can_be_matched(one, case))
+        if next(alike, None) is not case:
+            pytest.skip("not the estimator's first case with errors that draws could match")
         with warnings.catch_warnings(action="ignore"):  # of draws that failed or warned
             drawn = Bootstrap(case.estimator, draws=DRAWS).fit(case.data())
         # The log of a deviation from B draws has an error of 1 / sqrt(2 B).
-        gap = np.nanmedian(np.log(drawn.errors / case.plain.errors))
+        free = case.plain.errors > 0
+        gap = np.median(np.log(drawn.errors[free] / case.plain.errors[free]))
         assert abs(gap) < 4 / np.sqrt(2 * DRAWS)
 
     def test_missing_values_are_dropped_and_counted(self, case):

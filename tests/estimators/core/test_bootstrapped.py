@@ -10,6 +10,7 @@ from support.conformance import Case, Conformance, over
 from microcarlo.dgp import DynamicProbitPanel, SpecialRegressorPanel
 from microcarlo.estimators import (
     OLS,
+    Pretest,
     Bootstrap,
     DataError,
     DifferenceInDifferences,
@@ -144,6 +145,11 @@ def test_the_groups_that_an_estimator_clusters_by_are_drawn(states):
     fit = Bootstrap(model).fit(states)
     assert fit.cov_type == "bootstrap over state (200 draws)"
     assert fit.errors == pytest.approx(model.fit(states).errors, rel=4 / np.sqrt(400))
+
+
+def test_a_pretest_lends_the_clusters_of_its_general_model(states):
+    model = Pretest(OLS("y ~ law", cluster="state"), OLS("y ~ 1"), test="law", alpha=0.999)
+    assert Bootstrap(model, draws=5).fit(states).cov_type.startswith("bootstrap over state")
 
 
 def test_an_error_that_rests_on_one_cluster_stays_withheld(states):
