@@ -160,7 +160,7 @@ class Bootstrap:
             own = result.values[pivots], result.errors[pivots], draws.T[pivots], errors.T
             limits = dict(zip(pivots, map(Limits.studentised, *own), strict=True))
 
-        covariance = moves.T @ moves
+        covariance: Floats = moves.T @ moves
         factor = _factor(moves, covariance)
         fixed = result.errors == 0  # by the model, as a normalised coefficient is
         covariance = withhold_below(covariance, np.where(fixed, 0, np.finfo(float).tiny))

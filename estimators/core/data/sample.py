@@ -135,13 +135,11 @@ class Sample:
 
     def require_binary(self) -> None:
         """Refuse an outcome that is not 0 or 1, or that never varies."""
-        ones = self.y == 1
-        wrong = ~ones & (self.y != 0)
-        if wrong.any():
-            raise DataError(
-                f"'{self.outcome}' must be 0 or 1, but it takes the value {self.y[wrong][0]:g}."
-            )
-        if ones.all() or not ones.any():
+        ones = np.count_nonzero(self.y == 1)
+        if ones != np.count_nonzero(self.y):
+            wrong = self.y[(self.y != 0) & (self.y != 1)][0]
+            raise DataError(f"'{self.outcome}' must be 0 or 1, but it takes the value {wrong:g}.")
+        if not 0 < ones < self.nobs:
             raise IdentificationError(f"'{self.outcome}' is {self.y[0]:g} in every row.")
 
 

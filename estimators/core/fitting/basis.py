@@ -20,7 +20,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.linalg import block_diag
 
-from ..numerics.algebra import cholesky, require_full_rank
+from ..numerics.algebra import cholesky, require_full_rank, solve_factored
 from ..types import Floats
 from .least_squares import beside, checked_root, count_columns, norms, triangle
 
@@ -36,6 +36,7 @@ class Basis:
     given: Floats
     columns: Floats
     change: Floats | None = None
+    gram: tuple[Floats, Floats] | None = None  # the `cholesky` of the columns' products, if known
 
     @classmethod
     def of(
@@ -51,8 +52,8 @@ class Basis:
         If x has been demeaned or differenced, give the `lengths` that its columns had before.
         """
         k = count_columns(x, what)
-        if cholesky(x.T @ x, WELL_SPREAD) is not None:
-            return cls(tuple(names), x, x)
+        if (gram := cholesky(x.T @ x, WELL_SPREAD)) is not None:
+            return cls(tuple(names), x, x, None, gram)
         factor = triangle(x)
         root = checked_root(factor, lengths, names, what)
         crowded = factor.diagonal() ** 2 <= WELL_SPREAD * norms(factor) ** 2
@@ -75,6 +76,8 @@ class Basis:
 
     def least_squares(self, y: Floats) -> Floats:
         """The coordinates of the regression of y."""
+        if self.gram is not None:
+            return solve_factored(*self.gram, y @ self.columns)
         return require_full_rank(self.columns, self.names) @ (y @ self.columns)
 
     def beside(self, columns: Floats, names: Sequence[str]) -> "Basis":
@@ -92,7 +95,7 @@ class Basis:
 
 def well_spread(hessian: Floats, bread: Floats | None) -> bool:
     """Whether a fit to the columns as given has lost no digits that matter. `bread` is -H^-1."""
-    return bread is not None and -float(hessian.diagonal() @ bread.diagonal()) < 1 / WELL_SPREAD
+    return bread is not None and -float(hessian.diagonal().dot(bread.diagonal())) < 1 / WELL_SPREAD
 
 
 def _times(x: Floats, change: Floats) -> Floats:

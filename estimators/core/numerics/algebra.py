@@ -1,5 +1,6 @@
 """Small symmetric systems, solved at unit scale so that a variable's units never matter."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -15,20 +16,28 @@ COLLINEAR = 1e-13
 def cholesky(matrix: Floats, tolerance: float = COLLINEAR) -> tuple[Floats, Floats] | None:
     """The upper factor at unit diagonal and the scale, or None if not positive definite."""
     diagonal = matrix.diagonal()
-    if not diagonal.min() > 0:
+    if not _least(diagonal) > 0:
         return None
     scale = diagonal**-0.5
     factor, failed = lapack.dpotrf(matrix * scale * scale[:, None], overwrite_a=True)
-    if failed or not factor.diagonal().min() ** 2 > tolerance:
+    if failed or not _least(factor.diagonal()) ** 2 > tolerance:
         return None
     return factor, scale
 
 
+def _least(values: Floats) -> float:
+    """`values.min()`, which for a few numbers costs more than their Cholesky factor."""
+    listed: list[float] = values.tolist()
+    return math.nan if math.isnan(sum(listed)) else min(listed)
+
+
 def solve(matrix: Floats, vector: Floats) -> Floats | None:
     """Solve a positive definite system for one vector, or return None if it is not one."""
-    if (found := cholesky(matrix)) is None:
-        return None
-    factor, scale = found
+    return None if (found := cholesky(matrix)) is None else solve_factored(*found, vector)
+
+
+def solve_factored(factor: Floats, scale: Floats, vector: Floats) -> Floats:
+    """The same, given the matrix's `cholesky`."""
     return np.asarray(lapack.dpotrs(factor, vector * scale)[0] * scale)
 
 

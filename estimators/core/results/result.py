@@ -1,5 +1,6 @@
 """What every estimator returns."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, MISSING, dataclass, field, fields
 from functools import cache, partial
@@ -73,24 +74,31 @@ class Result:
         if len(set(self.names)) != len(self.values):
             twice = {name for name in self.names if self.names.count(name) > 1}
             raise SpecificationError(f"Two parameters are called {quoted(twice)}. Rename a column.")
+        variances = [] if self.covariance is None else self.covariance.diagonal().tolist()
+        # Lists are several times faster than arrays here, and every fit of a study passes by.
+        if not math.isfinite(sum(self.values.tolist()) + sum(variances)) or min([0, *variances]):
+            self._review()
+        if self.covariance is not None:
+            self.covariance.flags.writeable = False
+        if self.factor is not None and not _is_factor(self.factor, self.covariance):
+            object.__setattr__(self, "factor", None)  # the covariance has been replaced
+        self.values.flags.writeable = False
+        for name in _MAPPINGS:
+            object.__setattr__(self, name, MappingProxyType(dict(getattr(self, name))))
+
+    def _review(self) -> None:
+        """Withhold the errors that a sandwich has marked, and refuse what is not finite."""
         sound = np.isfinite(self.values)
         if self.covariance is not None:
             variances = self.covariance.diagonal()
             sound &= np.isfinite(variances)
-            if variances.min(initial=0) < 0:
-                if is_sandwich(self.cov_type):
-                    self._withhold(variances)
-                else:
-                    sound &= variances >= 0
-            self.covariance.flags.writeable = False
-        if self.factor is not None and not _is_factor(self.factor, self.covariance):
-            object.__setattr__(self, "factor", None)  # the covariance has been replaced
+            if not is_sandwich(self.cov_type):
+                sound &= variances >= 0
+            elif (variances < 0).any():
+                self._withhold(variances)
         if not sound.all():
             broken = quoted(np.array(self.names)[~sound])
             raise EstimationError(f"The estimate or standard error of {broken} is not finite.")
-        self.values.flags.writeable = False
-        for name in _MAPPINGS:
-            object.__setattr__(self, name, MappingProxyType(dict(getattr(self, name))))
 
     def _withhold(self, variances: Floats) -> None:
         notes = (*self.notes, *explained(self.names, variances, self.cov_type))

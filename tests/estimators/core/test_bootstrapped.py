@@ -10,7 +10,6 @@ from support.conformance import Case, Conformance, over
 from microcarlo.dgp import DynamicProbitPanel, SpecialRegressorPanel
 from microcarlo.estimators import (
     OLS,
-    Pretest,
     Bootstrap,
     DataError,
     DifferenceInDifferences,
@@ -19,6 +18,7 @@ from microcarlo.estimators import (
     IdentificationError,
     LargeEffectsProbit,
     MaximumScore,
+    Pretest,
     Result,
     SpecialRegressorBinary,
     SpecificationError,
