@@ -107,7 +107,7 @@ def _typed(sheet: Sheet, name: str, uses: set[Use]) -> Any:
 
 
 def _stored(sheet: Sheet, name: str, uses: set[Use]) -> Any:
-    """Values that have a type in the file. Numbers are widened, so that squares do not overflow."""
+    """Values that have a type in the file. Integers are widened, so that squares do not overflow."""
     values, shown = sheet.columns[name].values, sheet.columns[name].shown
     if shown is not None:
         if "text" in uses or (shown.dtype.kind == "M" and uses == {"labels"}):
@@ -122,6 +122,8 @@ def _stored(sheet: Sheet, name: str, uses: set[Use]) -> Any:
     if values.dtype.kind in "iu" and values.abs().max() >= 2**53:
         return values.to_numpy(object, na_value=None).astype(str if not values.hasnans else object)
     numbers = as_numbers(sheet, name)
+    if values.dtype.kind == "f" and values.dtype.itemsize == 4:
+        return numbers.astype(np.float32)  # a fit judges collinearity at that precision
     return (
         numbers.astype(int) if values.dtype.kind == "i" and np.isfinite(numbers).all() else numbers
     )

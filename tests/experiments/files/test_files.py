@@ -182,3 +182,11 @@ def test_a_plug_in_keeps_a_setting_that_the_reader_has_too(cli):
     Path("data.csv").write_text("y,x\n1,0\n2,1\n4,0\n8,1\n")
     shown = cli("fit", "own.total", "data.csv", "x ~ 1", "skip=1", "file.skip=5", "--json").out
     assert json.loads(shown)["params"] == {"sum": 6}
+
+
+@pytest.mark.parametrize("kind", ["stata", "parquet"])
+def test_a_file_keeps_the_precision_at_which_collinearity_is_judged(refused, kind):
+    data = pd.DataFrame(np.random.default_rng(1).normal(size=(50, 3)), columns=["y", "a", "b"])
+    data = data.assign(c=data.a - data.b).astype(np.float32)
+    getattr(data, f"to_{kind}")(name := "d.dta" if kind == "stata" else "d.parquet")
+    assert "precision that the data were stored in" in refused("fit", "ols", name, "y ~ a + b + c")
