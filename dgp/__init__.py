@@ -1,4 +1,4 @@
-"""Designs: frozen settings with `draw(rng)` and `truth`.
+"""Designs: frozen settings with `draw(rng)` and `truth`, and for reports `model` and `labels`.
 
 There is a module for each family or paper. None knows an estimator or a study.
 """

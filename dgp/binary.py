@@ -3,13 +3,14 @@
 import math
 from dataclasses import dataclass
 from statistics import NormalDist
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
 from .common import Columns, check_choice, check_count, check_number, long_format
+from .stating import PANEL, lines, term
 
 __all__ = [
     "BinaryChoice",
@@ -19,7 +20,14 @@ __all__ = [
     "GroupedBinaryChoice",
 ]
 
-ERRORS = ("normal", "logistic", "uniform", "skewed", "cauchy")
+LAWS = {
+    "normal": "N(0, 1)",
+    "logistic": "standard logistic",
+    "uniform": "U(-sqrt(3), sqrt(3))",
+    "skewed": "exponential(1) - log(2)",
+    "cauchy": "standard Cauchy",
+}
+ERRORS = tuple(LAWS)
 
 
 @dataclass(frozen=True)
@@ -41,6 +49,17 @@ class BinaryChoice:
     heteroskedasticity: float = 0.0
     heterogeneity: float = 0.0
 
+    labels: ClassVar[dict[str, str]] = {
+        "n": "observations",
+        "intercept": "intercept",
+        "beta": "coefficient of x",
+        "gamma": "coefficient of z",
+        "spread": "s.d. of the regressors",
+        "errors": "error distribution",
+        "heteroskedasticity": "heteroskedasticity",
+        "heterogeneity": "s.d. of the neglected effect",
+    }
+
     def __post_init__(self) -> None:
         check_count("n", self.n)
         for name in ("intercept", "beta", "gamma", "heteroskedasticity"):
@@ -59,6 +78,18 @@ class BinaryChoice:
             index, edge = NormalDist(self.intercept, math.sqrt(variance)), math.sqrt(3)
             truth["ape"] = self.beta * (index.cdf(edge) - index.cdf(-edge)) / (2 * edge)
         return truth
+
+    @property
+    def model(self) -> list[str]:
+        z, c = term(self.gamma, " + gamma z"), term(self.heterogeneity, " + c")
+        scale = term(self.heteroskedasticity, "exp(heteroskedasticity x) ")
+        return lines(
+            f"y = 1[intercept + beta x{z}{c} + {scale}e > 0]",
+            "x, z ~ N(0, spread^2)",
+            term(c, "c ~ N(0, heterogeneity^2), which is not observed"),
+            f"e ~ {LAWS[self.errors]}",
+            "for n observations",
+        )
 
     def draw(self, rng: Generator) -> Columns:
         x, z = self.spread * rng.standard_normal((2, self.n))
@@ -86,6 +117,17 @@ class EndogenousBinaryChoice:
     leak: float = 0.0
     errors: str = "normal"
 
+    labels: ClassVar[dict[str, str]] = {
+        "n": "observations",
+        "intercept": "intercept",
+        "beta": "coefficient of x",
+        "gamma": "coefficient of w",
+        "rho": "endogeneity of x",
+        "strength": "strength of the instruments",
+        "leak": "direct effect of z1",
+        "errors": "first-stage error distribution",
+    }
+
     def __post_init__(self) -> None:
         check_count("n", self.n)
         for name in ("intercept", "beta", "gamma", "strength", "leak"):
@@ -102,6 +144,17 @@ class EndogenousBinaryChoice:
         variance = (through + self.leak) ** 2 + through**2 + (b / 2 + self.gamma) ** 2
         variance += b**2 + 2 * b * self.rho + 1
         return truth | {"rho": self.rho, "ape": _average_effect(b, self.intercept, variance)}
+
+    @property
+    def model(self) -> list[str]:
+        return lines(
+            f"y = 1[intercept + beta x + gamma w{term(self.leak, ' + leak z1')} + u > 0]",
+            "x = strength (z1 + z2) + w / 2 + v",
+            "u = rho v + sqrt(1 - rho^2) e",
+            "w, z1, z2, e ~ N(0, 1)",
+            f"v ~ {LAWS[self.errors]}",
+            "for n observations",
+        )
 
     def draw(self, rng: Generator) -> Columns:
         w, z1, z2, e = rng.standard_normal((4, self.n))
@@ -127,6 +180,15 @@ class GroupedBinaryChoice:
     link: str = "probit"
     heterogeneity: float = 0.0
 
+    labels: ClassVar[dict[str, str]] = {
+        "n": "groups",
+        "trials": "trials in a group",
+        "intercept": "intercept",
+        "beta": "coefficient of x",
+        "link": "link",
+        "heterogeneity": "s.d. of the group effect",
+    }
+
     def __post_init__(self) -> None:
         check_count("n", self.n, least=2)
         check_count("trials", self.trials)
@@ -138,6 +200,15 @@ class GroupedBinaryChoice:
     @property
     def truth(self) -> dict[str, float]:
         return {"Intercept": self.intercept, "x": self.beta}
+
+    @property
+    def model(self) -> list[str]:
+        link = "Phi" if self.link == "probit" else "expit"
+        return lines(
+            f"y ~ binomial(trials, {link}(intercept + beta x{term(self.heterogeneity, ' + c')}))",
+            term(self.heterogeneity, "c ~ N(0, heterogeneity^2), which is not observed"),
+            "for n groups, with x evenly spaced from -1 to 1",
+        )
 
     def draw(self, rng: Generator) -> Columns:
         from scipy.special import expit, ndtr
@@ -165,6 +236,16 @@ class BinaryPanel:
     sigma: float = 1.0
     errors: str = "normal"
 
+    labels: ClassVar[dict[str, str]] = {
+        "n": "entities",
+        "t": "periods",
+        "intercept": "intercept",
+        "beta": "coefficient of x",
+        "xi": "coefficient of mean x",
+        "sigma": "s.d. of the entity effect",
+        "errors": "error distribution",
+    }
+
     def __post_init__(self) -> None:
         check_count("n", self.n)
         check_count("t", self.t, least=2)
@@ -181,6 +262,17 @@ class BinaryPanel:
             variance = b**2 + (2 * b * xi + xi**2) / self.t + self.sigma**2 + 1
             truth["ape"] = _average_effect(b, self.intercept, variance)
         return truth
+
+    @property
+    def model(self) -> list[str]:
+        return lines(
+            f"y[i,t] = 1[intercept + beta x[i,t]{term(self.xi, ' + xi m[i]')} + a[i] + e[i,t] > 0]",
+            term(self.xi, "m[i] = the mean of x[i,t] over t"),
+            "x[i,t] ~ N(0, 1)",
+            "a[i] ~ N(0, sigma^2)",
+            f"e[i,t] ~ {LAWS[self.errors]}",
+            PANEL,
+        )
 
     def draw(self, rng: Generator) -> Columns:
         x = rng.standard_normal((self.n, self.t))
@@ -209,6 +301,18 @@ class DynamicBinaryPanel:
     sigma: float = 1.0
     serial: float = 0.0
 
+    labels: ClassVar[dict[str, str]] = {
+        "n": "entities",
+        "t": "periods",
+        "intercept": "intercept",
+        "gamma": "state dependence",
+        "beta": "coefficient of x",
+        "initial": "coefficient of the first outcome",
+        "xi": "coefficient of mean x",
+        "sigma": "s.d. of the entity effect",
+        "serial": "serial correlation of errors",
+    }
+
     def __post_init__(self) -> None:
         check_count("n", self.n)
         check_count("t", self.t, least=2)
@@ -221,6 +325,18 @@ class DynamicBinaryPanel:
     def truth(self) -> dict[str, float]:
         effect = {"initial(y)": self.initial, "mean(x)": self.xi, "sigma_u": self.sigma}
         return {"Intercept": self.intercept, "lag(y)": self.gamma, "x": self.beta, **effect}
+
+    @property
+    def model(self) -> list[str]:
+        return lines(
+            "y[i,t] = 1[intercept + gamma y[i,t-1] + beta x[i,t] + a[i] + e[i,t] > 0] for t > 1",
+            "y[i,1] ~ Bernoulli(1/2)",
+            f"a[i] = initial y[i,1]{term(self.xi, ' + xi m[i]')} + N(0, sigma^2)",
+            term(self.xi, "m[i] = the mean of x[i,t] over t > 1"),
+            "x[i,t], e[i,t] ~ N(0, 1)",
+            term(self.serial, "e is a stationary AR(1) over t, with coefficient serial"),
+            PANEL,
+        )
 
     def draw(self, rng: Generator) -> Columns:
         x, e = rng.standard_normal((2, self.n, self.t))

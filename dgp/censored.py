@@ -2,17 +2,24 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
 from .common import Columns, check_choice, check_count, check_number, long_format
+from .stating import PANEL, lines, term
 
 __all__ = ["CensoredPanel", "CensoredRegression", "EndogenousCensored"]
 
-ERRORS = ("normal", "t", "uniform", "skewed")
+LAWS = {
+    "normal": "N(0, 1)",
+    "t": "sqrt(3/5) times Student's t(5)",
+    "uniform": "U(-sqrt(3), sqrt(3))",
+    "skewed": "exponential(1) - 1",
+}
+ERRORS = tuple(LAWS)
 
 
 def unit_errors(rng: Generator, kind: str, size: int | tuple[int, ...]) -> NDArray[Any]:
@@ -63,6 +70,19 @@ class CensoredRegression:
     heteroskedasticity: float = 0.0
     heterogeneity: float = 0.0
 
+    labels: ClassVar[dict[str, str]] = {
+        "n": "observations",
+        "intercept": "intercept",
+        "beta": "coefficient of x",
+        "sigma": "s.d. of the error",
+        "lower": "lower limit",
+        "upper": "upper limit",
+        "truncated": "truncated",
+        "errors": "error distribution",
+        "heteroskedasticity": "heteroskedasticity",
+        "heterogeneity": "s.d. of the neglected effect",
+    }
+
     def __post_init__(self) -> None:
         limits = [name for name in ("lower", "upper") if getattr(self, name) is not None]
         numbers = ("intercept", "beta", "heteroskedasticity", *limits)
@@ -75,6 +95,21 @@ class CensoredRegression:
     def truth(self) -> dict[str, float]:
         sigma = math.hypot(self.sigma, self.heterogeneity)
         return {"Intercept": self.intercept, "x": self.beta, "sigma": sigma}
+
+    @property
+    def model(self) -> list[str]:
+        scale = term(self.heteroskedasticity, "exp(heteroskedasticity x) ")
+        held = "y*" if self.lower is None else "max(lower, y*)"
+        held = held if self.upper is None else f"min(upper, {held})"
+        return lines(
+            f"y* = intercept + beta x{term(self.heterogeneity, ' + q')} + sigma {scale}e",
+            f"y = {held}",
+            term(self.truncated, "y and x are seen only where y = y*"),
+            "x ~ N(0, 1)",
+            term(self.heterogeneity, "q ~ N(0, heterogeneity^2), which is not observed"),
+            f"e ~ {LAWS[self.errors]}",
+            "for n observations",
+        )
 
     def draw(self, rng: Generator) -> Columns:
         x, q = rng.standard_normal((2, self.n))
@@ -105,6 +140,17 @@ class EndogenousCensored:
     strength: float = 1.0
     errors: str = "normal"
 
+    labels: ClassVar[dict[str, str]] = {
+        "n": "observations",
+        "intercept": "intercept",
+        "beta": "coefficient of x",
+        "alpha": "coefficient of w",
+        "sigma": "s.d. of the error",
+        "rho": "endogeneity of w",
+        "strength": "strength of the instrument",
+        "errors": "error distribution",
+    }
+
     def __post_init__(self) -> None:
         numbers = ("intercept", "beta", "alpha", "strength")
         check_settings(self, *numbers, sigma=(0, math.inf), rho=(-1, 1))
@@ -114,6 +160,17 @@ class EndogenousCensored:
         outcome = {"Intercept": self.intercept, "x": self.beta, "w": self.alpha}
         errors = {"sigma": self.sigma, "rho": self.rho, "residual(w)": self.rho * self.sigma}
         return outcome | errors | {"first_stage(w):z": self.strength}
+
+    @property
+    def model(self) -> list[str]:
+        return lines(
+            "y = max(0, intercept + beta x + alpha w + u)",
+            "w = x / 2 + strength z + v",
+            "u = sigma (rho v + sqrt(1 - rho^2) e)",
+            "x, z, v ~ N(0, 1)",
+            f"e ~ {LAWS[self.errors]}",
+            "for n observations",
+        )
 
     def draw(self, rng: Generator) -> Columns:
         x, z, v = rng.standard_normal((3, self.n))
@@ -146,6 +203,19 @@ class CensoredPanel:
     sigma_e: float = 1.0
     errors: str = "normal"
 
+    labels: ClassVar[dict[str, str]] = {
+        "n": "entities",
+        "t": "periods",
+        "intercept": "intercept",
+        "beta": "coefficient of x",
+        "gamma": "coefficient of lagged y",
+        "xi": "coefficient of mean x",
+        "xi_initial": "coefficient of the first outcome",
+        "sigma_u": "s.d. of the entity effect",
+        "sigma_e": "s.d. of the error",
+        "errors": "error distribution",
+    }
+
     def __post_init__(self) -> None:
         dynamic = self.gamma is not None
         numbers = ("intercept", "beta", "xi", "xi_initial", *["gamma"] * dynamic)
@@ -159,6 +229,21 @@ class CensoredPanel:
             truth |= {"lag(y)": self.gamma, "initial(y)": self.xi_initial}
         sigma = math.hypot(self.sigma_u, self.sigma_e)
         return truth | {"sigma_e": self.sigma_e, "sigma_u": self.sigma_u, "sigma": sigma}
+
+    @property
+    def model(self) -> list[str]:
+        dynamic = self.gamma is not None
+        lag, later = term(dynamic, " + gamma y[i,t-1]"), term(dynamic, " for t > 1")
+        known = term(dynamic, "xi_initial y[i,1] + ") + term(self.xi, "xi m[i] + ")
+        return lines(
+            f"y[i,t] = max(0, intercept{lag} + beta x[i,t] + c[i] + sigma_e e[i,t]){later}",
+            term(dynamic, "y[i,1] = max(0, N(0, 1))"),
+            f"c[i] = {known}N(0, sigma_u^2)",
+            term(self.xi, f"m[i] = the mean of x[i,t] over t{term(dynamic, ' > 1')}"),
+            "x[i,t] ~ N(0, 1)",
+            f"e[i,t] ~ {LAWS[self.errors]}",
+            PANEL,
+        )
 
     def draw(self, rng: Generator) -> Columns:
         x = rng.standard_normal((self.n, self.t))

@@ -4,12 +4,14 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import ClassVar
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
 from .common import Columns, check_choice, check_count, check_number
+from .stating import lines, term
 
 __all__ = ["Counts", "MultinomialChoice", "OrderedChoice", "TravelChoice"]
 
@@ -32,6 +34,14 @@ class TravelChoice:
     bus: float = 0.0
     correlation: float = 0.0
     errors: str = "gumbel"
+
+    labels: ClassVar[dict[str, str]] = {
+        "n": "people",
+        "beta": "coefficient of x",
+        "bus": "utility of a bus",
+        "correlation": "correlation of the buses' errors",
+        "errors": "error distribution",
+    }
 
     def __post_init__(self) -> None:
         check_count("n", self.n)
@@ -68,6 +78,19 @@ class TravelChoice:
             one, both = (weights @ special.expit(leads - bus) @ weights for bus in (gap, best))
         return float((one - both) / ((1 - both) / 2))
 
+    @property
+    def model(self) -> list[str]:
+        is_normal = self.errors == "normal"
+        nested = term(not is_normal, ", as in a nested logit")
+        return lines(
+            "U[i,j] = beta x[i,j] + bus 1[j is a bus] + e[i,j]",
+            "y[i,j] = 1[mode j has the largest U[i,j]]",
+            "x[i,j] ~ N(0, 1)",
+            f"e[i,j] ~ {'N(0, 1)' if is_normal else 'standard Gumbel'}",
+            f"corr(e[i,blue], e[i,red]) = correlation{nested}",
+            "for n people i and the modes j: car, blue bus and red bus",
+        )
+
     def draw(self, rng: Generator) -> Columns:
         x = rng.standard_normal((self.n, 3))
         errors = _errors(rng, self.errors, self.n, 3, self.correlation)
@@ -93,6 +116,13 @@ class MultinomialChoice:
     slopes: Sequence[float] = (0.5, -0.5)
     correlation: float = 0.0
 
+    labels: ClassVar[dict[str, str]] = {
+        "n": "people",
+        "intercept": "intercept",
+        "slopes": "coefficients of x",
+        "correlation": "correlation of the last two errors",
+    }
+
     def __post_init__(self) -> None:
         check_count("n", self.n)
         check_number("intercept", self.intercept)
@@ -106,6 +136,17 @@ class MultinomialChoice:
             for j, slope in enumerate(self.slopes, start=1)
             for term, value in (("Intercept", self.intercept), ("x", slope))
         }
+
+    @property
+    def model(self) -> list[str]:
+        return lines(
+            "U[i,j] = intercept + slopes[j] x[i] + e[i,j] for j > 0, and U[i,0] = e[i,0]",
+            "y[i] = the j with the largest U[i,j]",
+            "x[i] ~ N(0, 1)",
+            "e[i,j] ~ standard Gumbel",
+            term(self.correlation, "corr(the last two e[i,j]) = correlation, as in a nested logit"),
+            "for n people i",
+        )
 
     def draw(self, rng: Generator) -> Columns:
         x = rng.standard_normal(self.n)
@@ -129,6 +170,15 @@ class OrderedChoice:
     heteroskedasticity: float = 0.0
     heterogeneity: float = 0.0
 
+    labels: ClassVar[dict[str, str]] = {
+        "n": "observations",
+        "beta": "coefficient of x",
+        "cuts": "cut points",
+        "errors": "error distribution",
+        "heteroskedasticity": "heteroskedasticity",
+        "heterogeneity": "s.d. of the neglected effect",
+    }
+
     def __post_init__(self) -> None:
         check_count("n", self.n)
         check_number("beta", self.beta)
@@ -142,6 +192,23 @@ class OrderedChoice:
     @property
     def truth(self) -> dict[str, float]:
         return {"x": self.beta} | {f"cut{j}": cut for j, cut in enumerate(self.cuts, start=1)}
+
+    @property
+    def model(self) -> list[str]:
+        scale = term(self.heteroskedasticity, "exp(heteroskedasticity x) ")
+        laws = {
+            "normal": "N(0, 1)",
+            "logistic": "standard logistic",
+            "skewed": "exponential(1) - 1",
+        }
+        return lines(
+            f"y* = beta x{term(self.heterogeneity, ' + c')} + {scale}e",
+            "y = the number of cuts below y*",
+            "x ~ N(0, 1)",
+            term(self.heterogeneity, "c ~ N(0, heterogeneity^2), which is not observed"),
+            f"e ~ {laws[self.errors]}",
+            "for n observations",
+        )
 
     def draw(self, rng: Generator) -> Columns:
         x, c = rng.standard_normal((2, self.n))
@@ -168,6 +235,13 @@ class Counts:
     beta: float = 0.5
     overdispersion: float = 0.0
 
+    labels: ClassVar[dict[str, str]] = {
+        "n": "observations",
+        "intercept": "intercept",
+        "beta": "coefficient of x",
+        "overdispersion": "overdispersion",
+    }
+
     def __post_init__(self) -> None:
         check_count("n", self.n)
         check_number("intercept", self.intercept)
@@ -177,6 +251,15 @@ class Counts:
     @property
     def truth(self) -> dict[str, float]:
         return {"Intercept": self.intercept, "x": self.beta}
+
+    @property
+    def model(self) -> list[str]:
+        return lines(
+            f"y ~ Poisson(exp(intercept + beta x){term(self.overdispersion, ' g')})",
+            "x ~ N(0, 1)",
+            term(self.overdispersion, "g ~ gamma, with mean 1 and variance overdispersion"),
+            "for n observations",
+        )
 
     def draw(self, rng: Generator) -> Columns:
         x = rng.standard_normal(self.n)

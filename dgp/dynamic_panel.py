@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
 from .common import Columns, check_choice, check_count, check_number, long_format
+from .stating import lines, term
 
 __all__ = ["DynamicPanel"]
 
@@ -43,6 +45,22 @@ class DynamicPanel:
     feedback: float = 0.0
     endogeneity: float = 0.0
 
+    labels: ClassVar[dict[str, str]] = {
+        "n": "entities",
+        "t": "periods",
+        "gamma": "coefficient of lagged y",
+        "beta": "coefficient of x",
+        "sigma_u": "s.d. of the entity effect",
+        "sigma_e": "s.d. of the shock",
+        "ma": "moving-average coefficient",
+        "start": "how y starts",
+        "start_effect": "entity effect on the first y",
+        "x_persistence": "persistence of x",
+        "x_effect": "entity effect on x",
+        "feedback": "feedback to x",
+        "endogeneity": "endogeneity of x",
+    }
+
     def __post_init__(self) -> None:
         check_count("n", self.n)
         check_count("t", self.t)
@@ -70,6 +88,27 @@ class DynamicPanel:
         slope = {} if self.beta is None else {"x": self.beta}
         deviations = {"sigma_u": self.sigma_u, "sigma_e": self.sigma_e}
         return {"Intercept": 0.0, "lag(y)": self.gamma, **slope, **deviations}
+
+    @property
+    def model(self) -> list[str]:
+        has_x = self.beta is not None
+        into_x = term(self.x_effect, " + x_effect u[i]")
+        into_x += term(self.feedback, " + feedback e[i,t-1]")
+        into_x += term(self.endogeneity, " + endogeneity e[i,t]")
+        starts = {
+            "stationary": "y[i,0] is from the stationary distribution, given u[i]",
+            "fixed": "y[i,0] = 0",
+            "correlated": "y[i,0] = start_effect u[i] + N(0, sigma_e^2)",
+        }
+        return lines(
+            f"y[i,t] = gamma y[i,t-1]{term(has_x, ' + beta x[i,t]')} + u[i] + e[i,t]",
+            term(has_x, f"x[i,t] = x_persistence x[i,t-1]{into_x} + N(0, 1), and is stationary"),
+            "u[i] ~ N(0, sigma_u^2)",
+            term(self.ma, "e[i,t] = v[i,t] + ma v[i,t-1]"),
+            f"{'v' if self.ma else 'e'}[i,t] ~ N(0, sigma_e^2)",
+            starts[self.start],
+            "for n entities i in periods t = 1, ..., T, where T is the setting t",
+        )
 
     def draw(self, rng: Generator) -> Columns:
         transition, shocks, effect, mean, spread = self._state_space

@@ -3,12 +3,14 @@
 import csv
 from dataclasses import dataclass
 from pathlib import Path
+from typing import ClassVar
 
 import numpy as np
 from numpy.random import Generator
 
 from .common import Columns, check_choice, check_count, check_number, long_format
 from .mixture import parse_mixture
+from .stating import PANEL, lines
 
 __all__ = ["DynamicProbitPanel", "HeckmanLabourSupply"]
 
@@ -28,6 +30,14 @@ class DynamicProbitPanel:
     beta: float | None = None
     effects: str = "N(0,25)"
 
+    labels: ClassVar[dict[str, str]] = {
+        "n": "entities",
+        "t": "periods",
+        "gamma": "state dependence",
+        "beta": "coefficient of x",
+        "effects": "distribution of the effects",
+    }
+
     def __post_init__(self) -> None:
         check_count("n", self.n)
         check_count("t", self.t, least=2)
@@ -41,6 +51,17 @@ class DynamicProbitPanel:
         effects = parse_mixture(self.effects)
         slope = {} if self.beta is None else {"x": self.beta}
         return {"Intercept": effects.mean, "lag(y)": self.gamma, **slope, "sigma": effects.sd}
+
+    @property
+    def model(self) -> list[str]:
+        x = "" if self.beta is None else " + beta x[i,t]"
+        return lines(
+            f"y[i,t] = 1[tau[i] + gamma y[i,t-1]{x} + e[i,t] > 0], with y[i,0] = 0",
+            x and "x[i,t] = x[i,t-1] + N(0, 1), with x[i,0] = 0",
+            "tau[i] ~ effects",
+            "e[i,t] ~ N(0, 1)",
+            PANEL,
+        )
 
     def draw(self, rng: Generator) -> Columns:
         tau = parse_mixture(self.effects).draw(rng, self.n)
@@ -67,6 +88,11 @@ class HeckmanLabourSupply:
     age: str = "30-44"
     years: str = "1968-1970"
 
+    labels: ClassVar[dict[str, str]] = {
+        "age": "age in 1968",
+        "years": "years",
+    }
+
     def __post_init__(self) -> None:
         check_choice("age", self.age, ("30-44", "45-59"))
         check_choice("years", self.years, ("1968-1970", "1971-1973"))
@@ -74,6 +100,14 @@ class HeckmanLabourSupply:
     @property
     def truth(self) -> dict[str, float]:
         return {}
+
+    @property
+    def model(self) -> list[str]:
+        return lines(
+            "y[i,t] = 1[woman i worked in year t]",
+            "for the women of this age in these years, as Heckman (1981) counts them",
+            "Nothing is drawn: every replication has the same data",
+        )
 
     def draw(self, rng: Generator | None = None) -> Columns:
         lines = (

@@ -1,12 +1,14 @@
 """The designs of Jochmans (2014), sections 2.3 and 3.3."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
 from .common import Columns, check_choice, check_count, check_number, long_format
+from .stating import PANEL, lines, term
 
 __all__ = ["MultiplicativeSelection", "MultiplicativeSelectionPanel"]
 
@@ -33,6 +35,19 @@ class MultiplicativeSelection:
     error_variance: float = 0.5
     errors: str = "normal"
 
+    labels: ClassVar[dict[str, str]] = {
+        "n": "observations",
+        "rho": "correlation of the errors",
+        "beta": "coefficient of x",
+        "gamma": "coefficient of a in selection",
+        "outcome": "kind of outcome",
+        "constant": "intercept",
+        "variance": "variance of the regressors",
+        "correlation": "correlation of the regressors",
+        "error_variance": "variance of the outcome's error",
+        "errors": "selection error distribution",
+    }
+
     def __post_init__(self) -> None:
         check_count("n", self.n)
         for name in ("rho", "correlation"):
@@ -49,6 +64,21 @@ class MultiplicativeSelection:
     @property
     def truth(self) -> dict[str, float]:
         return {"x": self.beta, "a": self.gamma}
+
+    @property
+    def model(self) -> list[str]:
+        return lines(*self._stated("", ""), "for n observations")
+
+    def _stated(self, outcome_effect: str, selection_effect: str) -> list[str]:
+        c = "-error_variance / 2" if self.constant is None else "constant"
+        index = f"{c} + beta x{outcome_effect} + w"
+        threshold = "logit(Phi(v))" if self.errors == "logistic" else "v"
+        return lines(
+            f"y = {index}" if self.outcome == "linear" else f"y ~ Poisson(exp({index}))",
+            f"s = 1[x + gamma a{selection_effect} >= {threshold}], and y is seen where s = 1",
+            "x, a ~ N(0, variance), with corr(x, a) = correlation",
+            "w ~ N(0, error_variance) and v ~ N(0, 1), with corr(w, v) = rho",
+        )
 
     def draw(self, rng: Generator) -> Columns:
         x, a = np.sqrt(self.variance) * _correlated(rng, self.correlation, (self.n,))
@@ -87,10 +117,27 @@ class MultiplicativeSelectionPanel(MultiplicativeSelection):
     t: int = 2
     effects: float = 0.0
 
+    labels: ClassVar[dict[str, str]] = {
+        **MultiplicativeSelection.labels,
+        "n": "entities",
+        "t": "periods",
+        "effects": "size of the fixed effects",
+    }
+
     def __post_init__(self) -> None:
         super().__post_init__()
         check_count("t", self.t, least=2)
         check_number("effects", self.effects)
+
+    @property
+    def model(self) -> list[str]:
+        return lines(
+            *self._stated(term(self.effects, " + eta[i]"), term(self.effects, " + iota[i]")),
+            term(self.effects, "eta[i] = effects (the entity's mean of x + e[i] / 2)"),
+            term(self.effects, "iota[i] = effects (the entity's mean of a + e[i] / 2)"),
+            term(self.effects, "e[i] ~ N(0, 1)"),
+            PANEL,
+        )
 
     def draw(self, rng: Generator) -> Columns:
         x, a = np.sqrt(self.variance) * _correlated(rng, self.correlation, (self.n, self.t))

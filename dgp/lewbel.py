@@ -1,13 +1,14 @@
 """Designs for Lewbel's special-regressor estimators. The paper has no simulations of its own."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
 from .common import Columns, check_choice, check_count, check_number, long_format
+from .stating import PANEL, lines, term
 
 __all__ = ["SpecialRegressorPanel", "SpecialRegressorSelectionPanel"]
 
@@ -26,6 +27,18 @@ class _Covariates:
     shape: str = "normal"
     heteroskedasticity: float = 0.0
 
+    labels: ClassVar[dict[str, str]] = {
+        "n": "entities",
+        "t": "periods",
+        "beta": "coefficient of x",
+        "gamma": "coefficient of lagged y",
+        "effects": "s.d. of the entity effect",
+        "endogeneity": "endogeneity of x",
+        "spread": "spread of the special regressor",
+        "shape": "shape of the special regressor",
+        "heteroskedasticity": "heteroskedasticity of v",
+    }
+
     def __post_init__(self) -> None:
         check_count("n", self.n)
         check_count("t", self.t, least=2)
@@ -41,6 +54,23 @@ class _Covariates:
     @property
     def truth(self) -> dict[str, float]:
         return {"x": self.beta} | ({} if self.gamma is None else {"lag(y)": self.gamma})
+
+    def _stated(self) -> list[str]:
+        scale = term(self.heteroskedasticity, "(1 + heteroskedasticity tanh(x[i,t])) ")
+        laws = {
+            "normal": "N(0, 1)",
+            "skewed": "Gumbel, with mean 0 and variance 1",
+            "uniform": "U(-sqrt(3), sqrt(3))",
+        }
+        return lines(
+            f"v[i,t] = x[i,t] / 4 + spread {scale}eta[i,t]",
+            "x[i,t] = (z1[i,t] + z2[i,t] + a[i]) / 2 + endogeneity u[i,t]",
+            "z1[i,t], z2[i,t] ~ N(a[i] / 2, 1)",
+            "a[i] ~ N(0, effects^2)",
+            "u[i,t] ~ N(0, 1)",
+            f"eta[i,t] ~ {laws[self.shape]}",
+            PANEL,
+        )
 
     def _draw(self, rng: Generator) -> tuple[Columns, NDArray[Any], NDArray[Any]]:
         """The covariates, the effects, and the standard normal shock that x shares."""
@@ -74,6 +104,15 @@ class SpecialRegressorPanel(_Covariates):
     def truth(self) -> dict[str, float]:
         return super().truth | {"v": 1.0}
 
+    @property
+    def model(self) -> list[str]:
+        lag = term(self.gamma, " + gamma y[i,t-1]")
+        return lines(
+            f"y[i,t] = 1[v[i,t] + beta x[i,t]{lag} + a[i] + u[i,t] / 2 > 0]",
+            term(lag, "y[i,0] = 0"),
+            *self._stated(),
+        )
+
     def draw(self, rng: Generator) -> Columns:
         columns, effect, shock = self._draw(rng)
         index = columns["v"] + self.beta * columns["x"] + effect + shock / 2
@@ -97,6 +136,13 @@ class SpecialRegressorSelectionPanel(_Covariates):
     rho: float = 0.7
     upper: float | None = 4.0
 
+    labels: ClassVar[dict[str, str]] = {
+        **_Covariates.labels,
+        "beta_v": "coefficient of v",
+        "rho": "correlation of the errors",
+        "upper": "upper threshold",
+    }
+
     def __post_init__(self) -> None:
         super().__post_init__()
         check_number("beta_v", self.beta_v)
@@ -109,6 +155,19 @@ class SpecialRegressorSelectionPanel(_Covariates):
     @property
     def truth(self) -> dict[str, float]:
         return super().truth | {"v": self.beta_v}
+
+    @property
+    def model(self) -> list[str]:
+        lag = term(self.gamma, " + gamma s[i,t-1] y[i,t-1]")
+        index = "v[i,t] + z1[i,t] - z2[i,t] + a[i] + u[i,t]"
+        seen = f"{index} >= 0" if self.upper is None else f"|{index}| <= upper / 2"
+        return lines(
+            f"y[i,t] = beta x[i,t] + beta_v v[i,t]{lag} + a[i] + e[i,t]",
+            f"s[i,t] = 1[{seen}], and y is seen where s = 1",
+            term(lag, "s[i,0] = 0"),
+            "e[i,t] = rho u[i,t] + N(0, 1 - rho^2)",
+            *self._stated(),
+        )
 
     def draw(self, rng: Generator) -> Columns:
         columns, effect, shock = self._draw(rng)

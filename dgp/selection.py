@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from numpy.random import Generator
 
-from .censored import check_settings, correlated_errors, unit_errors
+from .censored import LAWS, check_settings, correlated_errors, unit_errors
 from .common import Columns, check_choice, check_count, long_format
+from .stating import PANEL, lines, term
 
 __all__ = ["AttritionPanel", "SampleSelection"]
 
@@ -38,6 +40,20 @@ class SampleSelection:
     errors: str = "normal"
     heteroskedasticity: float = 0.0
 
+    labels: ClassVar[dict[str, str]] = {
+        "n": "observations",
+        "intercept": "intercept",
+        "beta": "coefficient of x",
+        "sigma": "s.d. of the error",
+        "rho": "correlation of the errors",
+        "threshold": "intercept of selection",
+        "delta": "effect of x on selection",
+        "exclusion": "effect of z on selection",
+        "endogeneity": "endogeneity of w",
+        "errors": "error distribution",
+        "heteroskedasticity": "heteroskedasticity",
+    }
+
     def __post_init__(self) -> None:
         numbers = ("intercept", "beta", "threshold", "delta", "exclusion", "heteroskedasticity")
         check_settings(self, *numbers, sigma=(0, math.inf), rho=(-1, 1))
@@ -57,6 +73,21 @@ class SampleSelection:
             "selection:x": self.delta,
             "selection:z": self.exclusion,
         }
+
+    @property
+    def model(self) -> list[str]:
+        has_w = self.endogeneity is not None
+        scale = term(self.heteroskedasticity, "exp(heteroskedasticity x) ")
+        return lines(
+            f"y = intercept + beta x{term(has_w, ' + w')} + sigma {scale}u",
+            "h = max(0, threshold + delta x + exclusion z + v)",
+            f"s = 1[h > 0], and {'y and w are' if has_w else 'y is'} seen where s = 1",
+            "u = rho v + sqrt(1 - rho^2) e",
+            term(has_w, "w = q + endogeneity u + N(0, 1 - endogeneity^2)"),
+            f"x, z{term(has_w, ', q')} ~ N(0, 1)",
+            f"v, e ~ {LAWS[self.errors]}",
+            "for n observations",
+        )
 
     def draw(self, rng: Generator) -> Columns:
         x, z = rng.standard_normal((2, self.n))
@@ -98,6 +129,19 @@ class AttritionPanel:
     returns: bool = False
     errors: str = "normal"
 
+    labels: ClassVar[dict[str, str]] = {
+        "n": "entities",
+        "t": "periods",
+        "beta": "coefficient of x",
+        "rho": "correlation of the errors",
+        "stay": "intercept of staying",
+        "delta": "effect of x on staying",
+        "exclusion": "effect of z on staying",
+        "endogeneity": "endogeneity of x",
+        "returns": "entities may return",
+        "errors": "error distribution",
+    }
+
     def __post_init__(self) -> None:
         check_settings(self, "beta", "stay", "delta", "exclusion", "endogeneity", rho=(-1, 1))
         check_count("t", self.t, least=2)
@@ -106,6 +150,23 @@ class AttritionPanel:
     @property
     def truth(self) -> dict[str, float]:
         return {"x": self.beta} | {f"lambda[{t}]": self.rho for t in range(2, self.t + 1)}
+
+    @property
+    def model(self) -> list[str]:
+        stays = "1[stay + delta x[i,t-1] + exclusion z[i,t-1] + v[i,t] > 0]"
+        shock = term(self.endogeneity, " + endogeneity e[i,t]")
+        return lines(
+            "y[i,t] = beta x[i,t] + c[i] + u[i,t]",
+            f"s[i,t] = {term(not self.returns, 's[i,t-1] ')}{stays} for t > 1",
+            "s[i,1] = 1, and y, x and z are seen where s = 1",
+            "u[i,t] = u[i,t-1] + e[i,t], with u[i,0] = 0",
+            "e[i,t] = rho v[i,t] + sqrt(1 - rho^2) r[i,t]",
+            f"x[i,t] = x[i,t-1] / 2{shock} + N(0, 1), with x[i,0] = 0",
+            "c[i] = x[i,1] + N(0, 1)",
+            "z[i,t] ~ N(0, 1)",
+            f"v[i,t], r[i,t] ~ {LAWS[self.errors]}",
+            PANEL,
+        )
 
     def draw(self, rng: Generator) -> Columns:
         x, z = rng.standard_normal((2, self.n, self.t))

@@ -1,6 +1,7 @@
 """The design of Semykina and Wooldridge (2018), section 5."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from numpy.random import Generator
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from .common import Columns, check_choice, check_count, check_number, long_format
+from .stating import PANEL, lines
 
 __all__ = ["SelectionProbitPanel"]
 
@@ -43,6 +45,18 @@ class SelectionProbitPanel:
     xi2: float = 0.3
     errors: str = "normal"
     treatment: float | None = None
+
+    labels: ClassVar[dict[str, str]] = {
+        "n": "entities",
+        "t": "periods",
+        "rho": "correlation of the errors",
+        "var_a": "entity's share of error variance",
+        "var_b": "entity's share of x's variance",
+        "xi1": "effect of mean x on the outcome",
+        "xi2": "effect of mean x on selection",
+        "errors": "error distribution",
+        "treatment": "coefficient of the treatment",
+    }
 
     def __post_init__(self) -> None:
         check_count("n", self.n)
@@ -82,6 +96,23 @@ class SelectionProbitPanel:
         own, xi = 1 - self.var_b, np.full(3, self.xi1)
         between = self.var_b * (_BETA + xi) @ _B_CORRELATION @ (_BETA + xi)
         return float(1 + between + own * (_BETA @ _BETA + (2 * _BETA + xi) @ xi / self.t))
+
+    @property
+    def model(self) -> list[str]:
+        treated = "" if self.treatment is None else " + treatment d"
+        u1 = "(Q(Phi(u1)) - 3) / sqrt(6)" if self.errors == "chi2" else "u1"
+        return lines(
+            f"y = 1[x1 + 0.6 x2{treated} + xi1 m[i] + a1[i] + sqrt(1 - var_a) {u1} > 0]",
+            "s = max(0, 1 + 0.5 x1 + 0.8 x2 + 1.2 x3 + xi2 m[i] + a2[i] + sqrt(1 - var_a) u2)",
+            "d = 1[s > 0]" + ("" if treated else ", and y is seen where d = 1"),
+            "m[i] = the entity's mean of x1 + x2 + x3",
+            "x1, x2, x3 = b1[i], b2[i], b3[i], each plus N(0, 1 - var_b)",
+            "b1[i], b2[i], b3[i] ~ N(0, var_b), with correlations of 0.25",
+            "a1[i], a2[i] ~ N(0, var_a), with corr(a1, a2) = rho",
+            "u1, u2 ~ N(0, 1), with corr(u1, u2) = rho",
+            "Q is the quantile function of chi-square(3)" if self.errors == "chi2" else "",
+            PANEL,
+        )
 
     def draw(self, rng: Generator) -> Columns:
         b = rng.standard_normal((self.n, 1, 3)) @ np.linalg.cholesky(_B_CORRELATION).T

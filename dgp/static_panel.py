@@ -1,12 +1,14 @@
 """Designs for linear regressions: a static panel, and a system of equations."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
 from .common import Columns, check_count, check_number, long_format
+from .stating import PANEL, lines, term
 
 __all__ = ["RegressionSystem", "StaticPanel"]
 
@@ -57,6 +59,29 @@ class StaticPanel:
     divergence: float = 0.0
     missing: float = 0.0
 
+    labels: ClassVar[dict[str, str]] = {
+        "n": "entities",
+        "t": "periods",
+        "intercept": "intercept",
+        "beta": "coefficient of x",
+        "sigma_u": "s.d. of the entity effect",
+        "sigma_e": "s.d. of the error",
+        "correlation": "correlation of the effects in y and x",
+        "serial": "serial correlation of errors",
+        "x_serial": "serial correlation of x",
+        "common": "share of common shocks",
+        "heteroskedasticity": "heteroskedasticity",
+        "endogeneity": "endogeneity of x",
+        "strength": "strength of the instruments",
+        "gamma": "coefficient of w, f and s",
+        "trend": "common trend",
+        "policy": "effect of the policy",
+        "start": "first treated period",
+        "selection": "selection into treatment",
+        "divergence": "extra trend of the treated",
+        "missing": "share of y missing",
+    }
+
     def __post_init__(self) -> None:
         check_count("n", self.n)
         check_count("t", self.t, least=1 if self.policy is None else 2)
@@ -90,6 +115,35 @@ class StaticPanel:
             truth |= dict.fromkeys(("mean(x)", *history, "difference:x"), 0.0)
         truth |= {"t": self.trend, "trend": self.trend}
         return truth | {"sigma_u": self.sigma_u, "sigma_e": self.sigma_e}
+
+    @property
+    def model(self) -> list[str]:
+        has_z, has_w, has_d = (one is not None for one in (self.strength, self.gamma, self.policy))
+        more = term(has_w, " + gamma (w[i,t] + f[i] + s[i])") + term(self.trend, " + trend t")
+        more += term(has_d, " + policy d[i,t]") + term(
+            self.divergence, " + divergence treated[i] t"
+        )
+        error = "e[i,t]"
+        if self.heteroskedasticity:
+            error = f"exp(heteroskedasticity x[i,t] / 2 - heteroskedasticity^2 var(x) / 4) {error}"
+        if self.endogeneity:
+            error = f"(endogeneity v[i,t] + sqrt(1 - endogeneity^2) {error})"
+        first = "t >= start" if self.start else "t > T / 2"
+        return lines(
+            f"y[i,t] = intercept + beta x[i,t]{more} + sigma_u u[i] + sigma_e {error}",
+            f"x[i,t] = c[i] + v[i,t]{term(has_z, ' + strength (z1[i,t] + z2[i,t])')}",
+            term(has_w, "w[i,t] = l[i] + N(0, 1), and s[i] = c[i] + l[i] + N(0, 1)"),
+            term(has_d, f"d[i,t] = treated[i] 1[{first}]"),
+            term(has_d, "treated[i] = 1[selection u[i] + N(0, 1 - selection^2) > 0]"),
+            f"u[i], c[i], {term(has_w, 'f[i], l[i], ')}v[i,t], "
+            f"{term(has_z, 'z1[i,t], z2[i,t], ')}e[i,t] ~ N(0, 1)",
+            term(self.correlation, "corr(u[i], c[i]) = correlation"),
+            _persistence("e", "serial", self.serial),
+            _persistence("v", "x_serial", self.x_serial),
+            term(self.common, "corr(e[i,t], e[j,t]) = corr(v[i,t], v[j,t]) = common"),
+            term(self.missing, "y[i,t] is unseen with probability missing"),
+            PANEL,
+        )
 
     def draw(self, rng: Generator) -> Columns:
         shape, period = (self.n, self.t), np.arange(1, self.t + 1)
@@ -147,6 +201,14 @@ class RegressionSystem:
     beta: float = 1.0
     rho: float = 0.5
 
+    labels: ClassVar[dict[str, str]] = {
+        "n": "observations",
+        "equations": "equations",
+        "intercept": "intercept",
+        "beta": "coefficient of x",
+        "rho": "correlation of the errors",
+    }
+
     def __post_init__(self) -> None:
         check_count("n", self.n)
         check_count("equations", self.equations, least=2)
@@ -162,6 +224,15 @@ class RegressionSystem:
             for name, value in (("Intercept", self.intercept), (f"x{g}", self.beta))
         }
 
+    @property
+    def model(self) -> list[str]:
+        return lines(
+            "y[g] = intercept + beta x[g] + u[g]",
+            "x[g], u[g] ~ N(0, 1)",
+            "corr(u[g], u[h]) = rho for any two equations",
+            "for n observations of g = 1, ..., equations",
+        )
+
     def draw(self, rng: Generator) -> Columns:
         x, shocks = rng.standard_normal((2, self.equations, self.n))
         mean = shocks.mean(axis=0)
@@ -172,6 +243,12 @@ class RegressionSystem:
             for g in range(self.equations)
             for name, values in (("y", y), ("x", x))
         }
+
+
+def _persistence(series: str, name: str, rho: float) -> str:
+    if abs(rho) == 1:
+        return f"but after t = 1, {series}[i,t] = {name} {series}[i,t-1] plus such a draw"
+    return term(rho, f"{series} is a stationary AR(1) over t, with coefficient {name}")
 
 
 def _mix(rho: float, one: NDArray[np.float64], other: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from ..analysis.influence import Measured, paired_mcse
 from ..analysis.measures import measure
 from ..analysis.stored import Analysis, Findings
-from ..store.plan import StudyPlan, label, scenario_label
+from ..store.plan import StudyPlan, label
 from .document import Block, Paragraph, simple_table
-from .measures import scenario_labels, shown_rows, with_error
+from .measures import scenario_labels, scenario_name, shown_rows, with_error
 
 _SMALLEST = (
     "bias",
@@ -53,7 +53,7 @@ def best_values(run: Analysis, findings: Findings) -> Iterator[Block]:
     for position in range(len(study.scenarios)):
         labels = scenario_labels(study, position)
         rest = {name: text for name, text in labels.items() if name not in (key, "reps")}
-        groups[scenario_label(rest)].append(position)
+        groups[scenario_name(study, rest)].append(position)
 
     rows = []
     for others, positions in groups.items():
@@ -69,7 +69,7 @@ def best_values(run: Analysis, findings: Findings) -> Iterator[Block]:
     if rows:
         skip = int(len(groups) == 1)
         header = ["scenario", "estimator", "parameter", "best", name, "cannot be told from it"]
-        caption = f"The best {key}, by {name}"
+        caption = f"The best {study.in_words(key)}, by {name}"
         yield simple_table(header[skip:], [row[skip:] for row in rows], 3 - skip, caption)
         yield Paragraph(
             "A value cannot be told from the best if the gap between them is under 1.96 of its "

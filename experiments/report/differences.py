@@ -5,7 +5,14 @@ from collections.abc import Iterator
 
 from ..analysis.stored import Analysis, Findings
 from .document import Block, Entry, Paragraph
-from .measures import meaningful_digits, scenario_labels, shown_measures, shown_rows, with_error
+from .measures import (
+    meaningful_digits,
+    scenario_labels,
+    shown_measures,
+    shown_rows,
+    table_names,
+    with_error,
+)
 from .pivot import Item, pivot
 
 
@@ -19,7 +26,7 @@ def difference_tables(run: Analysis, findings: Findings) -> Iterator[Block]:
             groups[row["parameter"], row["reference"]].append(row)
             errors[row["parameter"], row["measure"]].append(row["mcse"])
     digits = {column: meaningful_digits(own) for column, own in errors.items()}
-    stubs, names = [*scenario_labels(study, 0), "estimator"], study.settings.get("table", {})
+    stubs, names = [*scenario_labels(study, 0), "estimator"], table_names(study)
     for (parameter, reference), rows in groups.items():
         items = [
             Item(
@@ -35,7 +42,7 @@ def difference_tables(run: Analysis, findings: Findings) -> Iterator[Block]:
             )
             for row in sorted(rows, key=lambda row: measures.index(row["measure"]))
         ]
-        (table,) = pivot(items, stubs, ["measure"], names=names.get("labels"))
+        (table,) = pivot(items, stubs, ["measure"], names=names)
         table.caption = f"Differences from {reference}, for {parameter}"
         yield table
     if groups:

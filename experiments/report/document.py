@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
+DOUBT = "?"  # the mark of an inconclusive cell, which every format sets more quietly than others
+
 
 class Entry(NamedTuple):
     """A table cell. `mark` follows the text, and `hint` is shown where a format can."""
@@ -48,7 +50,10 @@ class Paragraph(NamedTuple):
 
 
 class Bullets(NamedTuple):
+    """A `kind` of "model" has equations with subscripts, as in y[i,t], and "code" expressions."""
+
     items: list[str]
+    kind: str = ""
 
 
 Block: TypeAlias = Heading | Paragraph | Bullets | Table

@@ -10,7 +10,7 @@ from ..errors import StudyError, unknown
 from ..store.plan import Settings
 from ..store.vocabulary import measure_names
 from . import draws_plots, sweep_plots
-from .measures import shown_rows
+from .measures import usual_parameter
 
 OF_DRAWS = {
     "distribution": draws_plots.distribution,
@@ -80,16 +80,6 @@ def plot(
         raise unknown("swept setting", against, findings.study.swept)
     sweep_plots.along(ax := ax or _new_axes(), findings, rows, against)
     return ax
-
-
-def usual_parameter(findings: Findings, measure: str) -> str | None:
-    """The study's `parameter`, or else the first with a truth that is not an intercept."""
-    names = dict.fromkeys(
-        row["parameter"] for row in shown_rows(findings) if row["measure"] == measure
-    )
-    if (chosen := findings.study.settings.get("parameter")) in names:
-        return str(chosen)
-    return min(names, key=lambda name: name in ("Intercept", "const"), default=None)
 
 
 def rows_of(

@@ -13,8 +13,8 @@ from ..store.folder import write_whole
 from ..store.plan import scenario_label
 from . import draws_plots, sweep_plots
 from .document import Picture
-from .figures import draws_of, rows_of, usual_parameter, with_inference, with_ratios
-from .measures import scenario_labels
+from .figures import draws_of, rows_of, with_inference, with_ratios
+from .measures import scenario_labels, usual_parameter
 
 MOST_SCENARIOS, MOST_ZIPS, MOST_LINES, LARGE_GRID = 12, 4, 12, 12
 _OURS = re.compile(r"(z|(study\d+-)?(measures|power|nested-loop|scenario\d+))\.(png|pdf)")
@@ -38,10 +38,13 @@ def save_figures(run: Analysis) -> list[Picture]:
 
 
 def _canvas(rows: int, columns: int, height: float = 3.3) -> Figure:
-    """Margins are fixed in inches: a layout engine would double the time that drawing takes."""
-    figure = Figure((9, height * rows))
+    """Margins are fixed in inches: a layout engine would double the time that drawing takes.
+
+    A single low panel is narrower, so that a phone can show it whole.
+    """
+    figure = Figure((width := 9 if columns > 1 or height > 4 else 6.5, height * rows))
     margins = {
-        "left": 0.09,
+        "left": 0.85 / width,
         "right": 0.98,
         "top": 1 - 0.2 / (height * rows),
         "bottom": 0.6 / (height * rows),
@@ -57,7 +60,7 @@ def _legend_on_top(figure: Figure) -> Figure:
         return figure
     inside.remove()
     handles, labels = first.get_legend_handles_labels()
-    columns = max(1, min(6, 120 // (max(map(len, labels)) + 9)))
+    columns = max(1, min(6, int(13.4 * figure.get_figwidth()) // (max(map(len, labels)) + 9)))
     old = figure.get_figheight()
     figure.set_figheight(new := old + 0.2 * math.ceil(len(labels) / columns))
     for ax in figure.axes:
@@ -72,7 +75,7 @@ def _legend_on_top(figure: Figure) -> Figure:
 def _figures(run: Analysis) -> Iterator[tuple[str, str, Figure, int | None, str]]:
     everything, is_suite = run.findings, run.plan.suite is not None
     if any("published" in findings.study.settings for findings in everything):
-        figure = _canvas(1, 1, 3.8)
+        figure = _canvas(1, 1, 4.1)
         sweep_plots.z_plot(figure.axes[0], everything)
         _legend_on_top(figure)
         yield "z", "How many standard errors ours lies from each printed cell.", figure, None, ""
@@ -109,14 +112,15 @@ def _across(findings: Findings) -> Iterator[tuple[str, str, Figure]]:
     others = [str(s.swept | {against: None}) for s in study.scenarios]
     lines = {(row["estimator"], others[row["scenario"]]) for rows in panels for row in rows}
     legible = len(set(others)) <= 4 and len(lines) <= MOST_LINES
-    band = f"against {against}. Bands and bars are 95% Monte Carlo intervals."
+    band = f"against {study.in_words(against)}. Bands and bars are 95% Monte Carlo intervals."
     if panels and legible:
-        figure = _canvas(2, 2) if len(panels) > 2 else _canvas(1, len(panels), 4)
+        figure = _canvas(2, 2) if len(panels) > 2 else _canvas(1, len(panels), 3.4)
         for ax, rows in zip(figure.axes, panels, strict=False):
             sweep_plots.along(ax, findings, rows, against, legend=rows is panels[0])
         for ax in figure.axes[len(panels) :]:
             ax.remove()
-        yield "measures", f"{', '.join(rows[0]['measure'] for rows in panels)} {band}", figure
+        shown = ", ".join(rows[0]["measure"].replace("_", " ") for rows in panels)
+        yield "measures", f"The {shown} {band}", figure
     if "lesson" in study.settings and panels and legible:
         return
     if panels and (not legible or (len(study.swept) > 1 and len(study.scenarios) >= LARGE_GRID)):
@@ -127,7 +131,7 @@ def _across(findings: Findings) -> Iterator[tuple[str, str, Figure]]:
     tested = "rejection_rate" if usual_parameter(findings, "rejection_rate") else "power"
     rows = rows_of(findings, tested, usual_parameter(findings, tested))
     if legible and tested != chosen and rows and min(row["value"] for row in rows) < 0.95:
-        figure = _canvas(1, 1, 4)
+        figure = _canvas(1, 1, 3.4)
         sweep_plots.along(figure.axes[0], findings, rows, against)
         yield "power", f"How often the test rejects, {band}", figure
 
@@ -140,7 +144,7 @@ def _within(run: Analysis, findings: Findings, position: int) -> Iterator[tuple[
     panels = [(draws_plots.distribution, draws)]
     panels += [(draws_plots.qq, ratios)] if (ratios := with_ratios(inference)) else []
     panels += [(draws_plots.zip_plot, {name: inference[name]}) for name in inference][:MOST_ZIPS]
-    figure = _canvas((len(panels) + 1) // 2, 2, 3.1) if inference else _canvas(1, 1, 4)
+    figure = _canvas((len(panels) + 1) // 2, 2, 3.1) if inference else _canvas(1, 1, 3.4)
     for ax, (plot, shown) in zip(figure.axes, panels, strict=False):
         plot(ax, shown, parameter)
     for ax in figure.axes[len(panels) :]:

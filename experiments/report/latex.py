@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from .document import Block, Bullets, Entry, Heading, Paragraph, Span, Table
+from .document import DOUBT, Block, Bullets, Entry, Heading, Paragraph, Span, Table
 from .plain import one_line
 
 _ESCAPES = {char: f"\\{char}" for char in "&%$#_{}"} | {
@@ -58,6 +58,8 @@ def _block(block: Block) -> str:
 
 def _entry(entry: Entry) -> str:
     text = re.sub(r"^-(?=\d)", "$-$", _escape(entry.text))
+    if entry.mark == DOUBT:
+        return f"\\textit{{{text}}}\\rlap{{?}}"
     return f"{text}\\rlap{{$^{{{entry.mark}}}$}}" if entry.mark else text
 
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from .document import Block, Bullets, Entry, Heading, Paragraph, Table
+from .document import DOUBT, Block, Bullets, Entry, Heading, Paragraph, Table
 from .plain import one_line
 
 # An underscore inside a word is text already, and escaping it would clutter every name.
@@ -33,7 +33,8 @@ def _block(block: Block) -> str:
 
 def _entry(entry: Entry) -> str:
     text = _escape(entry.text + entry.mark)
-    return f"**{text}**" if entry.mark else text
+    emphasis = "*" if entry.mark == DOUBT else "**" * bool(entry.mark)
+    return f"{emphasis}{text}{emphasis}"
 
 
 def _table(table: Table) -> str:

@@ -3,7 +3,7 @@
 import math
 import statistics
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 from ..analysis.stored import Findings
 from ..analysis.summary import gist
@@ -35,6 +35,27 @@ def scenario_labels(study: StudyPlan, position: int) -> dict[str, str]:
     reading = {"reading": scenario.reading} if len(study.readings) > 1 else {}
     reps = {"reps": str(scenario.reps)} if "precision" in study.settings else {}
     return reading | {key: label(scenario.swept.get(key)) for key in study.swept} | reps
+
+
+def scenario_name(study: StudyPlan, labels: Mapping[str, str]) -> str:
+    """Such as "periods = 5". A setting that the scenario leaves alone is not named."""
+    return ", ".join(f"{study.in_words(key)} = {text}" for key, text in labels.items() if text)
+
+
+def table_names(study: StudyPlan) -> dict[str, str]:
+    """What tables call the swept settings, and whatever else the study's `table` renames."""
+    words = {key: study.in_words(key) for key in study.swept if key in study.labels}
+    return words | dict(study.settings.get("table", {}).get("labels", {}))
+
+
+def usual_parameter(findings: Findings, measure: str) -> str | None:
+    """The study's `parameter`, or else the first with a truth that is not an intercept."""
+    names = dict.fromkeys(
+        row["parameter"] for row in shown_rows(findings) if row["measure"] == measure
+    )
+    if (chosen := findings.study.settings.get("parameter")) in names:
+        return str(chosen)
+    return min(names, key=lambda name: name in ("Intercept", "const"), default=None)
 
 
 def shown_rows(findings: Findings) -> list[Settings]:
@@ -84,7 +105,7 @@ def measure_tables(findings: Findings) -> Iterator[Table]:
         return item(row, row["measure"], text)
 
     stubs = [*scenario_labels(study, 0), "estimator"]
-    names = layout.get("labels")
+    names = table_names(study)
     if "rows" in layout or "columns" in layout:
         chosen = [row for row in rows if row["measure"] in measures]
         axes = layout.get("rows", []), layout.get("columns", [])

@@ -9,12 +9,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator
 
-from ..analysis.comparison import LIMIT, MATCH
+from ..analysis.comparison import DIFFERS, INCONCLUSIVE, LIMIT, MATCH
 from ..analysis.stored import Findings
-from ..store.plan import Settings, StudyPlan, label, scenario_label
-from .measures import scenario_labels
+from ..store.plan import Settings, StudyPlan, label
+from .measures import scenario_labels, scenario_name
 from .style import GUIDE, finish, literal, series
 from .verdicts import reading_name
+
+_ORDER = {MATCH: 0, DIFFERS: 1, INCONCLUSIVE: 2}
 
 
 def usual_axis(study: StudyPlan) -> str | None:
@@ -41,7 +43,7 @@ def along(
     ]
     lines = defaultdict(list)
     for row, own in zip(rows, labels, strict=True):
-        short = scenario_label({key.rpartition(".")[2]: own[key] for key in others})
+        short = scenario_name(study, {key: own[key] for key in others})
         lines[", ".join(filter(None, [row["estimator"], short]))].append((own[against], row))
 
     for number, (title, members) in enumerate(lines.items()):
@@ -76,7 +78,7 @@ def along(
     _guide(ax, study, name)
     finish(
         ax,
-        against,
+        study.in_words(against),
         f"{name} of {rows[0]['parameter']}".replace("_", " ", name.count("_")),
         legend=legend,
     )
@@ -144,9 +146,8 @@ def nested_loop(ax: Axes, findings: Findings, rows: Sequence[Settings]) -> None:
             floor + 0.45 * height * levels.index(own[key]) / (len(levels) - 1) for own in labels
         ]
         ax.stairs(steps, edges, baseline=None, color="0.4", linewidth=0.9)
-        ax.text(
-            0, floor + 0.55 * height, literal(f"{key}: {', '.join(levels)}"[:110]), size="x-small"
-        )
+        text = f"{study.in_words(key)}: {', '.join(levels)}"
+        ax.text(0, floor + 0.55 * height, literal(text[:110]), size="x-small")
     ax.set_yticks([tick for tick in ticks if low <= tick <= high])
     ax.set(xticks=[], xlim=(0, len(positions)), ylim=(low - (len(keys) + 0.2) * height, high))
     finish(ax, f"{len(positions)} scenarios", f"{rows[0]['measure']} of {rows[0]['parameter']}")
@@ -162,17 +163,19 @@ def z_plot(ax: Axes, everything: Sequence[Findings]) -> None:
             cells = [one for one in findings.compared if one.cell.reading == reading]
             across = (number + np.linspace(0.1, 0.9, len(cells))) / len(readings)
             points += [
-                (table + 0.9 * x - 0.45, np.clip(c.z, -1e3, 1e3), c.verdict == MATCH)
+                (table + 0.9 * x - 0.45, np.clip(c.z, -1e3, 1e3), _ORDER.get(c.verdict, -1))
                 for x, c in zip(across, cells, strict=True)
             ]
-        x, z, matches = np.array(points).T
+        x, z, kinds = np.array(points).T
         look = series(number, linestyle="")
-        ax.plot(x[matches == 1], z[matches == 1], label=reading_name(reading), **look)
-        ax.plot(x[matches == 0], z[matches == 0], fillstyle="none", **look)
+        doubt = series(number, linestyle="", marker="$?$", markersize=7, markeredgewidth=0.3)
+        ax.plot(x[kinds == 0], z[kinds == 0], label=reading_name(reading), **look)
+        ax.plot(x[kinds == 1], z[kinds == 1], fillstyle="none", **look)
+        ax.plot(x[kinds == 2], z[kinds == 2], **doubt)
     ax.axhspan(-LIMIT, LIMIT, color="0.93", zorder=0)
     ax.set_yscale("symlog", linthresh=LIMIT)
     low, high = ax.get_ylim()
     ticks = [t for t in (-1000, -100, -30, -10, -3, 0, 3, 10, 30, 100, 1000) if low <= t <= high]
     ax.set_yticks(ticks, [str(tick) for tick in ticks])
     ax.set_xticks(range(len(tables)), [literal(findings.study.name) for findings in tables])
-    finish(ax, "filled marks match; hollow ones do not", "z")
+    finish(ax, "filled marks match, hollow ones differ, and ? is inconclusive", "z")

@@ -15,11 +15,17 @@ from ..analysis.comparison import (
 )
 from ..analysis.stored import Findings
 from ..store.plan import Cell, Settings, scenario_label
-from .document import Block, Bullets, Entry, Paragraph, Table, simple_table
+from .document import DOUBT, Block, Bullets, Entry, Paragraph, Table, simple_table
+from .measures import table_names
 from .pivot import Item, pivot
 
-MARKS = {MATCH: "", DIFFERS: "*", INCONCLUSIVE: "?", NOT_RUN: ""}
+MARKS = {MATCH: "", DIFFERS: "*", INCONCLUSIVE: DOUBT, NOT_RUN: ""}
 MOST_LISTED = 4
+_LEADS = {
+    DIFFERS: "Cells that differ:",
+    INCONCLUSIVE: "Cells that are inconclusive:",
+    NOT_RUN: "Cells that were not run:",
+}
 
 
 def reading_name(reading: str) -> str:
@@ -66,14 +72,16 @@ def comparison_blocks(findings: Findings) -> Iterator[Block]:
         compared = [one for one in findings.compared if (one.cell.reps is not None) == printed]
         if compared:
             layout = study.settings.get("table", {}) if printed else {}
+            layout = layout | {"labels": table_names(study)}
             yield from _tables(compared, layout, "paper" if printed else "theory")
     yield Paragraph(_counts(findings.compared))
     if departures := study.settings.get("departures"):
         yield Paragraph("The reconciled reading departs from the text as follows.")
         yield Bullets([f"({one['status']}) {one['text']}" for one in departures])
-    if notes := list(_notes(findings.compared)):
-        yield Paragraph("Cells that do not match:")
-        yield Bullets(notes)
+    for verdict, lead in _LEADS.items():
+        if notes := list(_notes(findings.compared, verdict)):
+            yield Paragraph(lead)
+            yield Bullets(notes)
 
 
 def _by_reading(compared: Sequence[Compared]) -> dict[str, list[Compared]]:
@@ -147,14 +155,14 @@ def _ours(one: Compared) -> Entry:
     return Entry(text, MARKS[one.verdict], hint.strip())
 
 
-def _notes(compared: Sequence[Compared]) -> Iterator[str]:
+def _notes(compared: Sequence[Compared], verdict: str) -> Iterator[str]:
     """One line for each distinct note, with the cells that it covers."""
     keys = _varying([one.cell for one in compared])
     readings = _by_reading(compared)
     for reading, cells in readings.items():
         notes: dict[str, list[Compared]] = {}
         for one in cells:
-            if one.verdict != MATCH:
+            if one.verdict == verdict:
                 notes.setdefault(one.note, []).append(one)
         for note, covered in notes.items():
             places = [

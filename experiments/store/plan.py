@@ -47,10 +47,19 @@ class Cell:
 
 
 @dataclass
+class Model:
+    """A design's equations as lines of text, and the positions of the scenarios that they fit."""
+
+    lines: list[str]
+    scenarios: list[int]
+
+
+@dataclass
 class StudyPlan:
     """`settings` is the study file after composition and overrides.
 
     `estimators` has all the settings of each, defaults too, in the first scenario that uses it.
+    `labels` has words for settings, by their dotted names. Older runs have none, and no `models`.
     """
 
     name: str
@@ -58,6 +67,14 @@ class StudyPlan:
     scenarios: list[Scenario]
     cells: list[Cell] = field(default_factory=list)
     estimators: dict[str, Settings] = field(default_factory=dict)
+    labels: dict[str, str] = field(default_factory=dict)
+    models: list[Model] = field(default_factory=list)
+
+    def in_words(self, key: str) -> str:
+        """A setting's label, or else its name. Two swept settings never read the same."""
+        words = self.labels.get(key) or key
+        twins = [other for other, text in self.labels.items() if text == words and other != key]
+        return f"{words} ({key})" if twins and set(twins) & set(self.swept) else words
 
     @property
     def title(self) -> str:
@@ -99,6 +116,8 @@ class Plan:
                 [Scenario(**scenario) for scenario in study["scenarios"]],
                 [Cell(**cell) for cell in study["cells"]],
                 study["estimators"],
+                study.get("labels", {}),
+                [Model(**model) for model in study.get("models", ())],
             )
             for study in data["studies"]
         ]

@@ -8,6 +8,7 @@ from typing import Any
 from ..errors import StudyError, unknown
 from ..store.plan import AS_WRITTEN, RECONCILED, Scenario, Settings, StudyPlan, satisfies
 from . import cells, objects, sweep
+from .about import add_words
 from .changes import expand_name, vary
 from .designs import in_full, with_data
 from .functions import FunctionDesign
@@ -66,6 +67,13 @@ def build_study(name: str, tree: Settings, folder: Path, work: Work, role: str =
             add(RECONCILED, point, varied)
 
     _check_names(study, designs)
+    ours = {
+        label
+        for scenario in study.scenarios
+        for label, key in scenario.fits.items()
+        if type(work.fits[key].estimator).__module__.startswith("microcarlo.")
+    }
+    add_words(study, designs, flat, ours)
     if "published" in settings:
         study.cells += cells.published_cells(study, flat, folder)
     if "theory" in settings:

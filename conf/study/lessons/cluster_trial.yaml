@@ -21,6 +21,12 @@ dgp:
     treated: assign(0.5, by=school)
     y: effect * treated + normal(0, sqrt(icc), by=school) + normal(0, sqrt(1 - icc))
   truth: {treated: effect}
+about:
+  labels:
+    dgp.schools: schools
+    dgp.pupils: pupils in a school
+    dgp.effect: effect of the treatment
+    dgp.icc: correlation within a school
 estimators:
   clustered: {_target_: ols, formula: y ~ treated, cluster: school, cov: cr2}
 sweep:

@@ -31,6 +31,16 @@ dgp:
     x: strength * (z1 + z2) + w / 2 + _v
     y: intercept + beta * x + gamma * w + leak * z1 + _u > 0
   truth: {Intercept: intercept, x: beta, w: gamma}
+about:
+  labels:
+    dgp.n: observations
+    dgp.intercept: intercept
+    dgp.beta: coefficient of x
+    dgp.gamma: coefficient of w
+    dgp.rho: endogeneity of x
+    dgp.strength: strength of the instruments
+    dgp.leak: direct effect of z1
+    dgp.errors: first-stage error distribution
 estimators:
   probit: {_target_: probit, formula: y ~ x + w}
   rivers_vuong: rivers_vuong

@@ -34,6 +34,19 @@ dgp:
     w: where(s, 0 if endogeneity is None else q + normal(endogeneity * _u, sqrt(1 - endogeneity**2)), nan)
     y: where(s, intercept + beta * x + w + sigma * exp(heteroskedasticity * x) * _u, nan)
   truth: {Intercept: intercept, x: beta, sigma: sigma, rho: rho, lambda: rho * sigma}
+about:
+  labels:
+    dgp.n: observations
+    dgp.intercept: intercept
+    dgp.beta: coefficient of x
+    dgp.sigma: s.d. of the error
+    dgp.rho: correlation of the errors
+    dgp.threshold: intercept of selection
+    dgp.delta: effect of x on selection
+    dgp.exclusion: effect of z on selection
+    dgp.errors: error distribution
+    dgp.heteroskedasticity: heteroskedasticity
+    dgp.endogeneity: endogeneity of w
 estimators:
   ols: {_target_: ols, formula: y ~ x}
   heckman: heckman

@@ -25,6 +25,15 @@ dgp:
       uniform=uniform(-sqrt(3), sqrt(3)), skewed=exponential() - log(2))
     y: intercept + beta * x + _effect + _e > 0
   truth: {Intercept: intercept, x: beta}
+about:
+  labels:
+    dgp.n: entities
+    dgp.t: periods
+    dgp.intercept: intercept
+    dgp.beta: coefficient of x
+    dgp.xi: coefficient of mean x
+    dgp.sigma: s.d. of the entity effect
+    dgp.errors: error distribution
 estimators:
   dummies: fixed_effects_logit
   conditional: conditional_logit

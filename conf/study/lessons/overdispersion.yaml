@@ -19,6 +19,12 @@ dgp:
     _factor: gamma(1 / overdispersion, overdispersion) if overdispersion else 1
     y: poisson(exp(intercept + beta * x) * _factor)
   truth: {Intercept: intercept, x: beta}
+about:
+  labels:
+    dgp.n: observations
+    dgp.intercept: intercept
+    dgp.beta: coefficient of x
+    dgp.overdispersion: overdispersion
 estimators:
   usual: poisson
   robust: {_target_: poisson, formula: y ~ x, cov: robust}

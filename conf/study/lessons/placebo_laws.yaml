@@ -22,6 +22,11 @@ dgp:
     wage: normal(by=state) + normal(by=year) + _shock
     law: assign(0.5, by=state) * (year >= years // 2)
   truth: {law: 0}
+about:
+  labels:
+    dgp.states: states
+    dgp.years: years
+    dgp.persistence: persistence of shocks
 estimators:
   classical: &two_way {_target_: within, formula: wage ~ law, entity: state, time: year, effects: twoway}
   white: {<<: *two_way, cov: robust}

@@ -20,6 +20,11 @@ dgp:
     x, z: multinormal(corr=correlation)
     y: x + gamma * z + normal()
   truth: {x: 1}
+about:
+  labels:
+    dgp.n: observations
+    dgp.gamma: coefficient of z
+    dgp.correlation: correlation of x and z
 estimators:
   long: &long {_target_: ols, formula: y ~ x + z}
   short: &short {_target_: ols, formula: y ~ x}

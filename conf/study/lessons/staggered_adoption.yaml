@@ -18,6 +18,11 @@ dgp:
     att: 1 * (year >= _start)  # the law, named so that its coefficient estimates the target
     y: normal(by=state) + normal(by=year) + att * (1 + growth * (year - _start)) + normal()
   truth: {att: 1 + 2 * growth}
+about:
+  labels:
+    dgp.growth: yearly growth of the effect
+    dgp.states: states
+    dgp.never: share never treated
 estimators:
   two_way_effects:
     {_target_: difference_in_differences, formula: y ~ att, treatment: att, entity: state, time: year}

@@ -15,6 +15,10 @@ dgp:
     treated: assign(0.5)
     y: effect * treated + normal()
   truth: {treated: effect}
+about:
+  labels:
+    dgp.n: observations
+    dgp.effect: true effect
 estimators:
   ols: {_target_: ols, formula: y ~ treated}
 sweep:
