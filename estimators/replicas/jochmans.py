@@ -18,7 +18,7 @@ from ..core.types import Data, Floats
 from ..selection.pairwise.bandwidth import choose_bandwidths
 from ..selection.pairwise.cross_section import PairwiseGMM
 from ..selection.pairwise.panel import PanelPairwiseGMM
-from .jochmans_sums import CrossSectionSums, Departures, PanelSums, nelder_mead
+from .jochmans_sums import CrossSectionSums, Departures, PanelSums
 
 Columns = dict[str, Result | EstimationError]
 HEADINGS = ("naive", 1, 1.5, 2.5, 3, "auto")
@@ -53,8 +53,7 @@ class AsWritten:
 
         @cache
         def first_step(bandwidth: float | None) -> tuple[Moments, Solution]:
-            pairs, found = problem.solve(bandwidth, 1)
-            return problem.moments(pairs, bandwidth), found
+            return problem.at(bandwidth)[1], problem.solve(bandwidth, 1)[1]
 
         def column(heading: float | str, steps: int) -> Result:
             bandwidth = None if isinstance(heading, str) else heading
@@ -78,7 +77,7 @@ class AsProgrammed(Departures):
         z, seen = np.column_stack([frame.numbers("x"), frame.numbers("a")]), frame["s"] == 1
         sums = PanelSums(z, seen) if self.panel else CrossSectionSums(z, seen, self)
         used = (seen[::2] & seen[1::2]).repeat(2) if self.panel else seen
-        program = _Program(sums, frame.numbers("y")[used], z[used, 0])
+        program = _Program(sums, frame.numbers("y")[used], z[:, 0][used])
         weights: dict[float | str, Floats] = {}
 
         def column(heading: float | str, steps: int) -> Result:
@@ -115,13 +114,9 @@ class _Program:
         return np.asarray(self.y * np.exp(-beta * self.x))
 
     def search(self, loadings: Floats, weight: Floats) -> float:
-        weighted = (loadings @ np.linalg.cholesky(weight)).T * self.y
+        from .jochmans_search import least_moments
 
-        def criterion(beta: float) -> float:
-            moments = weighted.dot(np.exp(-beta * self.x))
-            return float(moments.dot(moments))
-
-        return nelder_mead(criterion)
+        return least_moments(np.linalg.cholesky(weight).T @ loadings.T * self.y, self.x)
 
     def joint_search(self, weight: Floats) -> tuple[float, float]:
         """A local search over beta and the root of the bandwidth, from the true beta.

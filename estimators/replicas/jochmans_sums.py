@@ -4,40 +4,14 @@ They serve the paper's design only: an index x + gamma a, the instruments x and 
 A bandwidth of None is the naive estimator's.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
 from ..binary.semiparametric.rank_correlation import smoothed_ranks
 from ..core.numerics.kernel_sums import KernelSums
 from ..core.numerics.kernels import kernel, kernel_slope
 from ..core.types import Bools, Floats
-
-Apply = Callable[[Floats], Floats]  # a matrix of weights, as the function that multiplies by it
-
-
-def nelder_mead(criterion: Callable[[float], float]) -> float:
-    """The programs' local search from zero: the steps of SciPy's `fmin`, without its overhead."""
-    best, worst = sorted((criterion(point), point) for point in (0.0, 0.00025))
-
-    def towards(share: float) -> tuple[float, float]:
-        point = best[1] + share * (worst[1] - best[1])
-        return criterion(point), point
-
-    for _ in range(100):
-        if abs(best[1] - worst[1]) <= 1e-4 and abs(best[0] - worst[0]) <= 1e-4:
-            break
-        new = towards(-1)
-        if new[0] < best[0]:
-            new = min(new, towards(-2))
-        elif not (new[0] < worst[0] and (outside := towards(-0.5))[0] <= new[0]):
-            new = towards(0.5)
-        else:
-            new = outside
-        best, worst = (new, best) if new[0] < best[0] else (best, new)
-    return best[1]
 
 
 @dataclass(frozen=True)
@@ -72,6 +46,7 @@ class CrossSectionSums:
         if departures.unselected_influence:
             self._psi = np.where(seen, 0, 2 * self._psi)
         index = z @ [1, gamma]
+        self._columns = np.vstack([np.ones(len(self._w)), self._w.T])
         self._made: dict[tuple[float, int], KernelSums] = {}
         self._sd = index.std(ddof=1)
         self._right = index[seen] / self._sd
@@ -79,43 +54,43 @@ class CrossSectionSums:
 
     def loadings(self, bandwidth: float | None) -> Floats:
         """The matrix C for which the moments are C'tau."""
+        columns = self._columns.T
         if bandwidth is None:
-            return self._both_ways(_unweighted, _unweighted)
+            return self._loadings(2 * columns.sum(axis=0)[None])
         sums, width = self._sums(bandwidth, 4)
-        return self._both_ways(sums, sums.transposed) / width
+        return self._loadings(sums(columns) + sums.transposed(columns)) / width
 
     def loadings_and_slope(self, bandwidth: float) -> tuple[Floats, Floats]:
         """C and its derivative in the bandwidth."""
         sums, width = self._sums(bandwidth, 4)
-        left, right = self._left[:, None] / width, self._right[:, None] / width
-        plain = self._both_ways(sums, sums.transposed)
-        moved = self._both_ways(
-            lambda c: left * sums(c, 1) - sums(right * c, 1),
-            lambda c: sums.transposed(left * c, 1) - right * sums.transposed(c, 1),
-        )
-        return plain / width, -(plain + moved) / (width * bandwidth)
+        columns, left, right = self._columns, self._left / width, self._right / width
+        rows = sums(np.concatenate([columns, right * columns]).T, 1).T
+        back = sums.transposed(np.concatenate([columns, left * columns]).T, 1).T
+        moved = self._loadings((left * rows[:3] - rows[3:] + back[3:] - right * back[:3]).T)
+        loadings = self.loadings(bandwidth)
+        return loadings, -(loadings + moved / width) / bandwidth
 
     def variance(self, tau: Floats, bandwidth: float | None) -> tuple[Floats, float]:
         """The paper's Sigma, and the factor that makes it the variance of the moments."""
-        scores, ones = np.zeros((self.n, 2)), np.ones(len(tau))
+        scores, both = np.zeros((2, self.n)), np.concatenate([self._columns, self._columns * tau])
         if bandwidth is None:
-            scores[self._seen] = self._rows(_unweighted, tau, ones)
-            return np.cov(scores.T), 4 / self.n
+            scores[:, self._seen] = self._rows(both.sum(axis=1)[:, None], tau)
+            return _covariance(scores), 4 / self.n
         sums, width = self._sums(bandwidth, 4)
-        scores[self._seen] = self._rows(sums, tau, ones) / width
-        normal = self._sums(bandwidth, 2)[0]
+        scores[:, self._seen] = self._rows(sums(both.T).T, tau) / width
 
-        def slope(c: Floats) -> Floats:
-            if not self._departures.other_slope:
-                return sums(c, 1)
+        a = self._columns[2]
+        terms = np.concatenate([both, both * a]).T
+        if self._departures.other_slope:
             # -u kappa(u) (5 + u^2) / 2, written in derivatives of the normal density.
-            return -(normal(c, 5) + 12 * normal(c, 3) + 6 * normal(c, 1)) / 4
-
-        a = self._w[:, 1]
-        h = a @ self._rows(slope, tau, ones) - self._rows(slope, tau, a).sum(axis=0)
+            normal = self._sums(bandwidth, 2)[0]
+            slopes = -(normal(terms, 5) + 12 * normal(terms, 3) + 6 * normal(terms, 1)).T / 4
+        else:
+            slopes = sums(terms, 1).T
+        h = self._rows(a * slopes[:6] - slopes[6:], tau).sum(axis=1)
         h /= self.n * width**2 * (1 if self._departures.lopsided_kernel else self._sd)
-        scores += np.outer(self._psi, h if self._departures.whole_correction else h / 2)
-        return np.cov(scores.T), 4 / self.n
+        scores += self._psi * (h if self._departures.whole_correction else h / 2)[:, None]
+        return _covariance(scores), 4 / self.n
 
     def _sums(self, bandwidth: float, order: int) -> tuple[KernelSums, float]:
         width = bandwidth * self.n ** (-1 / 7)
@@ -124,21 +99,17 @@ class CrossSectionSums:
             self._made[key] = KernelSums(self._right / width, self._left / width, order)
         return self._made[key], width
 
-    def _gaps(self, apply: Apply, c: Floats) -> Floats:
-        """The sum over j of K_ij c_j (w_i - w_j)."""
-        sums = apply(np.column_stack([c, self._w * c[:, None]]))
-        return self._w * sums[:, :1] - sums[:, 1:]
+    def _loadings(self, sums: Floats) -> Floats:
+        """From the sums over j of K_ij (1, w_j), the mean over pairs of K_ij (w_i - w_j)."""
+        return (self._columns[1:] * sums.T[0] - sums.T[1:]).T / (self.n * (self.n - 1))
 
-    def _both_ways(self, rows: Apply, columns: Apply) -> Floats:
-        ones = np.ones(len(self._w))
-        return (self._gaps(rows, ones) + self._gaps(columns, ones)) / (self.n * (self.n - 1))
+    def _rows(self, sums: Floats, tau: Floats) -> Floats:
+        """The mean over j of K_ij (w_i - w_j) (tau_i - tau_j), a column for each i.
 
-    def _rows(self, apply: Apply, tau: Floats, c: Floats) -> Floats:
-        """The mean over j of K_ij c_j (w_i - w_j) (tau_i - tau_j)."""
-        columns = np.column_stack([c, self._w * c[:, None]])
-        sums = apply(np.hstack([columns, columns * tau[:, None]]))
-        sums = tau[:, None] * sums[:, :3] - sums[:, 3:]
-        return (self._w * sums[:, :1] - sums[:, 1:]) / (self.n - 1)
+        `sums` has a row for K_ij times each of 1 and w_j, and then the same times tau_j.
+        """
+        sums = tau * sums[:3] - sums[3:]
+        return np.asarray((self._columns[1:] * sums[0] - sums[1:]) / (self.n - 1))
 
 
 class PanelSums:
@@ -147,16 +118,18 @@ class PanelSums:
     least_root = 0.2
 
     def __init__(self, z: Floats, seen: Bools) -> None:
+        from .jochmans_search import highest_score
+
         change, switch = z[1::2] - z[::2], seen[1::2].astype(float) - seen[::2]
         self.n, self._both = len(change), seen[1::2] & seen[::2]
-        x, a = (change * switch[:, None])[switch != 0].T / (1.06 * self.n**-0.25)
-        gamma = nelder_mead(lambda gamma: -special.ndtr(x + gamma * a).sum() / self.n)
+        contrasts = (change * switch[:, None])[switch != 0] / (1.06 * self.n**-0.25)
+        gamma = highest_score(np.ascontiguousarray(contrasts.T), self.n)
         gaps = change @ [1, gamma]
-        self._gaps, self._w = gaps[self._both] / gaps.std(ddof=1), change[self._both]
+        self._gaps, self._w = gaps[self._both] / gaps.std(ddof=1), change[self._both].T.copy()
 
     def loadings(self, bandwidth: float | None) -> Floats:
         if bandwidth is None:
-            return self._spread(np.ones(len(self._w)))
+            return self._spread(np.ones(len(self._gaps)))
         width = self._width(bandwidth)
         return self._spread(kernel(self._gaps / width, 4) / width)
 
@@ -167,19 +140,21 @@ class PanelSums:
         return self.loadings(bandwidth), self._spread(slope)
 
     def variance(self, tau: Floats, bandwidth: float | None) -> tuple[Floats, float]:
-        terms, scores = self.n * self.loadings(bandwidth) * tau[:, None], np.zeros((self.n, 2))
-        scores[self._both] = terms[1::2] + terms[::2]
+        terms, scores = self.n * self.loadings(bandwidth).T * tau, np.zeros((2, self.n))
+        scores[:, : len(self._gaps)] = terms[:, 1::2] + terms[:, ::2]
         width = 1.0 if bandwidth is None else self._width(bandwidth)
-        return width * np.cov(scores.T), 1 / (self.n * width)
+        return width * _covariance(scores), 1 / (self.n * width)
 
     def _width(self, bandwidth: float) -> float:
         return float(bandwidth * self.n ** (-1 / 7))
 
     def _spread(self, weights: Floats) -> Floats:
-        loadings = (self._w * weights[:, None] / self.n).repeat(2, axis=0)
-        loadings[::2] *= -1
-        return loadings
+        loadings = (self._w * (weights / self.n)).repeat(2, axis=1)
+        loadings[:, ::2] *= -1
+        return loadings.T
 
 
-def _unweighted(columns: Floats) -> Floats:
-    return np.broadcast_to(columns.sum(axis=0), columns.shape)
+def _covariance(rows: Floats) -> Floats:
+    """`np.cov`, without its overhead."""
+    centred = rows - rows.sum(axis=1, keepdims=True) / rows.shape[1]
+    return np.asarray(centred @ centred.T / (rows.shape[1] - 1))

@@ -4,12 +4,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import lapack
 
 from ..errors import ConvergenceError, IdentificationError, check_choice, quoted
 from ..numerics.algebra import inverse
 from ..numerics.derivatives import jacobian
 from ..numerics.hypothesis import HypothesisTest
 from ..types import Floats
+from .least_squares import norms
 
 STEPS = (1, 2, "cue")
 # The squared distance to the minimum, in standard errors, at which a search counts as finished.
@@ -26,12 +28,16 @@ class Moments:
     independent unit (or cluster), such that `scores.T @ scores` estimates the variance of the
     sums. For ordinary moments its rows are the terms of the sums; a first step or a U-statistic
     adds its part here. `names` are the parameters and `labels` the moments, for messages.
+
+    `shortcut(start, root)` may give the least squares of `root @ total`, or None to ask for the
+    general search. What it gives is checked in the same way.
     """
 
     total: Callable[[Floats], tuple[Floats, Floats]]
     scores: Callable[[Floats], Floats]
     names: Sequence[str]
     labels: Sequence[str]
+    shortcut: Callable[[Floats, Floats], Floats | None] | None = None
 
     def best_weight(self, params: Floats) -> Floats:
         scores = self.scores(params)
@@ -70,11 +76,11 @@ def solve_gmm(moments: Moments, start: Floats, weight: Floats, steps: int | str 
             "Add instruments."
         )
     with np.errstate(all="ignore"):
-        params = _least_squares(_weighted(moments, weight), np.asarray(start, dtype=float))
+        params = _minimum(moments, weight, np.asarray(start, dtype=float))
         if steps == 1 or not surplus:
             return _solution(moments, params, weight, test=False)
         weight = moments.best_weight(params)
-        params = _least_squares(_weighted(moments, weight), params)
+        params = _minimum(moments, weight, params)
         solution = _solution(moments, params, weight, test=True)
         return solution if steps == 2 else _continuously_updated(moments, solution)
 
@@ -85,14 +91,18 @@ def bread(slopes: Floats, weight: Floats, names: Sequence[str]) -> Floats:
     return -inverse(weighted @ slopes, names, "parameters") @ weighted
 
 
-def _weighted(moments: Moments, weight: Floats) -> Residuals:
-    root = np.linalg.cholesky(weight).T
+def _minimum(moments: Moments, weight: Floats, start: Floats) -> Floats:
+    root, failed = lapack.dpotrf(weight.T)
+    if failed:
+        raise np.linalg.LinAlgError("Matrix is not positive definite")
+    if moments.shortcut and (found := moments.shortcut(start, root)) is not None:
+        return found
 
     def residuals(params: Floats) -> tuple[Floats, Floats]:
         total, slopes = moments.total(params)
         return root @ total, root @ slopes
 
-    return residuals
+    return _least_squares(residuals, start)
 
 
 def _continuously_updated(moments: Moments, two_step: Solution) -> Solution:
@@ -156,7 +166,7 @@ def _solution(
     response = bread(slopes, weight, moments.names)
     influence = moments.scores(params) @ response.T
     if stationary:
-        _require_settled(response @ total, np.sqrt((influence**2).sum(axis=0)), moments.names)
+        _require_settled(response @ total, norms(influence), moments.names)
     j = (
         HypothesisTest.chi2(float(total @ weight @ total), len(total) - len(params))
         if test

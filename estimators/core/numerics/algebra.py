@@ -43,6 +43,8 @@ def solve_factored(factor: Floats, scale: Floats, vector: Floats) -> Floats:
 
 def inverse(matrix: Floats, names: Sequence[str], what: str = "regressors") -> Floats:
     """Invert a cross-product or information matrix, or name the columns that make it singular."""
+    if matrix.shape == (1, 1) and 0 < matrix[0, 0] < np.inf:
+        return 1 / matrix
     if (found := cholesky(matrix)) is None:
         raise IdentificationError(_dependence(matrix, names, what))
     factor, scale = found

@@ -5,6 +5,11 @@ import numpy as np
 from ..types import Floats
 
 
+def column_means(z: Floats) -> Floats:
+    """`z.mean(axis=0)`, which takes several times as long on a few columns."""
+    return np.ones(len(z)) @ z / len(z)
+
+
 def damped(z: Floats, *, centre: bool = False, signed: bool = True) -> Floats:
     """The rows of z, reweighted so that the root mean square of `damped(z) @ b` is robust.
 
@@ -13,12 +18,15 @@ def damped(z: Floats, *, centre: bool = False, signed: bool = True) -> Floats:
     a whole, so linear relations between columns survive. `centre` takes out the weighted mean.
     Without `signed`, a row's sign is arbitrary and distances are from zero.
     """
-    distances = np.abs(z - np.median(z, axis=0) if signed else z)
-    quartile = (3 * len(z)) // 4
-    fences = 2 * np.partition(distances, quartile, axis=0)[quartile]
+    n, columns = len(z), np.ascontiguousarray(z.T)
+    if signed:
+        middle = np.sort(columns)[:, (n - 1) // 2 : n // 2 + 1]
+        columns = columns - (middle[:, :1] + middle[:, -1:]) / 2
+    distances, quartile = np.abs(columns), (3 * n) // 4
+    fences = 2 * np.partition(distances, quartile)[:, quartile, None]
     excess = distances / np.where(fences > 0, fences, np.inf)
-    weights = np.maximum(excess.max(axis=1), 1) ** -2
-    weights /= weights.mean()
+    weights = 1 / excess.max(axis=0, initial=1) ** 2
+    weights /= weights.sum() / n
     if centre:
         z = z - z[0]  # exactly zero where a column is constant
         z -= weights @ z / len(z)

@@ -35,16 +35,15 @@ def choose_bandwidths(problem: Problem) -> tuple[float, float]:
     precision = inverse(pilot.cov, problem.outcome.names, "parameters")
     risks = np.full((2, len(CANDIDATES)), np.inf)
     for column, bandwidth in enumerate(CANDIDATES):
-        pairs = problem.pairs(bandwidth)
         with suppress(DataError, IdentificationError):  # too few pairs at this bandwidth
-            moments = problem.moments(pairs, bandwidth)
+            pairs, moments = problem.at(bandwidth)
             slopes, scores = moments.total(pilot.params)[1], moments.scores(pilot.params)
             variance, leak = scores.T @ scores, pairs.loadings.T @ powers
             loss = variance + BIAS_PENALTY * leak @ square @ leak.T
             for row in range(2):
                 weight = inverse(variance, problem.labels) if row else problem.first_weight
                 response = bread(slopes, weight, moments.names)
-                risks[row, column] = np.trace(response @ loss @ response.T @ precision)
+                risks[row, column] = np.vdot(response @ loss @ response.T, precision)
     first, efficient = risks.argmin(axis=1)
     return CANDIDATES[first], CANDIDATES[efficient]
 
@@ -53,7 +52,7 @@ def _selection_term(problem: Problem, pilot: Solution) -> tuple[Floats, Floats]:
     """Powers of the index, and the expected outer product of their coefficients in tau."""
     assert problem.weighting is not None
     index = problem.weighting.index - problem.weighting.index.mean()
-    powers = index[:, None] ** np.arange(1, 4)
+    powers = np.array([index, index * index, index * index * index]).T
     tau, slopes = map(problem.differences, problem.outcome.residual(pilot.params))
     terms = problem.differences(powers)
     projection = np.linalg.pinv(terms).T

@@ -18,6 +18,7 @@ from ...core.instruments import (
     without_redundant_instruments,
 )
 from ...core.numerics.groups import Groups
+from ...core.numerics.spread import column_means
 from ...core.single_index import Index
 from ...core.types import Data, Floats, Ints
 from .bandwidth import choose_bandwidths
@@ -78,14 +79,16 @@ class PairwiseEstimator(PairwiseSettings):
             endogenous = {regressors.names[j] for j in listed}
             exogenous = [j for j, name in enumerate(sample.names) if name not in endogenous]
             sample = without_redundant_instruments(sample, exogenous, len(endogenous))
-        Basis.of(differences(regressors.values, within), regressors.names)
-        outcome, instruments = self._outcome(sample), self._instruments(sample)
+            regressors = self._regressors(sample)
+        dx = differences(regressors.values, within)
+        Basis.of(dx, regressors.names)
+        outcome, instruments = self._outcome(sample), self._instruments(sample, regressors)
         if not 0 < len(outcome.names) <= len(instruments.names):
             raise SpecificationError(
                 f"There are {len(instruments.names)} instruments for {len(outcome.names)} "
                 f"parameters ({quoted(outcome.names)}). Add instruments=, such as 'I(x**2)'."
             )
-        w = instruments.values - instruments.values.mean(axis=0)
+        w = instruments.values - column_means(instruments.values)
         basis = Basis.of(differences(w, within), instruments.names, "instruments")
         everyone = selection.clusters or Groups.of(selection.rows)
         places = selection.rows.searchsorted(sample.rows)
@@ -105,8 +108,7 @@ class PairwiseEstimator(PairwiseSettings):
             return problem, None
 
         z = selection.x[places]
-        dz, dx = differences(z, within), differences(regressors.values, within)
-        excluded = excluded_terms(dz, dx, selection.names)
+        excluded = excluded_terms(differences(z, within), dx, selection.names)
         used = {*sample.formula.regressors.variables, *parse_terms(self.phi_terms).variables}
         if not excluded or used.issuperset(selection.formula.regressors.variables):
             no_exclusion(selection, fatal=not excluded and self._single_index)
@@ -127,7 +129,7 @@ class PairwiseEstimator(PairwiseSettings):
         p = z @ index.coefficients
         if not self.literal:  # the coefficients move the scale too, so their own scale drops out
             z = z - np.outer(p, gaps @ spread / (gaps @ gaps))
-        return Weighting(p / scale, (z - z.mean(axis=0)) / scale, influence)
+        return Weighting(p / scale, (z - column_means(z)) / scale, influence)
 
     def _report(
         self, problem: Problem, index: Index | None, solution: Solution, stats: dict[str, float]
@@ -135,7 +137,7 @@ class PairwiseEstimator(PairwiseSettings):
         sample, units = problem.sample, problem.units.count
         cov = solution.cov * (units / (units - 1) if self.small_sample else 1.0)
         notes = []
-        if len(problem.labels) < len(self._instruments(sample).names):
+        if len(problem.labels) < len(self._instruments(sample, self._regressors(sample)).names):
             notes.append(
                 "One moment is left out: the instruments span the selection index, which does "
                 "not differ within the pairs that count."

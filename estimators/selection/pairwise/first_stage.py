@@ -12,8 +12,11 @@ from ...core.data.sample import Sample
 from ...core.errors import DataError, IdentificationError, quoted, warn
 from ...core.fitting.basis import Basis
 from ...core.fitting.binary_likelihood import binary_fit
+from ...core.fitting.least_squares import norms
 from ...core.fitting.likelihood import Maximum
 from ...core.inference.two_step import Step
+from ...core.numerics.algebra import solve
+from ...core.numerics.spread import column_means
 from ...core.single_index import Index
 from ...core.types import Floats, Ints
 
@@ -70,9 +73,9 @@ def require_selection(sample: Sample, *, naive: bool) -> None:
 
 def excluded_terms(z: Floats, x: Floats, names: tuple[str, ...]) -> list[int]:
     """The columns of selection's `z` that the outcome's `x` does not span, both differenced."""
-    x = x / np.fmax(np.linalg.norm(x, axis=0), 1e-300)
+    x = x / np.fmax(norms(x), 1e-300)
     rest = z - x @ np.linalg.lstsq(x, z)[0]
-    own = (rest**2).sum(axis=0) > 1e-12 * (z**2).sum(axis=0)
+    own = norms(rest) > 1e-6 * norms(z)
     return [j for j, name in enumerate(names) if own[j] and name != INTERCEPT]
 
 
@@ -95,13 +98,16 @@ def warn_if_weak(index: Index, excluded: list[int], influence: Floats) -> None:
     coefficients = index.coefficients
     if index.anchor is not None:
         # Against an index of fixed variance, since the anchor may itself be excluded.
-        z = index.sample.x - index.sample.x.mean(axis=0)
+        z = index.sample.x - column_means(index.sample.x)
         p = z @ coefficients
         influence = influence - np.outer(influence @ (p @ z) / (p @ p), coefficients)
     errors = influence[:, excluded]
-    scale = np.fmax(np.linalg.norm(errors, axis=0), 1e-300)
+    scale = np.fmax(norms(errors), 1e-300)
     ratios = coefficients[excluded] / scale
-    statistic = ratios @ np.linalg.pinv((errors / scale).T @ (errors / scale)) @ ratios
+    correlation = errors.T @ errors / scale / scale[:, None]
+    if (solved := solve(correlation, ratios)) is None:
+        solved = np.linalg.pinv(correlation) @ ratios
+    statistic = ratios @ solved
     if special.chdtrc(len(excluded), statistic) > 0.05:
         names = quoted(index.sample.names[j] for j in excluded)
         warn(

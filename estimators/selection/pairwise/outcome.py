@@ -2,15 +2,18 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
 from scipy import special
+from scipy.linalg import lapack
 
 from ...core.data.formula import INTERCEPT, Matrix
 from ...core.errors import SpecificationError, suggestion
 from ...core.fitting.basis import Basis
 from ...core.numerics.normal import pdf
+from ...core.numerics.spread import column_means
 from ...core.types import Floats
 
 Form: TypeAlias = str | Callable[[Floats, Floats], Floats]
@@ -28,33 +31,41 @@ LINKS: dict[str, Callable[[Floats], tuple[Floats, Floats]]] = {
 class Part:
     """mu or phi. `at(params)` gives its value in each row, and its derivatives.
 
-    The parameters are those of the columns of `basis`, where there is one.
+    The parameters are those of the columns of `basis`, where there is one. A `link` is a
+    function of the index `columns @ params`.
     """
 
     names: tuple[str, ...]
     start: Floats
     at: Callable[[Floats], tuple[Floats, Floats]]
     basis: Basis | None = None
+    link: str | None = None
+    columns: Floats | None = None
+    fixed: bool = False
 
     @classmethod
     def constant(cls, value: float, rows: int) -> "Part":
-        return cls((), np.zeros(0), lambda _: (np.full(rows, value), np.zeros((rows, 0))))
+        found = np.full(rows, value), np.zeros((rows, 0))
+        return cls((), np.zeros(0), lambda _: found, fixed=True)
 
     @classmethod
-    def of(cls, form: Form, terms: Matrix, y: Floats, start: Mapping[str, float] | None) -> "Part":
+    def of(
+        cls, form: Form, terms: Matrix, y: Floats | None, start: Mapping[str, float] | None
+    ) -> "Part":
+        """Starting values are guessed from `y`. Moments that are linear need none."""
         if not isinstance(form, str):
             x = terms.without_intercept()
             start = dict.fromkeys(x.names, 0.0) if start is None else start
             values = np.array(list(start.values()), dtype=float)
             return cls(tuple(start), values, _differenced(form, x.values))
-        values = _guess(form, terms, y)
+        values = np.zeros(len(terms.names)) if y is None else _guess(form, terms, y)
         for name, value in (start or {}).items():
             if name not in terms.names:
                 raise SpecificationError(
                     f"A starting value is given for '{name}'. {suggestion(name, terms.names)}"
                 )
             values[terms.names.index(name)] = value
-        centre = 0.0 if INTERCEPT in terms.names else terms.values.mean(axis=0)
+        centre = 0.0 if INTERCEPT in terms.names else column_means(terms.values)
         basis = Basis.of(terms.values - centre, terms.names)
         link, columns = LINKS[form], basis.of_rows(terms.values)
 
@@ -62,7 +73,7 @@ class Part:
             value, slope = link(columns @ params)
             return value, columns * slope[:, None]
 
-        return cls(terms.names, basis.coordinates(values), at, basis)
+        return cls(terms.names, basis.coordinates(values), at, basis, form, columns)
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +85,35 @@ class Outcome:
     phi: Part
     centre: Floats
 
-    @property
+    @cached_property
+    def single(self) -> tuple[str, Floats] | None:
+        """For a mean that is only linear or only exponential, that word and a row for each term."""
+        for link, part, other in (
+            ("linear", self.mu, self.phi),
+            ("exponential", self.phi, self.mu),
+        ):
+            if part.link == link and part.columns is not None and other.fixed:
+                return link, np.ascontiguousarray(part.columns.T)
+        return None
+
+    def least(self, loadings: Floats, start: Floats, root: Floats) -> Floats | None:
+        """The least squares of `root @ loadings.T @ tau`, if there is a quick way to it."""
+        if self.single is None:
+            return None
+        link, columns = self.single
+        weighted = root @ loadings.T
+        if link == "linear":
+            _, found, failed = lapack.dgels(
+                weighted @ columns.T, weighted @ self.residual(start)[0]
+            )
+            params = start + found[: len(start)]
+            return None if failed or not np.isfinite(params).all() else params
+        from .exponential_search import gauss_newton
+
+        params = start.copy()
+        return params if gauss_newton(weighted * self.y, columns, params) else None
+
+    @cached_property
     def names(self) -> tuple[str, ...]:
         prefix = "phi:" if self.mu.names else ""
         return (*self.mu.names, *(prefix + name for name in self.phi.names))
@@ -90,6 +129,12 @@ class Outcome:
 
     def residual(self, params: Floats) -> tuple[Floats, Floats]:
         """tau = (y - mu) / phi, and its derivatives."""
+        if self.single is not None:
+            link, columns = self.single
+            if link == "linear":
+                return self.y - params @ columns, -columns.T
+            tau = self.y / np.exp(params @ columns)
+            return tau, (columns * -tau).T
         split = len(self.mu.names)
         phi, phi_slopes = self.phi.at(params[split:])
         if not split:
@@ -113,7 +158,8 @@ def _guess(form: str, terms: Matrix, y: Floats) -> Floats:
     Zero would not do: a flat curve differences away, and its intercept with it.
     """
     x = terms.without_intercept().values
-    centre, spread = x.mean(axis=0), x.std(axis=0)
+    centre = column_means(x)
+    spread = np.sqrt(column_means((x - centre) ** 2))
     spread[spread == 0] = 1
     slopes = np.linalg.lstsq((x - centre) / spread, y - y.mean())[0] / spread
     level = float(y.mean())

@@ -5,15 +5,17 @@ units of the bandwidth. The sum is linear in tau, so a search over the parameter
 Sums stand for the paper's averages throughout: the constants cancel from every estimate.
 """
 
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
 
+from ...core.fitting.least_squares import beside
 from ...core.numerics.kernel_sums import KernelSums
-from ...core.numerics.kernels import kernel, kernel_slope
+from ...core.numerics.kernels import ORDERS, kernel, kernel_slope
 from ...core.types import Floats, Ints
 
-_ZERO = np.zeros(1)
+_PEAKS = {order: float(kernel(np.zeros(1), order)[0]) for order in ORDERS}
 
 
 class Pairs(Protocol):
@@ -33,11 +35,11 @@ class AllPairs:
     """Equation 2.6. Without an index, every pair has the weight one."""
 
     def __init__(self, w: Floats, index: Floats | None, order: int) -> None:
-        self._w = w
         self._sums = None if index is None else KernelSums(index, order=order)
-        self._columns = np.column_stack([np.ones(len(w)), w])
+        self._columns = beside(np.ones(len(w)), w)
+        self._w = self._columns[:, 1:]
         weights, self.loadings = self._gaps(self._columns, 0)
-        peak = 1.0 if index is None else float(kernel(_ZERO, order)[0])
+        peak = 1.0 if index is None else _PEAKS[order]
         self.count = (float(weights.sum()) / peak - len(w)) / 2
 
     def shares(self, tau: Floats) -> Floats:
@@ -45,8 +47,11 @@ class AllPairs:
         return self.loadings * tau[:, None] - self._gaps(self._columns * tau[:, None], 0)[1]
 
     def slopes(self, tau: Floats) -> Floats:
-        plain, weighted = (self._gaps(self._columns * by, 1)[1] for by in (1.0, tau[:, None]))
-        return plain * tau[:, None] - weighted
+        return self._plain_slopes * tau[:, None] - self._gaps(self._columns * tau[:, None], 1)[1]
+
+    @cached_property
+    def _plain_slopes(self) -> Floats:
+        return self._gaps(self._columns, 1)[1]
 
     def _gaps(self, columns: Floats, derivative: int) -> tuple[Floats, Floats]:
         """For columns (c, c w): the sums over j of K c_j and of K c_j (w_i - w_j)."""
@@ -64,12 +69,11 @@ class WithinPairs:
         self, w: Floats, index: Floats | None, order: int, early: Ints, late: Ints
     ) -> None:
         self._early, self._late, self._size, self._order = early, late, len(w), order
-        self._changes = w[late] - w[early]
+        self._changes = w.T.take(late, 1) - w.T.take(early, 1)
         self._gaps = np.zeros(len(late)) if index is None else index[late] - index[early]
         weights = kernel(self._gaps, order)
-        self._weighted = self._changes * weights[:, None]
-        self.loadings = self._spread(self._weighted)
-        self.count = float(weights.sum() / kernel(_ZERO, order)[0])
+        self.loadings = self._spread(self._changes * weights)
+        self.count = float(weights.sum() / _PEAKS[order])
 
     def shares(self, tau: Floats) -> Floats:
         # Only their total for each entity has a meaning, and that is all that is used.
@@ -77,14 +81,12 @@ class WithinPairs:
 
     def slopes(self, tau: Floats) -> Floats:
         change = (tau[self._late] - tau[self._early]) * kernel_slope(self._gaps, self._order)
-        return self._spread(self._changes * change[:, None])
+        return self._spread(self._changes * change)
 
     def _spread(self, terms: Floats) -> Floats:
         """Add each pair's term to its later row, and take it from its earlier one."""
-        return np.column_stack(
-            [
-                np.bincount(self._late, term, self._size)
-                - np.bincount(self._early, term, self._size)
-                for term in terms.T
-            ]
-        )
+        spread = np.empty((len(terms), self._size))
+        for row, term in zip(spread, terms, strict=True):
+            row[:] = np.bincount(self._late, term, self._size)
+            row -= np.bincount(self._early, term, self._size)
+        return spread.T

@@ -55,4 +55,4 @@ class PanelPairwiseGMM(PairwiseEstimator):
 
     def _weighting(self, index: Index, z: Floats, influence: Floats) -> Weighting:
         weighting = super()._weighting(index, z, influence)
-        return replace(weighting, influence=0 * influence) if self.literal else weighting
+        return replace(weighting, influence=None) if self.literal else weighting

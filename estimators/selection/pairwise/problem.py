@@ -1,7 +1,7 @@
 """One data set's pairwise moment conditions, ready to be solved at any bandwidth."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
@@ -10,12 +10,14 @@ from ...core.errors import DataError
 from ...core.fitting.gmm import Moments, Solution, solve_gmm
 from ...core.numerics.algebra import inverse
 from ...core.numerics.groups import Groups
+from ...core.numerics.spread import column_means
 from ...core.types import Floats, Ints
 from .outcome import Outcome
 from .pairs import AllPairs, Pairs, WithinPairs
 
 # The width is the bandwidth times n^-rate: the paper's for order 4, and as little bias for order 2.
 RATES = {2: 2 / 7, 4: 1 / 7}
+_FEW_ROWS = 5000  # up to so many, each bandwidth's sums are kept, at about 1 kB a row
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,12 +25,13 @@ class Weighting:
     """The first stage, as the kernel sees it.
 
     `index` is each selected row's, in standard deviations, and `moves` its derivative in the
-    coefficients. `influence` has each independent unit's part in their error.
+    coefficients. `influence` has each independent unit's part in their error, unless that is
+    left out.
     """
 
     index: Floats
     moves: Floats
-    influence: Floats
+    influence: Floats | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +52,7 @@ class Problem:
     weighting: Weighting | None
     order: int
     euclidean: bool
+    _made: dict[float | None, tuple[Pairs, Moments]] = field(default_factory=dict, init=False)
 
     def width(self, bandwidth: float) -> float:
         return float(bandwidth * self.size ** -RATES[self.order])
@@ -63,8 +67,16 @@ class Problem:
         spread = self.differences(self.instruments)
         return inverse(spread.T @ spread, self.labels, "instruments")
 
-    def pairs(self, bandwidth: float | None) -> Pairs:
-        """The weighted pairs; with None, the unweighted ones."""
+    def at(self, bandwidth: float | None) -> tuple[Pairs, Moments]:
+        """The weighted pairs and their moments; with None, the unweighted ones."""
+        if (made := self._made.get(bandwidth)) is None:
+            pairs = self._pairs(bandwidth)
+            made = pairs, self._moments(pairs, bandwidth)
+            if len(self.instruments) <= _FEW_ROWS:
+                self._made[bandwidth] = made
+        return made
+
+    def _pairs(self, bandwidth: float | None) -> Pairs:
         index = None
         if bandwidth is not None and self.weighting is not None:
             index = self.weighting.index / self.width(bandwidth)
@@ -72,7 +84,7 @@ class Problem:
             return AllPairs(self.instruments, index, self.order)
         return WithinPairs(self.instruments, index, self.order, *self.within)
 
-    def moments(self, pairs: Pairs, bandwidth: float | None) -> Moments:
+    def _moments(self, pairs: Pairs, bandwidth: float | None) -> Moments:
         if not pairs.count > len(self.labels):
             advice = "" if bandwidth is None else " Use a larger bandwidth."
             raise DataError(
@@ -80,30 +92,37 @@ class Problem:
                 f"pairs, for {len(self.labels)} moments.{advice}"
             )
 
+        # The functions below do not hold `self`, which holds them: a cycle would be freed late.
+        outcome, units, first = self.outcome, self.units, self.weighting
+        width = None if bandwidth is None else self.width(bandwidth)
+
         def total(params: Floats) -> tuple[Floats, Floats]:
-            tau, slopes = self.outcome.residual(params)
+            tau, slopes = outcome.residual(params)
             return tau @ pairs.loadings, pairs.loadings.T @ slopes
 
-        def scores(params: Floats) -> Floats:
-            tau = self.outcome.residual(params)[0]
-            shares = self.units.sum(pairs.shares(tau))
-            if bandwidth is None or self.weighting is None:
+        @lru_cache(maxsize=2)  # a step's errors, the next one's weights and a pilot share these
+        def scores_at(params: bytes) -> Floats:
+            tau = outcome.residual(np.frombuffer(params))[0]
+            shares = units.sum(pairs.shares(tau))
+            if width is None or first is None or first.influence is None:
                 return shares
             # The derivative of the whole sum, once. Theorem 2.2 as printed counts it twice.
-            cross = self.weighting.moves.T @ pairs.slopes(tau) / self.width(bandwidth)
-            return shares + self.weighting.influence @ cross
+            return shares + first.influence @ (first.moves.T @ pairs.slopes(tau) / width)
 
-        return Moments(total, scores, self.outcome.names, self.labels)
+        def scores(params: Floats) -> Floats:
+            return scores_at(params.tobytes())
+
+        least = partial(outcome.least, pairs.loadings)
+        return Moments(total, scores, outcome.names, self.labels, least)
 
     def solve(self, bandwidth: float | None, steps: int | str) -> tuple[Pairs, Solution]:
-        pairs = self.pairs(bandwidth)
-        moments = self.moments(pairs, bandwidth)
+        pairs, moments = self.at(bandwidth)
         return pairs, solve_gmm(moments, self.outcome.start, self.first_weight, steps)
 
 
 def differences(values: Floats, within: tuple[Ints, Ints] | None) -> Floats:
     """What pairwise differencing leaves: changes in a panel, and else deviations from the mean."""
     if within is not None:
-        return values[within[1]] - values[within[0]]
+        return values.take(within[1], 0) - values.take(within[0], 0)
     shifted = values - values[0]  # exactly zero where a column is constant
-    return np.asarray(shifted - shifted.mean(axis=0))
+    return np.asarray(shifted - column_means(shifted))

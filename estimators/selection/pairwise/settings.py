@@ -88,7 +88,8 @@ class PairwiseSettings(Estimator):
         if self._mu is not None:
             # An intercept that only shifts u is differenced away, as is one that only scales it.
             shifts = self._mu == "linear" and self.phi is None
-            mu = Part.of(self._mu, terms.without_intercept() if shifts else terms, y, self.mu_start)
+            own, guide = (terms.without_intercept(), None) if shifts else (terms, y)
+            mu = Part.of(self._mu, own, guide, self.mu_start)
         if self.phi is None:
             return Outcome(y, mu, phi, np.zeros(0))
         if self.phi_terms:
@@ -108,12 +109,13 @@ class PairwiseSettings(Estimator):
     def _regressors(self, sample: Sample) -> Matrix:
         return _joined(sample.regressors.without_intercept(), sample["phi"])
 
-    def _instruments(self, sample: Sample) -> Matrix:
+    def _instruments(self, sample: Sample, regressors: Matrix) -> Matrix:
         """The exogenous regressors of both parts, and then the excluded instruments."""
-        regressors = self._regressors(sample)
+        require_excluded(sample["instruments"].names, regressors.names)
+        if not self.endogenous:
+            return _joined(regressors, sample["instruments"])
         exogenous = np.ones(len(regressors.names), dtype=bool)
         exogenous[list(term_columns(self.endogenous, regressors.names, "endogenous"))] = False
-        require_excluded(sample["instruments"].names, regressors.names)
         names = tuple(name for name, kept in zip(regressors.names, exogenous, strict=True) if kept)
         own = replace(regressors, values=regressors.values[:, exogenous], names=names)
         return _joined(own, sample["instruments"])
@@ -121,5 +123,7 @@ class PairwiseSettings(Estimator):
 
 def _joined(first: Matrix, second: Matrix) -> Matrix:
     new = [j for j, name in enumerate(second.names) if name not in first.names]
+    if not new:
+        return first
     names = (*first.names, *(second.names[j] for j in new))
     return replace(first, values=np.hstack([first.values, second.values[:, new]]), names=names)

@@ -8,11 +8,11 @@ from scipy import optimize, stats
 
 from microcarlo.dgp import MultiplicativeSelection, MultiplicativeSelectionPanel
 from microcarlo.estimators.replicas.jochmans import AsProgrammed, AsWritten
+from microcarlo.estimators.replicas.jochmans_search import nelder_mead
 from microcarlo.estimators.replicas.jochmans_sums import (
     CrossSectionSums,
     Departures,
     PanelSums,
-    nelder_mead,
 )
 
 DESIGNS = {False: MultiplicativeSelection(n=150), True: MultiplicativeSelectionPanel(n=400)}
@@ -99,7 +99,9 @@ def test_without_its_departures_the_program_is_close_to_the_text(panel, heading)
 
 @pytest.mark.parametrize("centre", [-3, -0.2, 0.7, 5])
 def test_the_search_takes_the_steps_of_scipys_nelder_mead(centre):
-    def bumpy(b):
-        return (b - centre) ** 2 + np.sin(9 * b)
+    def bumpy(b, centre, frequency):
+        return (b - centre) ** 2 + np.sin(frequency * b)
 
-    assert nelder_mead(bumpy) == pytest.approx(optimize.fmin(bumpy, 0, disp=False)[0], abs=1e-12)
+    expected = optimize.fmin(bumpy, 0, (centre, 9), disp=False)[0]
+    search = getattr(nelder_mead, "py_func", nelder_mead)
+    assert search(bumpy, centre, 9) == pytest.approx(expected, abs=1e-12)

@@ -110,7 +110,7 @@ def test_moments_jacobian_and_variance_equal_the_double_loop(order, rate):
             replace(model, steps=1).fit(data),
             model.fit(data),
         )
-    moments = problem.moments(problem.pairs(1.5), 1.5)
+    moments = problem.at(1.5)[1]
     theta, scale = np.array([0.3, 0.8]), 120 * 119 / 2 * paper.width
     q, big_q, sigma = paper.sums(theta)
     np.testing.assert_allclose(moments.total(theta)[0] / scale, q, rtol=1e-6)
