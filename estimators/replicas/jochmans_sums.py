@@ -84,7 +84,9 @@ class CrossSectionSums:
         if self._departures.other_slope:
             # -u kappa(u) (5 + u^2) / 2, written in derivatives of the normal density.
             normal = self._sums(bandwidth, 2)[0]
-            slopes = -(normal(terms, 5) + 12 * normal(terms, 3) + 6 * normal(terms, 1)).T / 4
+            slopes: Floats = (
+                -(normal(terms, 5) + 12 * normal(terms, 3) + 6 * normal(terms, 1)).T / 4
+            )
         else:
             slopes = sums(terms, 1).T
         h = self._rows(a * slopes[:6] - slopes[6:], tau).sum(axis=1)
@@ -101,7 +103,8 @@ class CrossSectionSums:
 
     def _loadings(self, sums: Floats) -> Floats:
         """From the sums over j of K_ij (1, w_j), the mean over pairs of K_ij (w_i - w_j)."""
-        return (self._columns[1:] * sums.T[0] - sums.T[1:]).T / (self.n * (self.n - 1))
+        gaps: Floats = self._columns[1:] * sums.T[0] - sums.T[1:]
+        return gaps.T / (self.n * (self.n - 1))
 
     def _rows(self, sums: Floats, tau: Floats) -> Floats:
         """The mean over j of K_ij (w_i - w_j) (tau_i - tau_j), a column for each i.

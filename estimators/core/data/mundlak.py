@@ -95,8 +95,9 @@ def independent_columns(x: Floats) -> Bools:
     centred = x - x.mean(axis=0)
     products = centred.T @ centred
     kept: Bools = products.diagonal() > _ROUNDING**2 * np.einsum("ij,ij->j", x, x)
-    if kept.any() and cholesky(products[np.ix_(kept, kept)], _OWN_SHARE) is None:
+    if kept.any() and cholesky(products[kept][:, kept], _OWN_SHARE) is None:
         for column in kept.nonzero()[0]:
             so_far = kept[: column + 1].nonzero()[0]
-            kept[column] = cholesky(products[np.ix_(so_far, so_far)], _OWN_SHARE) is not None
+            block = products.take(so_far, 0).take(so_far, 1)
+            kept[column] = cholesky(block, _OWN_SHARE) is not None
     return kept

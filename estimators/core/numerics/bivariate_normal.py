@@ -31,9 +31,9 @@ def log_cdf_derivatives(
     logs = log_cdf(h, k, rho)
     root = _complement(rho)
     given_h, given_k = (k - rho * h) / root, (h - rho * k) / root
-    dh = np.exp(log_pdf(h) + special.log_ndtr(given_h) - logs)
-    dk = np.exp(log_pdf(k) + special.log_ndtr(given_k) - logs)
-    dr = np.exp(log_pdf(h) + log_pdf(given_h) - logs) / root
+    at_h, at_k = log_pdf(h) - logs, log_pdf(k) - logs
+    dh, dk = _scaled_cdf(given_h, at_h), _scaled_cdf(given_k, at_k)
+    dr = np.exp(at_h + log_pdf(given_h)) / root
     second = {
         (0, 0): -dh * (h + dh) - rho * dr,
         (0, 1): dr - dh * dk,
@@ -43,6 +43,12 @@ def log_cdf_derivatives(
         (2, 2): dr * ((rho + given_h * given_k) / root**2 - dr),
     }
     return logs, [dh, dk, dr], second
+
+
+def _scaled_cdf(z: Floats, log_scale: Floats) -> Floats:
+    if z.min(initial=0) > -25 and log_scale.max(initial=0) < 700:  # usual, and the faster
+        return np.asarray(special.ndtr(z) * np.exp(log_scale))
+    return np.asarray(np.exp(special.log_ndtr(z) + log_scale))
 
 
 def _complement(rho: Floats) -> Floats:
@@ -77,11 +83,12 @@ def _plackett(h: Floats, k: Floats, rho: Floats) -> Floats:
     size = np.abs(rho)
     # A likelihood's rows mostly share one correlation up to its sign, and so one set of sines.
     angle = np.arcsin(size[:1] if (size == size[:1]).all() else size)
-    sine = np.sin(nodes * angle)
-    sign = np.sign(rho)
-    exponent = sine * (sign * h * k)
-    exponent -= (h * h + k * k) / 2
-    exponent /= 1 - sine * sine
+    sine, sign = np.sin(nodes * angle), np.sign(rho)
+    inverse, product, square = 1 / (1 - sine * sine), sign * h * k, (h * h + k * k) / -2
+    if sine.shape[1] == 1 and h.ndim == 1:
+        exponent = np.hstack([sine * inverse, inverse]) @ np.array([product, square])
+    else:
+        exponent = (sine * product + square) * inverse
     integral = weights @ np.exp(exponent, out=exponent) * angle / (2 * np.pi)
     return np.asarray(special.ndtr(h) * special.ndtr(k) + sign * integral)
 

@@ -44,7 +44,7 @@ def match_draw(
         v, y, weights, n = period[k], period[k + 1], period[k + 2], period.shape[1]
         if not _standardise(v, weights):
             return False
-        points, outcomes = np.zeros((k + 1, n)), np.empty((2, n))
+        points, zeros = np.zeros((k + 1, n)), 0
         pairs, features = np.empty((2, n)), np.empty((k + 1, n))
         for a in range(k):
             for b in range(a + 1):
@@ -55,19 +55,19 @@ def match_draw(
                 features[a + 1, i] = points[a, i] * weights[i]
         for i in range(n):
             points[k, i] = v[i] / widths[0]
-            outcomes[0, i] = features[0, i] = weights[i]
-            outcomes[1, i] = weights[i] * y[i]
-        sums = pair_sums(points, outcomes, plain, 1, own=True)
+            features[0, i] = weights[i]
+            zeros += y[i] == 0
+        sums = pair_sums(points, features[:1], plain, 1, own=True, split=zeros)
         for i in range(n):
-            y[i] = sums[0, 1, i] / sums[0, 0, i]
+            y[i] = sums[0, 1, 0, i] / (sums[0, 0, 0, i] + sums[0, 1, 0, i])
         if not _standardise(y, weights):
             return False
         for i in range(n):
             pairs[0, i], pairs[1, i] = y[i] / widths[1], v[i] / widths[1]
-        sums = pair_sums(pairs, features, plain, 1, own=True)
+        sums = pair_sums(pairs, features, plain, 1, own=True, split=n)
         for b in range(k):
             for i in range(n):
-                y[i] = points[b, i] * sums[0, 0, i] - sums[0, b + 1, i]
+                y[i] = points[b, i] * sums[0, 0, 0, i] - sums[0, 0, b + 1, i]
             for a in range(k):
                 s[a, b] += widths[0] * widths[0] * _product(points[a], y, weights)
     return True
@@ -75,11 +75,12 @@ def match_draw(
 
 @compiled(fastmath=FINITE, error_model="numpy")
 def _drawn(rows: Floats, counts: Floats, first: int, end: int) -> Floats:
-    """The columns of one period that were drawn, with their counts as a last row."""
+    """The columns of one period that were drawn, with y = 0 first and a last row of counts."""
     places, n = np.empty(end - first + 1, np.int64), 0
-    for i in range(first, end):
-        places[n] = i
-        n += counts[i] > 0
+    for y in range(2):
+        for i in range(first, end):
+            places[n] = i
+            n += (counts[i] > 0) & (rows[-1, i] == y)
     own = np.empty((len(rows) + 1, n))
     for i in range(n):
         own[len(rows), i] = counts[places[i]]

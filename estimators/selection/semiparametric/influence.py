@@ -12,7 +12,7 @@ import numpy as np
 
 from ...core.types import Floats
 from .matching import Match, Period, Smoothed, standardised
-from .smoothing import descent, kernel, smooth
+from .smoothing import descent, kernel, smooth, smooth_by
 
 
 class Influence(NamedTuple):
@@ -81,13 +81,13 @@ def _regression(
     """Derivatives of the sum of a_i K_ij (y_j - g_i): in weights, in v, and in w's covariance."""
     p, w, v = kernel(order, len(points)), points[:-1], points[-1]
     basis, adjoint = np.vstack([np.ones(len(y)), points]), np.vstack([a, a * g])
-    sums = smooth(points, np.vstack([basis, basis * y, adjoint, adjoint * v]), descent(p))
-    plain, times_y, back, back_v = np.split(sums, np.cumsum([len(basis)] * 2 + [len(adjoint)]))
+    sums, by_y = smooth_by(y, points, np.vstack([basis, adjoint, adjoint * v]), descent(p))
+    plain, back, back_v = np.split(sums, [len(basis), len(basis) + len(adjoint)])
 
     def as_source(sums: Floats) -> Floats:
         return np.asarray(y * sums[: len(a)] - sums[len(a) :])
 
-    as_target = times_y - g * plain
+    as_target = by_y[: len(basis)] - g * plain
     total = a * as_target[0] + as_source(back)
     in_v = a * as_target[-1] + as_source(back_v) - v * total
     mixed = (a[:, None] * w) @ as_target[1:-1].T

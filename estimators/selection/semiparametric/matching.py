@@ -11,7 +11,7 @@ from scipy.linalg import lapack
 from ...core.errors import IdentificationError
 from ...core.numerics.algebra import cholesky, inverse
 from ...core.types import Bools, Floats
-from .smoothing import density_bandwidth, kernel, regression_bandwidth, smooth
+from .smoothing import density_bandwidth, kernel, regression_bandwidth, smooth, smooth_by
 
 
 class Period(NamedTuple):
@@ -150,8 +150,8 @@ def _whitener(cov: Floats, names: Sequence[str]) -> Floats:
 
 
 def _regress(points: Floats, one: Period, bandwidth: float, order: int, trim: float) -> Smoothed:
-    features = np.array([one.counts, one.counts * one.y])
-    density, ones = smooth(points / bandwidth, features, kernel(order, len(points)))
+    p = kernel(order, len(points))
+    density, ones = smooth_by(one.y, points / bandwidth, one.counts[None], p)[:, 0]
     # A row's own weight is 1. Only a kernel of higher order can cancel much of that.
     kept = density > 0.5
     if trim:

@@ -34,31 +34,36 @@ _SERIES = (
 
 @compiled(fastmath=FINITE, error_model="numpy")
 def pair_sums(
-    points: Floats, features: Floats, polynomial: Floats, rungs: int, own: bool
+    points: Floats, features: Floats, polynomial: Floats, rungs: int, own: bool, split: int
 ) -> Floats:
-    """sums[r, f, i], the sum over j of p(q) exp(-q) features[f, j], with j = i only if `own`.
+    """sums[r, s, f, i], the sum over j of p(q) exp(-q) features[f, j], with j = i only if `own`.
 
     q is 2^r times half the squared distance between columns i and j of `points`. Each rung thus has
     a bandwidth sqrt(2) times smaller, and needs only the squares of the weights before it.
     `polynomial` holds the coefficients of p, lowest first. Each pair is visited once, and memory is
     O(n). Beyond the rounding of q, a weight's relative error is below 3e-14 times 2^r.
+
+    The columns j before `split` are summed at s = 0, and the rest at s = 1. With them in the order
+    of an outcome of 0 or 1, its sums thus cost nothing more.
     """
     (axes, n), count = points.shape, len(features)
-    size = -(-n // _LANES) * _LANES
+    middle = -(-split // _LANES) * _LANES  # each side is filled up with columns that count nothing
+    end = n + middle - split
+    size = -(-end // _LANES) * _LANES
     places, values = np.zeros((-(-axes // 3) * 3, size)), np.zeros((count, size))
-    for axis in range(axes):
-        for i in range(n):
-            places[axis, i] = points[axis, i] * (2 * _LOG2) ** -0.5
-    for f in range(count):
-        for i in range(n):
-            values[f, i] = features[f, i]
+    for i in range(n):
+        at = i if i < split else i + middle - split
+        for axis in range(axes):
+            places[axis, at] = points[axis, i] * (2 * _LOG2) ** -0.5
+        for f in range(count):
+            values[f, at] = features[f, i]
 
-    sums = np.zeros((rungs * count, size))
+    sums = np.zeros((rungs * 2 * count, size))
     exponents, gaussian = np.empty(_ROWS * _COLUMNS), np.empty(_ROWS * _COLUMNS)
     plain = len(polynomial) == 1 and polynomial[0] == 1
     weights = gaussian if plain else np.empty(_ROWS * _COLUMNS)
-    for first in range(0, n, _COLUMNS):
-        for row in range(first, n, _ROWS):
+    for first in range(0, end, _COLUMNS):
+        for row in range(first, end, _ROWS):
             width = min(_COLUMNS, -((first - row - _ROWS) // _LANES) * _LANES)
             _exponents(places, row, uint64(first), uint64(width), exponents)
             _powers_of_two(exponents, gaussian, _ROWS * width)
@@ -72,13 +77,23 @@ def pair_sums(
                 for r in range(_ROWS):  # only the pairs below the diagonal count
                     for j in range(r * width + row + r - first, (r + 1) * width):
                         weights[uint64(j)] = 0.0
-                _add(weights, values, sums, rung * count, row, uint64(first), uint64(width))
+                cut, top = min(max(middle - first, 0), width), 2 * rung * count
+                for side in range(2):
+                    low, high = (cut, width) if side else (0, cut)
+                    if low < high:
+                        tops = top + side * count, top + (row >= middle) * count
+                        span = uint64(first), uint64(width), uint64(low), uint64(high - low)
+                        _add(weights, values, sums, row, tops, span)
 
-    joined = np.empty((rungs, count, n))
+    joined = np.empty((rungs, 2, count, n))
     for rung in range(rungs):
-        for f in range(count):
-            for i in range(n):
-                joined[rung, f, i] = sums[rung * count + f, i] + own * polynomial[0] * values[f, i]
+        for side in range(2):
+            for f in range(count):
+                for i in range(n):
+                    at = i if i < split else i + middle - split
+                    joined[rung, side, f, i] = sums[(2 * rung + side) * count + f, at]
+                    if own and side == (i >= split):
+                        joined[rung, side, f, i] += polynomial[0] * features[f, i]
     return joined
 
 
@@ -124,20 +139,30 @@ def _weigh(
 
 @compiled(fastmath=FINITE | {"reassoc"}, error_model="numpy")
 def _add(
-    weights: Floats, values: Floats, sums: Floats, top: int, row: int, first: uint64, width: uint64
+    weights: Floats,
+    values: Floats,
+    sums: Floats,
+    row: int,
+    tops: tuple[int, int],
+    span: tuple[uint64, uint64, uint64, uint64],
 ) -> None:
-    """Give each pair's terms to both its ends."""
-    second, third, fourth = width, uint64(2) * width, uint64(3) * width
+    """Give each pair's terms to its row and its column, whose sums start at these `tops`.
+
+    `span` has the stretch's first column and width, and the start and length of the part to add.
+    """
+    first, width, one, length = span
+    first, two = first + one, one + width
+    three, four = two + width, two + width + width
     for f in range(len(values)):
         a, b, c, d = values[f, row], values[f, row + 1], values[f, row + 2], values[f, row + 3]
         to_a = to_b = to_c = to_d = 0.0
-        for j in range(width):
-            p, q, r, s = weights[j], weights[second + j], weights[third + j], weights[fourth + j]
+        for j in range(length):
+            p, q, r, s = weights[one + j], weights[two + j], weights[three + j], weights[four + j]
             value = values[f, first + j]
             to_a, to_b = to_a + p * value, to_b + q * value
             to_c, to_d = to_c + r * value, to_d + s * value
-            sums[top + f, first + j] += p * a + q * b + r * c + s * d
-        sums[top + f, row] += to_a
-        sums[top + f, row + 1] += to_b
-        sums[top + f, row + 2] += to_c
-        sums[top + f, row + 3] += to_d
+            sums[tops[1] + f, first + j] += p * a + q * b + r * c + s * d
+        sums[tops[0] + f, row] += to_a
+        sums[tops[0] + f, row + 1] += to_b
+        sums[tops[0] + f, row + 2] += to_c
+        sums[tops[0] + f, row + 3] += to_d

@@ -31,7 +31,7 @@ def kernel(order: int, dimensions: int) -> Floats:
 
 def descent(p: Floats) -> Floats:
     """The polynomial of minus the kernel's derivative in q."""
-    return np.array(polynomial.polysub(p, polynomial.polyder(p)), dtype=float)
+    return p - np.append(p[1:] * np.arange(1, len(p)), 0)
 
 
 def smooth(points: Floats, features: Floats, p: Floats) -> Floats:
@@ -39,11 +39,29 @@ def smooth(points: Floats, features: Floats, p: Floats) -> Floats:
     return np.asarray(_ladder(points, features, p, 1, own=True)[0])
 
 
+def smooth_by(y: Floats, points: Floats, features: Floats, p: Floats) -> Floats:
+    """`smooth` of the features, and of the features times an outcome of 0 or 1."""
+    return np.asarray(_ladder_by(y, points, features, p, 1, own=True)[0])
+
+
 def _ladder(points: Floats, features: Floats, p: Floats, rungs: int, own: bool = False) -> Floats:
     from .pair_sums import pair_sums
 
     contiguous = np.ascontiguousarray
-    return np.asarray(pair_sums(contiguous(points), contiguous(features), p, rungs, own))
+    return pair_sums(contiguous(points), contiguous(features), p, rungs, own, 0)[:, 1]
+
+
+def _ladder_by(
+    y: Floats, points: Floats, features: Floats, p: Floats, rungs: int, own: bool = False
+) -> Floats:
+    from .pair_sums import pair_sums
+
+    order, zeros = np.argsort(y != 0, kind="stable"), len(y) - int(np.count_nonzero(y))
+    sums = pair_sums(points.take(order, 1), features.take(order, 1), p, rungs, own, zeros)
+    sums[:, 0] += sums[:, 1]
+    places = np.empty_like(order)
+    places[order] = np.arange(len(order))
+    return sums.take(places, 3)
 
 
 def _merged(points: Floats, features: Floats) -> tuple[Floats, Floats]:
@@ -71,8 +89,11 @@ def regression_bandwidth(samples: Sequence[tuple[Floats, Floats]], order: int) -
     def errors(top: float) -> Floats:
         total = np.zeros(_WINDOW)
         for points, features in merged:
-            sums = _ladder(points / top, features, kernel(order, dimensions), _WINDOW)
-            counts, ones = features
+            (counts, ones), p = features, kernel(order, dimensions)
+            if ((ones == 0) | (ones == counts)).all():
+                sums = _ladder_by(ones, points / top, counts[None], p, _WINDOW)[:, :, 0]
+            else:  # tied rows differ in their outcomes
+                sums = _ladder(points / top, features, p, _WINDOW)
             total += (ones / counts - np.clip(sums[:, 1] / sums[:, 0], 0, 1)) ** 2 @ counts
         return total
 

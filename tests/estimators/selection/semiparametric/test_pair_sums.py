@@ -16,18 +16,19 @@ def test_sums_are_those_of_the_whole_matrix(axes, n, polynomial):
     rng = np.random.default_rng(n)
     points, features = 50 + rng.normal(size=(axes, n)), rng.normal(size=(3, n))
     half = ((points.T[:, None] - points.T) ** 2).sum(axis=2) / 2
-    for own in (True, False):
-        sums = pair_sums(points, features, np.array(polynomial), 3, own)
+    for own, split in ((True, 0), (False, n), (True, n // 3), (False, 2 * n // 3)):
+        sums = pair_sums(points, features, np.array(polynomial), 3, own, split)
         for rung, found in enumerate(sums):
             q = half * 2**rung
             weights = np.polyval(polynomial[::-1], q) * np.exp(-q) * (own | ~np.eye(n, dtype=bool))
-            np.testing.assert_allclose(found, features @ weights, atol=1e-11, rtol=0)
+            sides = [features[:, rows] @ weights[rows] for rows in (slice(split), slice(split, n))]
+            np.testing.assert_allclose(found, sides, atol=1e-11, rtol=0)
 
 
 def test_a_weight_is_within_its_stated_error_however_small():
     gaps = np.linspace(0, 6, 4000)
     first = np.eye(1, len(gaps))
-    found = pair_sums(gaps[None], first, np.ones(1), 1, True)[0, 0]
+    found = pair_sums(gaps[None], first, np.ones(1), 1, True, 0)[0, 1, 0]
     np.testing.assert_allclose(found, np.exp(-(gaps**2) / 2), rtol=3e-14, atol=0)
 
 
