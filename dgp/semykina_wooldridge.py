@@ -6,7 +6,6 @@ from typing import ClassVar
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
-from scipy import special
 
 from .common import Columns, check_choice, check_count, check_number, long_format
 from .stating import PANEL, lines
@@ -86,6 +85,8 @@ class SelectionProbitPanel:
                 density = 1 / np.sqrt(2 * np.pi * self._latent_variance)
                 truth |= {f"ape_{x}": float(b * density) for x, b in slopes.items()}
             else:
+                from scipy import special
+
                 treated = special.ndtr(self.treatment / np.sqrt(self._latent_variance))
                 truth["ate"] = float(treated) - 0.5
         return truth
@@ -122,6 +123,8 @@ class SelectionProbitPanel:
         a1, a2 = self._pair(rng, 1)
         u1, u2 = self._pair(rng, self.t)
         if self.errors == "chi2":
+            from scipy import special
+
             u1 = (special.chdtri(3, special.ndtr(-u1)) - 3) / np.sqrt(6)
         sd_a, sd_u = np.sqrt(self.var_a), np.sqrt(1 - self.var_a)
         s = np.maximum(0, _ETA2 + x @ _DELTA + self.xi2 * means + sd_a * a2 + sd_u * u2)

@@ -3,116 +3,123 @@
 Each family is a subpackage, named for what it estimates. All stand on `core`.
 """
 
-from .binary import (
-    ConditionalLogit,
-    DynamicRandomEffectsProbit,
-    EndogenousProbit,
-    FixedEffectsLogit,
-    FixedEffectsProbit,
-    GroupedLogit,
-    GroupedProbit,
-    HeckmanDynamicProbit,
-    KleinSpady,
-    LargeEffectsProbit,
-    LinearProbability,
-    Logit,
-    MaximumRankCorrelation,
-    MaximumScore,
-    MinimumChiSquare,
-    PanelSmoothedMaximumScore,
-    PooledLogit,
-    PooledProbit,
-    Probit,
-    RandomEffectsProbit,
-    RiversVuong,
-    SmoothedMaximumScore,
-    SpecialRegressorBinary,
-)
-from .censored import (
-    CensoredLAD,
-    DynamicRandomEffectsTobit,
-    EndogenousTobit,
-    PooledTobit,
-    RandomEffectsTobit,
-    SmithBlundell,
-    SymmetricallyTrimmedLS,
-    Tobit,
-    TobitTwoStep,
-    TruncatedRegression,
-)
-from .choice import (
-    McFaddenLogit,
-    MultinomialLogit,
-    MultinomialProbit,
-    NestedLogit,
-    OrderedLogit,
-    OrderedProbit,
-)
-from .core.bootstrapped import Bootstrap
-from .core.errors import (
-    ConvergenceError,
-    DataError,
-    EstimationError,
-    EstimationWarning,
-    IdentificationError,
-    SpecificationError,
-)
-from .core.numerics.hypothesis import HypothesisTest
-from .core.pretest import Pretest
-from .core.results.comparison import compare
-from .core.results.nested import likelihood_ratio_test
-from .core.results.result import Result
-from .core.wild_bootstrap import WildBootstrap
-from .counts import Poisson
-from .dynamic import (
-    AndersonHsiao,
-    ArellanoBond,
-    DynamicPanelML,
-    HoltzEakin,
-    SystemGMM,
-    nickell_bias,
-)
-from .linear import (
-    OLS,
-    SUR,
-    Between,
-    Chamberlain,
-    FirstDifference,
-    GeneralFGLS,
-    Hausman,
-    HausmanTaylor,
-    Mundlak,
-    OrthogonalDeviations,
-    RandomEffects,
-    RandomEffectsML,
-    SystemOLS,
-    TwoStageLeastSquares,
-    Within,
-)
-from .selection import (
-    AttritionCorrection,
-    CensoredSelectionProbit,
-    CorrelatedEffectsProbit,
-    FlexibleSelectionProbit,
-    Heckman,
-    HeckmanML,
-    PairwiseGMM,
-    PanelPairwiseGMM,
-    SelectionIndicatorTest,
-    SelectionProbit,
-    SemiparametricBinarySelection,
-    SpecialRegressorSelection,
-    TobitSelection,
-    TobitSelectionML,
-    TwoStepSelectionProbit,
-)
-from .treatment import (
-    AdjustedDifferenceInDifferences,
-    BivariateProbit,
-    DifferenceInDifferences,
-    StaggeredDifferenceInDifferences,
-    TreatmentEffect,
-)
+from typing import TYPE_CHECKING
+
+from .core.exports import on_first_use
+
+if TYPE_CHECKING:
+    from .binary import (
+        ConditionalLogit,
+        DynamicRandomEffectsProbit,
+        EndogenousProbit,
+        FixedEffectsLogit,
+        FixedEffectsProbit,
+        GroupedLogit,
+        GroupedProbit,
+        HeckmanDynamicProbit,
+        KleinSpady,
+        LargeEffectsProbit,
+        LinearProbability,
+        Logit,
+        MaximumRankCorrelation,
+        MaximumScore,
+        MinimumChiSquare,
+        PanelSmoothedMaximumScore,
+        PooledLogit,
+        PooledProbit,
+        Probit,
+        RandomEffectsProbit,
+        RiversVuong,
+        SmoothedMaximumScore,
+        SpecialRegressorBinary,
+    )
+    from .censored import (
+        CensoredLAD,
+        DynamicRandomEffectsTobit,
+        EndogenousTobit,
+        PooledTobit,
+        RandomEffectsTobit,
+        SmithBlundell,
+        SymmetricallyTrimmedLS,
+        Tobit,
+        TobitTwoStep,
+        TruncatedRegression,
+    )
+    from .choice import (
+        McFaddenLogit,
+        MultinomialLogit,
+        MultinomialProbit,
+        NestedLogit,
+        OrderedLogit,
+        OrderedProbit,
+    )
+    from .core.bootstrapped import Bootstrap
+    from .core.errors import (
+        ConvergenceError,
+        DataError,
+        EstimationError,
+        EstimationWarning,
+        IdentificationError,
+        SpecificationError,
+    )
+    from .core.numerics.hypothesis import HypothesisTest
+    from .core.pretest import Pretest
+    from .core.results.comparison import compare
+    from .core.results.nested import likelihood_ratio_test
+    from .core.results.result import Result
+    from .core.wild_bootstrap import WildBootstrap
+    from .counts import Poisson
+    from .dynamic import (
+        AndersonHsiao,
+        ArellanoBond,
+        DynamicPanelML,
+        HoltzEakin,
+        SystemGMM,
+        nickell_bias,
+    )
+    from .linear import (
+        OLS,
+        SUR,
+        Between,
+        Chamberlain,
+        FirstDifference,
+        GeneralFGLS,
+        Hausman,
+        HausmanTaylor,
+        Mundlak,
+        OrthogonalDeviations,
+        RandomEffects,
+        RandomEffectsML,
+        SystemOLS,
+        TwoStageLeastSquares,
+        Within,
+    )
+    from .selection import (
+        AttritionCorrection,
+        CensoredSelectionProbit,
+        CorrelatedEffectsProbit,
+        FlexibleSelectionProbit,
+        Heckman,
+        HeckmanML,
+        PairwiseGMM,
+        PanelPairwiseGMM,
+        SelectionIndicatorTest,
+        SelectionProbit,
+        SemiparametricBinarySelection,
+        SpecialRegressorSelection,
+        TobitSelection,
+        TobitSelectionML,
+        TwoStepSelectionProbit,
+    )
+    from .treatment import (
+        AdjustedDifferenceInDifferences,
+        BivariateProbit,
+        DifferenceInDifferences,
+        StaggeredDifferenceInDifferences,
+        TreatmentEffect,
+    )
+else:
+    __getattr__, __dir__ = on_first_use(__name__)
 
 __all__ = [
     "OLS",

@@ -3,13 +3,20 @@
 Normal models are here, and those without a distribution in `semiparametric`.
 """
 
-from .endogenous import EndogenousTobit, SmithBlundell
-from .panel import DynamicRandomEffectsTobit, PooledTobit, RandomEffectsTobit
-from .semiparametric.lad import CensoredLAD
-from .semiparametric.trimmed import SymmetricallyTrimmedLS
-from .tobit import Tobit
-from .truncated import TruncatedRegression
-from .two_step import TobitTwoStep
+from typing import TYPE_CHECKING
+
+from ..core.exports import on_first_use
+
+if TYPE_CHECKING:
+    from .endogenous import EndogenousTobit, SmithBlundell
+    from .panel import DynamicRandomEffectsTobit, PooledTobit, RandomEffectsTobit
+    from .semiparametric.lad import CensoredLAD
+    from .semiparametric.trimmed import SymmetricallyTrimmedLS
+    from .tobit import Tobit
+    from .truncated import TruncatedRegression
+    from .two_step import TobitTwoStep
+else:
+    __getattr__, __dir__ = on_first_use(__name__)
 
 __all__ = [
     "CensoredLAD",

@@ -12,6 +12,7 @@ from .coding import INTERCEPT
 from .dialects import idle_subtractions, refuse_other_meanings, syntax_hint, without_main_effects
 from .expressions.compiler import Scope
 from .frame import Frame
+from .sums import plain_sum
 from .terms import Factor, Matrix, Terms
 
 __all__ = [
@@ -40,7 +41,12 @@ def parse_formula(text: str) -> Formula:
     """Parse `y ~ x1 + x2`."""
     if isinstance(text, str) and "~" not in text:
         raise SpecificationError(f"The formula '{text}' must have the form 'y ~ x1 + x2'.")
-    parsed = _parse(text)
+    _check(text)
+    left, _, right = text.partition("~")
+    outcomes, terms = plain_sum(left, intercept=False), plain_sum(right, intercept=True)
+    if outcomes and len(outcomes) == 1 and terms:
+        return Formula(_of_sum(outcomes).products[0][0], _of_sum(terms))
+    parsed = _read(text)
     if not hasattr(parsed, "lhs") or len(parsed.lhs) != 1 or isinstance(parsed.rhs, tuple):
         raise SpecificationError(
             f"The formula '{text}' must have the form 'y ~ x1 + x2'.{syntax_hint(text)}"
@@ -74,17 +80,23 @@ def one_term(text: str, setting: str, frame: Frame) -> str:
 
 @lru_cache(maxsize=1024)
 def _parse_terms(text: str) -> Terms:
-    parsed = _parse(text)
+    _check(text)
+    if terms := plain_sum(text, intercept=True):
+        return _of_sum(terms)
+    parsed = _read(text)
     if hasattr(parsed, "lhs") or "|" in re.sub(r"`[^`]*`|\(.*\)|\{.*\}", "", text):
         raise SpecificationError(f"'{text}' must be a list of terms, such as 'z1 + z2'.")
     return _compile(parsed)
 
 
-def _parse(text: str) -> Any:
+def _check(text: str) -> None:
     if not isinstance(text, str):
         raise SpecificationError(f"A formula must be text such as 'y ~ x', not {text!r}.")
     refuse_other_meanings(text)
-    return _read(text)
+
+
+def _of_sum(terms: list[str]) -> Terms:
+    return Terms(tuple(() if one == "1" else (Factor.of(one, "(" not in one),) for one in terms))
 
 
 def _read(text: str) -> Any:
