@@ -3,12 +3,16 @@
 numba's own cache watches only the file that holds a function, numbers its entries without a lock,
 and raises whatever goes wrong on the disk. So each signature gets files of its own here, named
 after all that the code is built from, and a cache that fails is done without.
+
+One process compiles a kernel while the others wait for its files. The logger "microcarlo.compiling"
+has a record when either begins, with `compiling=True`, and one when it ends.
 """
 
 import contextlib
 import functools
 import hashlib
 import inspect
+import logging
 import sys
 from collections.abc import Callable, Iterator
 from collections.abc import Set as AbstractSet
@@ -27,6 +31,8 @@ F = TypeVar("F", bound=Callable[..., Any])
 # The freedoms that are safe where every number is finite. Sums keep their order.
 FINITE = frozenset({"contract", "nsz", "nnan", "ninf"})
 _LAYOUT = 0x503  # the flags of an array that is C- or Fortran-ordered, aligned and writeable
+PATIENCE = 60  # seconds to wait for another process, which may have been stopped
+_LOG = logging.getLogger("microcarlo.compiling")
 
 
 @overload
@@ -80,19 +86,18 @@ class _Kernel:
         kinds = _kinds((*arguments, *named.values())) + tuple(named)
         if (copy := self.copies.get(kinds)) is not None:
             return copy(*arguments, **named)
-        try:
-            copy, seal = self._cached(kinds)
-        except Exception:  # there is no folder to write in
-            self.copies[kinds] = self.plain
-            return self.plain(*arguments, **named)
-        try:
-            result = copy(*arguments, **named)
-        except OSError:  # numba keeps what it has compiled before it tries to save it
-            self.copies[kinds] = copy if copy.signatures else self.plain
-            return self.copies[kinds](*arguments, **named)
-        finally:
-            with contextlib.suppress(OSError):
-                seal()
+        with contextlib.ExitStack() as stack:
+            try:
+                copy = stack.enter_context(self._cached(kinds))
+            except Exception:  # there is no folder to write in
+                stack.enter_context(_announced(self.py_func.__name__))
+                self.copies[kinds] = self.plain
+                return self.plain(*arguments, **named)
+            try:
+                result = copy(*arguments, **named)
+            except OSError:  # numba keeps what it has compiled before it tries to save it
+                self.copies[kinds] = copy if copy.signatures else self.plain
+                return self.copies[kinds](*arguments, **named)
         self.copies[kinds] = copy
         return result
 
@@ -108,8 +113,9 @@ class _Kernel:
         name = f"{self.py_func.__name__}.{self.source}"
         return numba.njit(**self.options)(_renamed(self.py_func, name))
 
-    def _cached(self, kinds: tuple[Any, ...]) -> tuple[Any, Callable[[], None]]:
-        """A copy whose files, if it has any, are whole, and a function to call after its use."""
+    @contextlib.contextmanager
+    def _cached(self, kinds: tuple[Any, ...]) -> Iterator[Any]:
+        """A copy whose files, if it has any, are whole. Any that its use makes are then sealed."""
         name, source, use = self.py_func.__name__, self.source, _digest(kinds, _platform())
         copy = numba.njit(cache=True, **self.options)(
             _renamed(self.py_func, f"{name}.{source}.{use}")
@@ -119,23 +125,55 @@ class _Kernel:
             f"{Path(inspect.getfile(self.py_func)).stem}.{name}",
         )
         entry = f"{stem}.{source}.{use}"
-        checksum = folder / f"{entry}.sum"
-        # Damaged machine code would not raise an error, but crash or give a wrong number.
-        if not checksum.exists() or checksum.read_bytes() != _checksum(folder, entry):
-            for path in folder.glob(f"{entry}-*.nb[ic]"):
-                path.unlink(missing_ok=True)
-
-        def seal() -> None:
-            if copy.stats.cache_misses:
-                checksum.write_bytes(_checksum(folder, entry))
-                for path in folder.glob(f"{stem}.{'?' * len(source)}.{'?' * len(use)}[-.]*"):
-                    if not path.name.startswith(f"{stem}.{source}."):
+        editions = f"{stem}.{'?' * len(source)}.{'?' * len(use)}[-.]*"
+        with contextlib.ExitStack() as stack:
+            if not _is_whole(folder, entry):
+                stack.enter_context(_announced(name))
+                stack.enter_context(_turn(folder / f"{entry}.lock"))
+                if _is_whole(folder, entry):
+                    stack.close()
+                else:
+                    for path in folder.glob(f"{entry}-*.nb[ic]"):
                         path.unlink(missing_ok=True)
-
-        return copy, seal
+            try:
+                yield copy
+            finally:
+                with contextlib.suppress(OSError):
+                    if copy.stats.cache_misses:
+                        (folder / f"{entry}.sum").write_bytes(_checksum(folder, entry))
+                        for path in folder.glob(editions):
+                            if not path.name.startswith(f"{stem}.{source}."):
+                                path.unlink(missing_ok=True)
 
 
 typeof_impl.register(_Kernel, lambda kernel, _: numba.typeof(kernel.plain))
+
+
+@contextlib.contextmanager
+def _announced(name: str) -> Iterator[None]:
+    _LOG.info("Compiling %s.", name, extra={"compiling": True})
+    try:
+        yield
+    finally:
+        _LOG.info("Compiled %s.", name, extra={"compiling": False})
+
+
+@contextlib.contextmanager
+def _turn(path: Path) -> Iterator[None]:
+    """Hold a lock, which dies with its process. Without it, the kernel is just compiled twice."""
+    import filelock
+
+    with contextlib.ExitStack() as stack:
+        with contextlib.suppress(OSError, NotImplementedError):  # a Timeout is an OSError
+            stack.enter_context(filelock.FileLock(path, timeout=PATIENCE))
+        yield
+
+
+def _is_whole(folder: Path, entry: str) -> bool:
+    """Damaged machine code would not raise an error, but crash or give a wrong number."""
+    with contextlib.suppress(FileNotFoundError):
+        return (folder / f"{entry}.sum").read_bytes() == _checksum(folder, entry)
+    return False
 
 
 def _kinds(values: tuple[Any, ...]) -> tuple[Any, ...]:

@@ -6,12 +6,14 @@ import re
 import sys
 from pathlib import Path
 
+import filelock
 import numba
 import numpy as np
 import pytest
 from numba.core import event
 
 import microcarlo.estimators
+from microcarlo.estimators.core.numerics import compiling
 
 HEAD = "from microcarlo.estimators.core.numerics.compiling import compiled\n"
 FILES = {
@@ -135,3 +137,36 @@ def test_no_kernel_goes_round_the_decorator():
     direct = re.compile(r"^\s*(import|from) numba\b", re.MULTILINE)
     users = [path.name for path in source.rglob("*.py") if direct.search(path.read_text("utf-8"))]
     assert users == ["compiling.py"]
+
+
+def test_a_kernel_is_compiled_by_the_first_that_needs_it(project, monkeypatch):
+    acquire, others = filelock.FileLock.acquire, [project.imported()]
+
+    def after_another(lock, *arguments, **named):
+        if others:
+            others.pop()(1.0)
+        return acquire(lock, *arguments, **named)
+
+    monkeypatch.setattr(filelock.FileLock, "acquire", after_another)
+    kernel = project.imported()
+    assert kernel(1.0) == 4
+    for name in FILES:
+        sys.modules.pop(name, None)
+    assert not others
+    assert [len(copy.stats.cache_hits) for copy in kernel.copies.values()] == [1]
+
+
+def test_a_lock_that_is_never_released_costs_only_time(project, monkeypatch):
+    project.run()
+    (checksum,) = project.cached("*.sum")
+    checksum.unlink()
+    monkeypatch.setattr(compiling, "PATIENCE", 0.1)
+    with filelock.FileLock(checksum.with_suffix(".lock")):
+        assert [project.run(), project.run()] == [(4, 2), (4, 0)]
+
+
+def test_only_a_compilation_is_logged(project, caplog):
+    with caplog.at_level("INFO", "microcarlo.compiling"):
+        project.run()
+        project.run()
+    assert [record.compiling for record in caplog.records] == [True, False]
