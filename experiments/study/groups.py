@@ -10,7 +10,7 @@ from typing import Any
 
 from ..errors import StudyError, unknown
 from ..store.plan import Settings
-from . import catalogue
+from . import catalogue, plain_defaults
 from .interpolation import resolve
 from .loader import read_yaml
 from .numerals import number
@@ -110,9 +110,11 @@ class StudyFile:
         if not words and "defaults" not in self.tree:
             return Composed(self.tree, {})
         if words not in self._composed:
-            from .hydra_source import composed
+            if words or (found := plain_defaults.composed(self.tree, self.roots)) is None:
+                from .hydra_source import composed
 
-            self._composed[words] = Composed(*composed(self.tree, self.path, self.roots, words))
+                found = composed(self.tree, self.path, self.roots, words)
+            self._composed[words] = Composed(*found)
         return self._composed[words]
 
     def _root(self, entry: Any) -> Path:

@@ -3,10 +3,11 @@
 import functools
 import importlib
 import inspect
+import pkgutil
 import sys
 import traceback
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from ..errors import StudyError, unknown
 from ..store.plan import Settings
 from .generators import private_copy
 from .identity import describe
+from .ownership import is_ours
 
 _IMPORTED: set[str] = set()  # modules that came from a study's folder
 
@@ -148,6 +150,8 @@ def _locate(dotted: str, path: str) -> Any:
     loaded = Path(getattr(sys.modules.get(words[0]), "__file__", None) or "")
     if words[0] in sys.modules and beside.is_file() and loaded.resolve() != beside.resolve():
         raise StudyError(f"Another module is called '{words[0]}'. Rename {beside.name}.")
+    if is_ours(dotted):
+        _import_ours(dotted)
     for depth, word in enumerate(words):
         if depth and hasattr(found, word):
             found = getattr(found, word)
@@ -167,6 +171,17 @@ def _locate(dotted: str, path: str) -> Any:
     if not callable(found):
         raise StudyError(f"'{path}._target_' must name a class or a function, not '{dotted}'.")
     return found
+
+
+def _import_ours(dotted: str) -> None:
+    """Only the user's modules must go without a .pyc. A wrong name is explained by the caller."""
+    writes = sys.dont_write_bytecode
+    sys.dont_write_bytecode = bool(sys.flags.dont_write_bytecode)
+    try:
+        with suppress(ImportError, AttributeError, ValueError):
+            pkgutil.resolve_name(dotted)
+    finally:
+        sys.dont_write_bytecode = writes
 
 
 def _explain(error: Exception) -> str:

@@ -13,6 +13,8 @@ from .numerals import MAX_SCENARIOS, check_commas, number, values_in_range, whol
 # These name a file or an address, so their commas and digits mean nothing.
 _LITERAL = re.compile(r"out|address|published(\.file|\.decimal)?|hydra\.\w+\.dir")
 _LABEL = re.compile(r"(.*\.)?(base|sheet|title|reference|parameter)")  # where 01 is not 1
+_WORD_OR_PATH = re.compile(r"(?!(?i:inf|nan)$)\.{0,2}[A-Za-z/][A-Za-z0-9_./-]*")
+_CONSTANTS = {"true": True, "false": False, "null": None}
 _WINDOWS_PATH = re.compile(r"(\\|[A-Za-z]:|\.\.?)\\.*")
 
 
@@ -75,6 +77,8 @@ def _values(text: str) -> list[Any]:
         return [value if whole(text) is None else whole(text)]
     if _WINDOWS_PATH.fullmatch(text) or re.fullmatch(r"\d+(_\d+)+", text):
         return [text]
+    if _WORD_OR_PATH.fullmatch(text):  # spares the import of Hydra
+        return [_CONSTANTS.get(text.lower(), text)]
     if (values := values_in_range(text)) is not None:
         return values
     if re.fullmatch(r"\[[^\[]*\S[^\[]*\]", text):
