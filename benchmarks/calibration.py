@@ -76,7 +76,7 @@ def main(words: list[str]) -> None:
         if not any(fnmatch(name, f"calibration/{pattern}") for pattern in patterns or ["*"]):
             continue
         run = complete(prepare_file(path, overrides), RESULTS / "runs" / name, report=False)
-        summary, study = run.summary(), read_study(path)
+        summary, study = run.summary().frame(), read_study(path)
         false_nulls = study.get("vars", {}).get("false_nulls", [])
         reps = max(reps, summary.reps.max())
         keys = list(summary.columns[: summary.columns.get_loc("parameter")])

@@ -58,8 +58,10 @@ def simulate(
         prepared = prepare_file(find_study(fspath(design)), overrides)
     else:
         prepared = prepare(_name(design), {"dgp": design} | given, Path.cwd())
-    run = just_made(complete(prepared, progress=progress), prepared.work)
+    run = just_made(analysis := complete(prepared, progress=progress), prepared.work)
 
+    if not any(findings.messages for findings in analysis.findings):
+        return run  # without importing pandas
     for (estimator, kind), rows in run.messages().groupby(["estimator", "kind"], sort=False):
         text = f"'{estimator}' had {rows['count'].sum():,} {kind}s, such as {rows.message.iloc[0]}"
         warnings.warn(f"{text} (see run.messages())", StudyWarning, stacklevel=2)

@@ -5,11 +5,10 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import pandas as pd
-
 from .analysis.stored import Analysis
 
 if TYPE_CHECKING:
+    import pandas as pd
     from matplotlib.axes import Axes
 
     from .search.replay import Replay
@@ -26,23 +25,23 @@ class Run:
         self.folder, self._analysis = analysis.folder, analysis
         self._work = work  # the objects that made the run, if this process has them
 
-    def summary(self) -> pd.DataFrame:
+    def summary(self) -> "pd.DataFrame":
         """The rows of summary.csv: each measure, with its Monte Carlo error."""
-        return self._analysis.summary()
+        return self._analysis.summary().frame()
 
-    def differences(self) -> pd.DataFrame:
+    def differences(self) -> "pd.DataFrame":
         """Each estimator's measures less the reference's, with their paired Monte Carlo errors."""
-        return self._analysis.differences()
+        return self._analysis.differences().frame()
 
-    def messages(self) -> pd.DataFrame:
+    def messages(self) -> "pd.DataFrame":
         """Each distinct failure and warning, how often it came, and the first replication."""
-        return self._analysis.messages()
+        return self._analysis.messages().frame()
 
-    def comparison(self) -> pd.DataFrame:
+    def comparison(self) -> "pd.DataFrame":
         """The rows of comparison.csv: each printed cell beside ours, with a verdict."""
-        return self._analysis.comparison()
+        return self._analysis.comparison().frame()
 
-    def estimates(self) -> pd.DataFrame:
+    def estimates(self) -> "pd.DataFrame":
         """Every replication: a row for each parameter, each test and each failure."""
         return self._analysis.estimates()
 

@@ -7,7 +7,6 @@ from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import special
 
 Array: TypeAlias = NDArray[Any]
 _BY_REPLICATION = ("reps", "estimate", "se", "df", "truth", "lower", "upper", "pvalue")
@@ -64,6 +63,8 @@ class Draws:
     @cached_property
     def pvalue_of_null(self) -> Array:
         """The estimator's own, or else that of its t test."""
+        from scipy import special
+
         ratio = -np.abs(self.estimate - self.null) / self.se
         tail = np.where(self.df > 0, special.stdtr(self.df, ratio), special.ndtr(ratio))
         return _either(self.pvalue, 2 * tail)
@@ -80,6 +81,8 @@ class Draws:
     @cached_property
     def margin(self) -> Array:
         """Half the width of the interval that the standard error gives."""
+        from scipy import special
+
         df, position = np.unique(np.nan_to_num(self.df, nan=-1), return_inverse=True)
         tail = (1 + self.level) / 2
         critical = np.where(df > 0, special.stdtrit(np.abs(df), tail), special.ndtri(tail))

@@ -67,11 +67,13 @@ def read_outcomes(store: Store, study: StudyPlan, scenario: Scenario) -> dict[st
 
 
 def _sort(table: Any, study: StudyPlan, scenario: Scenario) -> dict[str, Outcome]:
+    from ..store.parquet import as_numpy
+
     table = table.unify_dictionaries().combine_chunks()
-    reps, numbers = table["rep"].to_numpy(), _numbers(table)
+    reps, numbers = as_numpy(table["rep"]), _numbers(table)
     texts = [table[name].chunk(0) for name in ("result", "kind", "name")]
     words = [text.dictionary.to_pylist() for text in texts]
-    codes = [text.indices.to_numpy() for text in texts]
+    codes = [as_numpy(text.indices) for text in texts]
 
     outcomes: dict[str, Outcome] = {}
     bases: dict[str, dict[str, Array]] = defaultdict(dict)
@@ -117,10 +119,12 @@ def _sort(table: Any, study: StudyPlan, scenario: Scenario) -> dict[str, Outcome
 
 def _numbers(table: Any) -> dict[str, Array]:
     """The columns that are in use. A null truth is the scenario's, and a NaN one is undefined."""
+    from ..store.parquet import as_numpy, is_valid
+
     used = [k for k in NUMBERS if k in NUMBERS[:3] or table[k].null_count < len(table)]
-    numbers = {name: table[name].to_numpy() for name in used}
+    numbers = {name: as_numpy(table[name]) for name in used}
     if "truth" in numbers:
-        numbers["is_drawn"] = table["truth"].is_valid().to_numpy()
+        numbers["is_drawn"] = is_valid(table["truth"])
     return numbers
 
 

@@ -4,7 +4,6 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from ..store.expressions import CONDITIONS, SUMMARIES, Term
 from .draws import Array, Draws
@@ -12,6 +11,13 @@ from .influence import Measured, error_of_mean, linearised, mean, quantile, root
 
 RESAMPLES = 400
 Columns = Mapping[str, Array]
+
+
+def _normal_cdf(values: Any) -> Any:
+    from scipy import special
+
+    return special.ndtr(values)
+
 
 _OPERATIONS: dict[str, Callable[..., Any]] = {
     "+": np.add,
@@ -36,7 +42,7 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "exp": np.exp,
     "log": np.log,
     "sign": np.sign,
-    "Phi": special.ndtr,
+    "Phi": _normal_cdf,
     "isfinite": np.isfinite,
     "minimum": np.minimum,
     "maximum": np.maximum,

@@ -1,12 +1,11 @@
 """Everything that a stored run shows, worked out once."""
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
-
-import pandas as pd
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..errors import StudyError, unknown
 from ..store.folder import Store
@@ -16,6 +15,21 @@ from ..store.vocabulary import ESTIMATE_COLUMNS, MESSAGE_COLUMNS, SUMMARY_COLUMN
 from . import differences, summary
 from .comparison import Compared, compare
 from .outcomes import Outcome, read_outcomes
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Rows(NamedTuple):
+    """A table as plain lists, so that writing it needs no pandas."""
+
+    columns: list[str]
+    rows: list[list[Any]]
+
+    def frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        return pd.DataFrame(self.rows, columns=self.columns)
 
 
 @dataclass
@@ -44,13 +58,13 @@ class Analysis:
         self.manifest = self.store.manifest()
         self.plan = self.manifest.plan
 
-    def summary(self) -> pd.DataFrame:
+    def summary(self) -> Rows:
         return self._table("rows", SUMMARY_COLUMNS)
 
-    def messages(self) -> pd.DataFrame:
+    def messages(self) -> Rows:
         return self._table("messages", MESSAGE_COLUMNS)
 
-    def differences(self) -> pd.DataFrame:
+    def differences(self) -> Rows:
         for findings in self.findings:
             self.differences_in(findings)
         return self._table("differences", differences.COLUMNS)
@@ -65,7 +79,7 @@ class Analysis:
             ]
         return findings.differences
 
-    def comparison(self) -> pd.DataFrame:
+    def comparison(self) -> Rows:
         cells = [compared for findings in self.findings for compared in findings.compared]
         keys = list(dict.fromkeys(key for compared in cells for key in compared.cell.keys))
         rows = [
@@ -74,9 +88,11 @@ class Analysis:
             for c in cells
         ]
         ours = ["reading", "published", "ours", "mcse", "z", "verdict", "note"]
-        return pd.DataFrame(rows, columns=[*keys, *ours])
+        return Rows([*keys, *ours], rows)
 
-    def estimates(self) -> pd.DataFrame:
+    def estimates(self) -> "pd.DataFrame":
+        import pandas as pd
+
         parts = [
             pd.DataFrame(self.labels(study, scenario) | {"estimator": estimator} | columns)
             for study in self.plan.studies
@@ -144,14 +160,15 @@ class Analysis:
         }
         return {"study": study.name, "reading": scenario.reading} | swept
 
-    def _table(self, part: str, columns: list[str]) -> pd.DataFrame:
+    def _table(self, part: str, columns: list[str]) -> Rows:
         rows = [
             self.labels(findings.study, findings.study.scenarios[row["scenario"]])
             | {name: row[name] for name in columns}
             for findings in self.findings
             for row in getattr(findings, part)
         ]
-        return pd.DataFrame(rows, columns=[*self.label_columns, *columns])
+        names = [*self.label_columns, *columns]
+        return Rows(names, [[row.get(name, math.nan) for name in names] for row in rows])
 
     def shown_labels(self, study: StudyPlan, scenario: Scenario) -> Settings:
         return {k: v for k, v in self.labels(study, scenario).items() if k in self.label_columns}

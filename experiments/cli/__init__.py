@@ -4,6 +4,8 @@ Each imports what it needs when it runs, so that `--help` is quick.
 """
 
 import argparse
+import atexit
+import gc
 import importlib
 import os
 import sys
@@ -12,6 +14,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from ..errors import ReplicationError, StudyError, unknown
+from ..report.artists import artist_ready
 from .shell import as_meant
 from .usage import COMMANDS, OVERVIEW
 
@@ -25,6 +28,9 @@ class _Parser(argparse.ArgumentParser):
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Exit with 2 for a user's mistake, 1 for a plug-in that always fails, and 130 for Ctrl-C."""
+    if arguments is None:  # the process is ours, and looking for garbage would take a fifth of it
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
@@ -71,7 +77,9 @@ def _dispatch(words: list[str]) -> None:
         parser.add_argument(*names, metavar=value, help=text)
     module, _, function = command.handler.partition(":")
     given = vars(parser.parse_intermixed_args(words[1:]))
-    getattr(importlib.import_module(module, __name__), function)(**given)
+    is_plain = not given.get("cfg") and not {"figures=false", "jobs=1"} & set(words)
+    with artist_ready(command.draws and is_plain):
+        getattr(importlib.import_module(module, __name__), function)(**given)
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:

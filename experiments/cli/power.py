@@ -2,8 +2,6 @@
 
 import math
 
-import pandas as pd
-
 from ..errors import StudyError
 from ..report.spreadsheet import as_csv
 from ..search.power import Answer, Search
@@ -43,7 +41,9 @@ def power(study: str, words: list[str]) -> None:
         | _numbers(one, vary)
         for one in answers
     ]
-    write_derived(finished.folder / "power.csv", as_csv(pd.DataFrame(rows)).encode())
+    columns = list(dict.fromkeys(key for row in rows for key in row))
+    table = as_csv(columns, (map(row.get, columns) for row in rows))
+    write_derived(finished.folder / "power.csv", table.encode())
     show(finished)
 
 

@@ -36,7 +36,7 @@ def replay(folder: str, words: list[str]) -> None:
     else:
         print(data.to_string(max_rows=10, show_dimensions=True))
         path = Path(options.get("data", run.folder / "replay.csv")).expanduser()
-        write_whole(path, as_csv(data).encode())
+        write_whole(path, as_csv(data.columns, data.itertuples(index=False)).encode())
         print(f"The data are in {path}", file=sys.stderr)
     for name, output in again.fits.items():
         failed = isinstance(output, Exception)

@@ -8,6 +8,7 @@ from ..errors import StudyError
 from ..report.compose import compose
 from ..report.plain import as_text
 from ..report.write import write_report
+from ..runner.cores import available_cores
 from ..runner.folders import DEFAULT_ROOT
 from ..search.complete import complete
 from ..store.folder import Store
@@ -41,6 +42,7 @@ def reproduce(words: list[str], quick: bool) -> None:
         only = [] if "" in tables else tables
         path = catalogue.find(paper, "paper")
         prepared = prepare_file(path, parse_overrides(settings), only=only, quick=quick)
+        prepared.execution.setdefault("jobs", -1)  # a paper is always worth the workers
         if "out" in prepared.execution:
             prepared.execution["out"] = str(Path(prepared.execution["out"], paper))
         names = [f"{paper}/{table}" for table in only] or [paper]
@@ -57,7 +59,7 @@ def report(folder: str, words: list[str]) -> None:
     for path in [manifest.parent for manifest in inside] or [top]:
         stored = Analysis(path)
         with Store(path).writing():
-            write_report(stored)
+            write_report(stored, cores=available_cores)
         show(stored)
 
 

@@ -5,7 +5,10 @@ from dataclasses import dataclass, field
 
 @dataclass(frozen=True)
 class Command:
-    """`handler` is called with the `arguments`, `flags`, `options` and the remaining `words`."""
+    """`handler` is called with the `arguments`, `flags`, `options` and the remaining `words`.
+
+    One that `draws` ends with figures, unless its settings say otherwise.
+    """
 
     handler: str
     usage: str
@@ -14,6 +17,7 @@ class Command:
     arguments: tuple[str, ...] = ()
     flags: dict[str, str] = field(default_factory=dict)
     options: dict[tuple[str, ...], tuple[str, str]] = field(default_factory=dict)
+    draws: bool = False
 
 
 _RUNNING = """\
@@ -53,6 +57,7 @@ examples:
   microcarlo reproduce gao_bergsma_yao
   microcarlo reproduce gao_bergsma_yao/table4 reps=500 seed=7""",
         flags={"quick": "use few replications; the full command extends the run later"},
+        draws=True,
     ),
     "run": Command(
         ".studies:run",
@@ -75,6 +80,7 @@ examples:
             ("--cfg", "-c"): ("job", "show the study's settings, and run nothing"),
             ("--package", "-p"): ("KEY", "with --cfg, show only this part"),
         },
+        draws=True,
     ),
     "power": Command(
         ".power:power",
@@ -106,6 +112,7 @@ examples:
         "DIR is a run's folder, or one that holds the runs of several papers. Only the store is\n"
         "read, so the code that made the run is not needed.",
         ("folder",),
+        draws=True,
     ),
     "replay": Command(
         ".replay:replay",

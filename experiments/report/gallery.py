@@ -1,40 +1,33 @@
-"""The figures of a report, saved as PNG and PDF."""
+"""The figures of a report, as PNG and PDF. This imports matplotlib."""
 
 import io
 import math
-import re
 import warnings
 from collections.abc import Iterator
 
 from matplotlib.figure import Figure
 
 from ..analysis.stored import Analysis, Findings
-from ..store.folder import write_whole
 from ..store.plan import scenario_label
 from . import draws_plots, sweep_plots
 from .document import Picture
 from .figures import draws_of, rows_of, with_inference, with_ratios
 from .measures import scenario_labels, usual_parameter
+from .parts import Part
 
-MOST_SCENARIOS, MOST_ZIPS, MOST_LINES, LARGE_GRID = 12, 4, 12, 12
-_OURS = re.compile(r"(z|(study\d+-)?(measures|power|nested-loop|scenario\d+))\.(png|pdf)")
+MOST_ZIPS, MOST_LINES, LARGE_GRID = 4, 12, 12
 
 
-def save_figures(run: Analysis) -> list[Picture]:
-    """File names are numbered, so that no name of the user's becomes a path."""
-    folder, pictures = run.folder / "figures", []
+def draw(run: Analysis, part: Part) -> list[tuple[Picture, bytes]]:
+    """Each picture, with its PDF."""
+    drawn = []
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about glyphs that the font lacks, and empty ranges
-        for name, caption, figure, study, scenario in _figures(run):
-            content: dict[str, io.BytesIO] = {}
-            for kind in ("png", "pdf"):
-                figure.savefig(content.setdefault(kind, io.BytesIO()), format=kind, dpi=130)
-                write_whole(folder / f"{name}.{kind}", content[kind].getvalue())
-            pictures.append(Picture(name, caption, content["png"].getvalue(), study, scenario))
-    for path in folder.glob("*"):
-        if _OURS.fullmatch(path.name) and path.stem not in {picture.name for picture in pictures}:
-            path.unlink()
-    return pictures
+        for name, caption, figure, study, scenario in _figures(run, part):
+            figure.savefig(png := io.BytesIO(), format="png", dpi=130)
+            figure.savefig(pdf := io.BytesIO(), format="pdf", dpi=130)
+            drawn.append((Picture(name, caption, png.getvalue(), study, scenario), pdf.getvalue()))
+    return drawn
 
 
 def _canvas(rows: int, columns: int, height: float = 3.3) -> Figure:
@@ -72,27 +65,22 @@ def _legend_on_top(figure: Figure) -> Figure:
     return figure
 
 
-def _figures(run: Analysis) -> Iterator[tuple[str, str, Figure, int | None, str]]:
+def _figures(run: Analysis, part: Part) -> Iterator[tuple[str, str, Figure, int | None, str]]:
     everything, is_suite = run.findings, run.plan.suite is not None
-    if any("published" in findings.study.settings for findings in everything):
+    if (number := part.study) is None:
         figure = _canvas(1, 1, 4.1)
         sweep_plots.z_plot(figure.axes[0], everything)
         _legend_on_top(figure)
         yield "z", "How many standard errors ours lies from each printed cell.", figure, None, ""
-    for number, findings in enumerate(everything):
-        study = findings.study
-        if (is_suite and "published" in study.settings) or study.scenarios[0].reps < 2:
-            continue
-        prefix = f"study{number + 1}-" if is_suite else ""
-        across = list(_across(findings))
-        for name, caption, figure in across:
-            yield prefix + name, caption, _legend_on_top(figure), number, ""
-        if is_suite or ("lesson" in study.settings and across):
-            continue
-        for position in range(min(len(study.scenarios), MOST_SCENARIOS)):
-            scenario = scenario_label(scenario_labels(study, position))
-            for caption, figure in _within(run, findings, position):
-                yield f"scenario{position + 1}", caption, figure, number, scenario
+        return
+    findings, prefix = everything[number], f"study{number + 1}-" if is_suite else ""
+    across = list(_across(findings)) if part.across else []
+    for name, caption, figure in across:
+        yield prefix + name, caption, _legend_on_top(figure), number, ""
+    for position in () if across else part.scenarios:
+        scenario = scenario_label(scenario_labels(findings.study, position))
+        for caption, figure in _within(run, findings, position):
+            yield f"scenario{position + 1}", caption, figure, number, scenario
 
 
 def _across(findings: Findings) -> Iterator[tuple[str, str, Figure]]:

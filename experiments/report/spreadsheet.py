@@ -3,17 +3,18 @@
 import csv
 import io
 import math
+from collections.abc import Iterable
 from typing import Any
 
 from ..files.numbers import plain
 from ..store.plan import label
 
 
-def as_csv(frame: Any) -> str:
+def as_csv(columns: Iterable[Any], rows: Iterable[Iterable[Any]]) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(map(_cell, frame.columns))
-    writer.writerows(map(_cell, row) for row in frame.itertuples(index=False))
+    writer.writerow(map(_cell, columns))
+    writer.writerows(map(_cell, row) for row in rows)
     return text.getvalue()
 
 

@@ -6,7 +6,8 @@ from collections.abc import Mapping
 
 from ..errors import StudyError
 from ..store.folder import NOT_REPEATABLE, SAME_DRAWS, Manifest, Store
-from ..store.records import ESTIMATE, TEST, as_records, from_parquet
+from ..store.parquet import as_records, from_parquet
+from ..store.records import ESTIMATE, TEST
 from ..study.work import Fit, Work
 from .audit import CONSTANT, RESEEDS
 from .dispatch import Job

@@ -20,6 +20,10 @@ _SHARES = (
 )
 
 
+def cores_for(jobs: int | None) -> int:
+    return available_cores() if jobs is None or jobs == -1 else jobs
+
+
 def available_cores() -> int:
     """The least of what the machine has, a scheduler has given and a control group allows."""
     import joblib

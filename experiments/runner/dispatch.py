@@ -13,19 +13,45 @@ from .seeds import Seeding
 from .task import Finished, Task
 
 MAX_LOSSES = 20
+WORTH_WORKERS = 1.5  # seconds of work, against the half second or more that they take to start
+FEW_FITS = 200
 Job = tuple[str, ...]
 
 
 class Dispatch:
-    """With `isolate`, a user's code does not run in this process, which it could bring down."""
+    """With `isolate`, a user's code does not run in this process, which it could bring down.
 
-    def __init__(self, work: Work, pool: Pool, isolate: bool, timeout: float | None) -> None:
+    An optional pool is held in `reserve` until the work left is worth it. Till then built-in code
+    runs in this process, and a user's in one child. A child takes as long to start as a worker, so
+    it serves only if there are few `fits`.
+    """
+
+    def __init__(
+        self, work: Work, pool: Pool, isolate: bool, timeout: float | None, fits: int
+    ) -> None:
         self.work, self.pool, self.isolate, self.timeout = work, pool, isolate, timeout
+        self.reserve: Pool | None = None
+        is_foreign = any(one.reach.is_foreign for pair in work.plugins.values() for one in pair)
+        if pool.is_optional and (fits <= FEW_FITS or not (is_foreign or timeout)):
+            self.pool, self.reserve, self.isolate = Pool(), pool, True
+        elif pool.is_optional and pool.size == 1:
+            self.pool, self.isolate = Pool(), True
         self.surroundings = Surroundings.here() if pool.is_local else Surroundings()
         self.sources: dict[Job, Source] = {}
         self.seeding: dict[str, Seeding] = {}
         self.guard = timeout is not None or pool.is_shared
         self.can_send, self.losses = True, 0
+
+    def expect(self, seconds: float) -> bool:
+        """Whether so much work calls up the reserve. Tasks must then be made again."""
+        if self.reserve is None or seconds <= WORTH_WORKERS:
+            return False
+        if self.reserve.size == 1:  # there is one core
+            self.reserve = None
+            return False
+        self.pool, self.reserve = self.reserve, None
+        self.sources.clear()
+        return True
 
     def task(self, job: Job, reps: Sequence[int], seconds: float, **audit: Any) -> Task:
         if job not in self.sources:
@@ -41,10 +67,14 @@ class Dispatch:
 
     def run(self, tasks: Sequence[Task]) -> Iterator[Finished]:
         """It may end before all are done, and is then to be asked for the rest."""
+        left, paces = sum(len(task.reps) for task in tasks), 0.0
         try:
-            for finished in self.pool.run(tasks):
+            for done, finished in enumerate(self.pool.run(tasks), 1):
                 self.losses = 0
                 yield finished
+                left, paces = left - len(finished.reps), paces + finished.pace
+                if self.expect(left * paces / done):
+                    return
         except CannotSend as error:
             self._stay_here(error)
         except WorkerLost:
@@ -73,7 +103,7 @@ class Dispatch:
         return InPlace(load)
 
     def _stay_here(self, error: CannotSend) -> None:
-        if self.pool.is_remote:
+        if self.pool.is_remote or (self.reserve and self.reserve.size > 1):
             raise error
         if self.timeout is not None:
             text = f"The study cannot be sent to another process ({error.why}), so no fit can be"

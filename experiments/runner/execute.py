@@ -38,7 +38,7 @@ def execute(
     with ExitStack() as stack:
         pool = open_pool(how.get("jobs"), how.get("backend", "local"), how.get("address"))
         stack.enter_context(closing(pool))
-        dispatch = Dispatch(work, pool, isolate, how.get("timeout"))
+        dispatch = Dispatch(work, pool, isolate, how.get("timeout"), sum(_reps(plan).values()))
         stack.callback(dispatch.remember_states)
         check = partial(replay_differs, dispatch)
         store, origins = stack.enter_context(claim(folder, work, named="out" in how, check=check))

@@ -21,8 +21,9 @@ from ..files.reading import Reading
 from ..files.sheet import Sheet, row_list, spelling
 from ..files.tables import read_sheet, restore_gaps
 from ..store.folder import Manifest
+from ..store.parquet import to_parquet
 from ..store.plan import AS_WRITTEN, Plan, Scenario, Settings, StudyPlan
-from ..store.records import ESTIMATE, FAILURE, Record, to_parquet
+from ..store.records import ESTIMATE, FAILURE, Record
 from ..store.vocabulary import ESTIMATE_COLUMNS, MESSAGE_COLUMNS, SUMMARY_COLUMNS
 from ..study.targets import Targets
 from ..study.work import Fit, Work

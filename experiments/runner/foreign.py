@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from ..study.targets import Numbers
 
@@ -143,6 +142,8 @@ def _line(result: Any) -> Foreign:
 
 def _df(errors: Any, limits: Any) -> float | None:
     """The degrees of freedom behind a library's own 95% intervals, or None if they are normal."""
+    from scipy import special
+
     with np.errstate(all="ignore"):
         ratios = np.diff(np.asarray(limits, dtype=float)).ravel() / (2 * np.asarray(errors))
     if not np.isfinite(ratios).any():

@@ -19,6 +19,7 @@ from typing import Any
 from ..errors import StudyError
 from .replicate import IDLE, Fault, Pulse
 from .task import Finished, Task, compute
+from .threads import always_one_thread
 from .watchdog import follow_parent, kill_tree
 
 TIMED_OUT = "The fit did not end within the time limit"
@@ -148,6 +149,7 @@ def _serve(pipe: Any, file: Path, parent: int) -> None:
     with suppress(OSError):  # Windows keeps a file that is mapped
         file.unlink()
     follow_parent(parent)
+    always_one_thread()
     multiprocessing.current_process().daemon = False  # a plug-in may start processes of its own
     sys.meta_path.insert(0, _Importing(place))
     with suppress(EOFError, OSError):

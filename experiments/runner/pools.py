@@ -1,20 +1,24 @@
 """Where tasks run: in this process, in joblib's workers, or on Dask."""
 
 import logging
+import math
 import os
+import time
 import warnings
 from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, suppress
+from functools import cached_property
 from typing import Any
 
 from ..errors import StudyError
-from .cores import available_cores
+from .cores import cores_for
 from .guard import perform
 from .task import Finished, Task
 from .watchdog import follow_parent
 
 CONNECT_SECONDS, WORKER_SECONDS = 4, 60
+KEPT_SECONDS = 300  # for which joblib keeps an idle worker
 
 
 class WorkerLost(Exception):
@@ -26,12 +30,16 @@ class Pool:
 
     Tasks for a pool that `is_remote` are pickled. The workers of one that `is_shared` run several
     tasks at once and cannot be restarted, so every task runs there under guard. They may be on
-    other machines unless it `is_local`.
+    other machines unless it `is_local`. One that `is_optional` was not asked for, and would take
+    time to start.
     """
 
-    size = 1
-    is_remote = is_shared = False
+    is_remote = is_shared = is_optional = False
     is_local = True
+
+    @cached_property
+    def size(self) -> int:
+        return 1
 
     def run(self, tasks: Sequence[Task]) -> Iterator[Finished]:
         return map(perform, tasks)
@@ -44,9 +52,15 @@ class Processes(Pool):
     """joblib keeps these workers for the next study, and they end with this process."""
 
     is_remote = True
+    last_used = -math.inf
 
-    def __init__(self, size: int) -> None:
-        self.size = size
+    def __init__(self, size: int | None) -> None:
+        self.given = size
+        self.is_optional = size is None and time.monotonic() > self.last_used + KEPT_SECONDS
+
+    @cached_property
+    def size(self) -> int:
+        return cores_for(self.given)
 
     def run(self, tasks: Sequence[Task]) -> Iterator[Finished]:
         from joblib import Parallel, delayed
@@ -57,7 +71,8 @@ class Processes(Pool):
         results: Any = None
         try:
             results = parallel(delayed(perform)(task) for task in tasks)
-            for finished in results:  # noqa: UP028 (closing must come after the filter is set)
+            for finished in results:
+                Processes.last_used = time.monotonic()
                 yield finished
         except TerminatedWorkerError as error:
             raise WorkerLost from error
@@ -134,8 +149,6 @@ class Dask(Pool):
 def open_pool(jobs: int | None, backend: str, address: str | None) -> Pool:
     if address is not None and backend != "dask":
         raise StudyError("'address' is a Dask scheduler's, so it needs backend=dask.")
-    if jobs is None or jobs == -1:
-        jobs = available_cores()
     if backend == "dask":
-        return Dask(jobs, address)
-    return Pool() if jobs == 1 else Processes(jobs)
+        return Dask(cores_for(jobs), address)
+    return Pool() if jobs is not None and cores_for(jobs) == 1 else Processes(jobs)

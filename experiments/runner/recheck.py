@@ -7,8 +7,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..store.folder import NOT_REPEATABLE, Chunk, Store
+from ..store.parquet import as_numpy, as_records, from_parquet
 from ..store.plan import Settings
-from ..store.records import FAILURE, SCHEMA, Record, as_records, from_parquet
+from ..store.records import COLUMNS, FAILURE, Record
 from ..study.work import Fit
 from . import audit
 from .dispatch import Dispatch, Job
@@ -16,7 +17,7 @@ from .guard import CRASHED, TIMED_OUT
 from .seeds import Seeding
 
 ONE_IN, MOST = 25, 25
-_LOWER = SCHEMA.names.index("lower")
+_LOWER = COLUMNS.index("lower")
 
 
 def replay_differs(
@@ -83,7 +84,7 @@ class _Sample:
 
 def _around(table: Any, reps: list[int]) -> dict[int, list[Record]]:
     """The records of each, or of the next that did not end in a crash or at the time limit."""
-    numbers, found = table["rep"].to_numpy(), {}
+    numbers, found = as_numpy(table["rep"]), {}
     for wanted in reps:
         for rep in itertools.chain(range(wanted, numbers[-1] + 1), range(numbers[0], wanted)):
             first, last = numbers.searchsorted([rep, rep + 1])

@@ -5,8 +5,6 @@ import warnings
 from collections.abc import Mapping
 from typing import Any
 
-from threadpoolctl import threadpool_limits
-
 from ..errors import StudyError, StudyWarning
 from ..store.plan import Plan, Scenario
 from ..study.catalogue import find_study
@@ -17,13 +15,14 @@ from .load import InPlace, Load
 from .replicate import fitter
 from .seeds import Seeding, globals_restored, seeder, stronger
 from .streams import stream
+from .threads import one_thread
 
 
 def replay(work: Work, keys: Mapping[str, str], rep: int) -> tuple[Any, dict[str, Any]]:
     """The data, and what each estimator returns or raises. `keys` are their fits, by name."""
     outputs = {}
     source = InPlace(Load.of(work, list(keys.values())))
-    with source.open() as load, threadpool_limits(1), globals_restored():
+    with source.open() as load, one_thread(), globals_restored():
         seeding = (load.is_foreign and stronger(Seeding.GLOBALS)) or Seeding.GLOBALS
         key = load.fits[0].design_stream
         if seed := seeder(key, seeding):

@@ -59,6 +59,7 @@ class Scheduler:
 
     def _tasks(self, pending: Mapping[Job, list[range]], past_early: bool) -> list[Task]:
         left = sum(self.paces.get(job, 0) * sum(map(len, spans)) for job, spans in pending.items())
+        self.dispatch.expect(left)
         seconds = min(CHUNK_SECONDS, max(left / (4 * self.dispatch.pool.size), 0.1))
         tasks = []
         for job, spans in pending.items():
@@ -67,6 +68,7 @@ class Scheduler:
             audit = {
                 "thoroughly": job not in self.paces,
                 "unrepeatable": self.caveats.unrepeatable(job),
+                "notices": self.progress.notices if self.dispatch.pool.is_local else None,
             }
             for span, limit in self._cut(job, spans, seconds):
                 tasks.append(self.dispatch.task(job, span, limit, **audit))

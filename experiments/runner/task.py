@@ -1,19 +1,19 @@
 """What a worker is given, how it computes and audits that, and what it sends back."""
 
 import bisect
-import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
 from operator import itemgetter
 
-from threadpoolctl import threadpool_limits
-
-from ..store.records import ESTIMATE, FAILURE, TEST, Record, to_parquet
+from ..store.parquet import to_parquet
+from ..store.records import ESTIMATE, FAILURE, TEST, Record
 from . import audit
+from .compilation import announced
 from .load import Load, Source
 from .replicate import DRAWING, IDLE, Fault, Pulse, Tally, replicate
 from .seeds import Seeding, global_state, globals_restored, stronger
+from .threads import one_thread
 
 WORTH_REPEATING = 50  # a chunk of so many pays for one more replication
 
@@ -24,6 +24,7 @@ class Task:
 
     A job's first task is audited `thoroughly`. `unrepeatable` has the positions of the fits that
     are known to be so, or DRAWING if the design is. A replay is not `audited`.
+    Compiling is announced in the folder `notices`.
     """
 
     source: Source
@@ -35,6 +36,7 @@ class Task:
     audited: bool = True
     thoroughly: bool = False
     unrepeatable: frozenset[int] = frozenset()
+    notices: str | None = None
 
 
 @dataclass
@@ -90,11 +92,15 @@ class _Chunk:
 
 def compute(task: Task, pulse: Pulse | None = None) -> Finished:
     pulse = pulse or Pulse()
-    # With more BLAS threads, sums would round differently from one `jobs` to another.
-    with task.source.open() as load, threadpool_limits(1), globals_restored():
+    with (
+        task.source.open() as load,
+        one_thread(),
+        globals_restored(),
+        announced(task.notices) as clock,
+    ):
         generators, seeding = audit.generator_states(load), task.seeding
         while True:
-            if (chunk := _run(load, task, seeding, pulse)) is None:
+            if (chunk := _run(load, task, seeding, pulse, clock)) is None:
                 seeding = Seeding.GLOBALS
                 continue
             finished = Finished(chunk.reps, chunk.pace, seeding)
@@ -112,9 +118,11 @@ def compute(task: Task, pulse: Pulse | None = None) -> Finished:
     return finished
 
 
-def _run(load: Load, task: Task, seeding: Seeding, pulse: Pulse) -> _Chunk | None:
+def _run(
+    load: Load, task: Task, seeding: Seeding, pulse: Pulse, clock: Callable[[], float]
+) -> _Chunk | None:
     """None if it turns out to need seeding."""
-    state, clock, tallies = global_state(), time.perf_counter, [Tally() for _ in load.fits]
+    state, tallies = global_state(), [Tally() for _ in load.fits]
     with closing(replicate(load, task.reps, seeding, pulse, tallies)) as steps:
         began = clock()
         done = next(steps)

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..store.records import ESTIMATE, SCHEMA, Record
+from ..store.records import COLUMNS, ESTIMATE, Record
 from ..study.truth import as_numbers, stated_truth
 from ..study.work import Fit
 
@@ -52,7 +52,7 @@ class Truths:
 def with_truth(records: list[Record], fit: Fit, drawn: dict[str, float]) -> list[Record]:
     truth = fit.targets.truth((fit.truth or {}) | drawn | fit.given)
     return [
-        (*record, *[None] * (len(SCHEMA) - 1 - len(record)), truth.get(record[3], math.nan))
+        (*record, *[None] * (len(COLUMNS) - 1 - len(record)), truth.get(record[3], math.nan))
         if record[2] == ESTIMATE
         else record
         for record in records

@@ -3,10 +3,13 @@
 import tempfile
 import warnings
 import weakref
+from functools import partial
 from pathlib import Path
 
 from ..analysis.stored import Analysis
 from ..errors import StudyWarning, unknown
+from ..report.artists import artist_ready
+from ..runner.cores import cores_for
 from ..runner.execute import execute
 from ..study.load import Prepared
 from .precision import sharpen
@@ -31,7 +34,11 @@ def complete(
         scratch = tempfile.TemporaryDirectory(prefix="microcarlo-")
         folder = Path(scratch.name)
 
-    with execute(prepared, folder, sharpen, progress=progress, isolate=isolate) as store:
+    figures, jobs = how.get("figures", True), how.get("jobs")
+    with (
+        artist_ready(scratch is None and report and figures and jobs != 1),
+        execute(prepared, folder, sharpen, progress=progress, isolate=isolate) as store,
+    ):
         run = Analysis(store.folder)
         _warn_of_unused_names(run)
         if scratch is not None:
@@ -39,7 +46,7 @@ def complete(
         elif report:
             from ..report.write import write_report
 
-            write_report(run, figures=how.get("figures", True))
+            write_report(run, figures=figures, cores=partial(cores_for, jobs))
     return run
 
 

@@ -19,7 +19,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..errors import StoreError, StudyWarning
-from . import lock, records
+from . import lock
 from .plan import Plan, Settings, StudyPlan
 
 if TYPE_CHECKING:
@@ -136,8 +136,10 @@ class Store:
 
     def discard_failures(self, fit: str, opening: str) -> None:
         """Remove the chunks in which a failure's message has this opening."""
+        from .parquet import from_parquet
+
         for chunk in list(self.chunks[fit]):
-            names = records.from_parquet(chunk.path.read_bytes())["name"].unique().to_pylist()
+            names = from_parquet(chunk.path.read_bytes())["name"].unique().to_pylist()
             if any(name.startswith(opening) for name in names):
                 self.chunks[fit].remove(chunk)
                 chunk.path.unlink()
@@ -156,6 +158,8 @@ class Store:
         """The records of the first `reps` replications, in order."""
         import pyarrow as pa
 
+        from .parquet import as_numpy, from_parquet
+
         if gaps := self.missing(fit, reps):
             raise StoreError(
                 f"The run in '{self.folder}' is unfinished: replications {gaps[0][0]} to "
@@ -169,9 +173,9 @@ class Store:
                 raise StoreError(
                     f"'{chunk.path}' is damaged. Run the same command again to recompute it."
                 )
-            table = records.from_parquet(content)
+            table = from_parquet(content)
             if chunk.start < reached or chunk.stop > reps:
-                first, last = table["rep"].to_numpy().searchsorted([reached, reps])
+                first, last = as_numpy(table["rep"]).searchsorted([reached, reps])
                 table = table.slice(first, last - first)
             tables.append(table)
             reached = chunk.stop

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from microcarlo.experiments import StudyError, load
 from microcarlo.experiments.analysis.stored import Analysis
 from microcarlo.experiments.report.gallery import _figures
+from microcarlo.experiments.report.parts import Part
 
 RUN = ("run", "study.yaml", "out=run")
 AWKWARD = ["<script>&", "$x^$ 5%_é", "=1+1", "_../../up"]
@@ -128,7 +129,9 @@ def test_the_best_setting_and_its_rivals_use_the_paired_error(cli):
 def test_a_legend_covers_no_panel(cli):
     cli(*RUN, "dgp.mu=0,0.2,0.5")
     figures = [
-        figure for name, _, figure, *_ in _figures(Analysis(Path("run"))) if name == "measures"
+        figure
+        for name, _, figure, *_ in _figures(Analysis(Path("run")), Part(0, across=True))
+        if name == "measures"
     ]
     (legend,) = figures[0].legends
     figures[0].draw_without_rendering()

@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 
 from microcarlo.experiments import StudyError, load
 from microcarlo.experiments.store.folder import FORMAT, Store
-from microcarlo.experiments.store.records import ESTIMATE, to_parquet
+from microcarlo.experiments.store.parquet import to_parquet
+from microcarlo.experiments.store.records import ESTIMATE
 
 
 @given(st.lists(st.tuples(st.integers(0, 12), st.integers(1, 8)), max_size=8), st.integers(1, 14))
