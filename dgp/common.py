@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from numbers import Integral, Real
 from typing import Any, TypeAlias
 
@@ -14,10 +15,18 @@ Columns: TypeAlias = dict[str, NDArray[Any]]
 def long_format(**wide: NDArray[Any]) -> Columns:
     """Stack arrays of entities by periods into columns, with `id` and `t` counted from 1."""
     n, t = np.broadcast_shapes(*(values.shape for values in wide.values()))
-    index = {"id": np.arange(1, n + 1).repeat(t), "t": np.tile(np.arange(1, t + 1), n)}
-    return index | {
-        name: np.broadcast_to(values, (n, t)).flatten() for name, values in wide.items()
-    }
+    ids, periods = _index(n, t) if n * t <= 50_000 else _index.__wrapped__(n, t)
+    columns = {"id": ids.copy(), "t": periods.copy()}
+    for name, values in wide.items():
+        whole = values if values.shape == (n, t) else np.broadcast_to(values, (n, t))
+        columns[name] = whole.flatten()
+    return columns
+
+
+@lru_cache(maxsize=4)
+def _index(n: int, t: int) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Copying these is several times faster than making them."""
+    return np.arange(1, n + 1).repeat(t), np.tile(np.arange(1, t + 1), n)
 
 
 def check_count(name: str, value: object, least: int = 1) -> None:

@@ -8,7 +8,7 @@ from ..binary.dynamic.heckman import HeckmanDynamicProbit
 from ..core.fitting.likelihood import Likelihood, Point
 from ..core.numerics.groups import Groups
 from ..core.numerics.normal import pdf, probit_density
-from ..core.types import Floats, Ints
+from ..core.types import Floats
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,8 +21,8 @@ class TruncatedHeckman(HeckmanDynamicProbit):
 
     limit: float
 
-    def _likelihood(self, y: Floats, x: Floats, units: Groups, repeats: Ints) -> Likelihood:
-        density, counts = probit_density(y), np.bincount(repeats)
+    def _likelihood(self, y: Floats, x: Floats, units: Groups, counts: Floats) -> Likelihood:
+        density = probit_density(y)
         # Simpson's rule, in steps of a quarter or less: the integrand does not vanish at the ends.
         grid, step = np.linspace(-1, 1, 8 * int(self.limit) + 9, retstep=True)
         rule = np.where(np.arange(len(grid)) % 2, 4.0, 2.0) * step / 3
@@ -47,6 +47,6 @@ class TruncatedHeckman(HeckmanDynamicProbit):
             hessian = spread @ spread.T
             hessian[:-1, :-1] += (x.T * (curvature * weights[units.codes]).sum(axis=1)) @ x
             hessian[-1, -1] += weights.sum(axis=0) @ (1 / sigma**2 - 3 * effect**2 / sigma**4)
-            return Point(float(counts @ np.log(probability)), scores.take(repeats, 0), hessian)
+            return Point(float(counts @ np.log(probability)), scores * counts[:, None], hessian)
 
         return likelihood

@@ -1,6 +1,7 @@
 """Heckman's random-effects maximum likelihood for the dynamic panel probit model."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -8,7 +9,8 @@ import numpy as np
 from ...core.data.formula import INTERCEPT
 from ...core.estimator import named
 from ...core.fitting.basis import Basis
-from ...core.fitting.likelihood import Likelihood
+from ...core.fitting.least_squares import beside
+from ...core.fitting.likelihood import Likelihood, Point
 from ...core.fitting.random_effects import maximise_with_effect, random_effects_point
 from ...core.fitting.separation import diagnosing, refuse_separation
 from ...core.numerics.groups import Groups
@@ -43,29 +45,31 @@ class HeckmanDynamicProbit(HistoryModel):
         if histories.lag_name is not None:
             histories.require_switchers()
             at = int(INTERCEPT in names)
-            x = np.column_stack([x[:, :at], histories.lagged, x[:, at:]])
+            x = beside(x[:, :at], histories.lagged, x[:, at:])
             names = (*names[:at], histories.lag_name, *names[at:])
         basis = Basis.of(x, names)
         x = basis.columns
 
         # With gamma = beta = 0, two periods differ with probability arccos(rho) / pi.
-        changes = np.mean((sample.y != histories.lagged)[histories.position > 0])
-        rho = np.cos(np.pi * np.clip(changes, 0.002, 0.4))
+        changes = np.count_nonzero(histories.changes) / np.count_nonzero(histories.position)
+        rho = np.cos(np.pi * min(max(changes, 0.002), 0.4))
         start = np.append(np.zeros(len(names)), np.sqrt(rho / (1 - rho)))
 
         rows, units, repeats = _distinct(histories)
-        likelihood = self._likelihood(sample.y[rows], x[rows], units, repeats)
+        counts = np.bincount(repeats).astype(float)
+        likelihood = self._likelihood(sample.y[rows], x[rows], units, counts)
         with diagnosing(partial(refuse_separation, basis.given, sample.y, names, sample.outcome)):
             maximum = maximise_with_effect(likelihood, start, (*names, "sigma"))
             # Effects flatten the likelihood by about 1 + sigma^2, and it is level at sigma = 0.
             variance = maximum.params[-1] ** 2
-            products = np.pad(x.T @ x, (0, 1))
-            products[-1, -1] = min(variance, 1)
+            products = np.zeros(maximum.hessian.shape)
+            products[:-1, :-1], products[-1, -1] = x.T @ x, min(variance, 1)
             refuse_plateau(-maximum.hessian * (1 + variance), products, maximum.names)
+        scores = (maximum.scores / counts[:, None]).take(repeats, axis=0)
         stats = {"entities": sample.panel.entities.count}
         return self._likelihood_result(
             sample,
-            maximum,
+            replace(maximum, scores=scores),
             sample.entity_clusters,
             bases=[basis],
             stats=stats,
@@ -73,8 +77,19 @@ class HeckmanDynamicProbit(HistoryModel):
             predictor=histories.predictor(OVER_EFFECTS),
         )
 
-    def _likelihood(self, y: Floats, x: Floats, units: Groups, repeats: Ints) -> Likelihood:
-        return partial(random_effects_point, probit_density(y), x, units=units, repeats=repeats)
+    def _likelihood(self, y: Floats, x: Floats, units: Groups, counts: Floats) -> Likelihood:
+        """Each unit's score is that of all the `counts` of entities that it stands for."""
+        from .effect_sums import probit_effect_point
+
+        rows = np.ascontiguousarray(x), 2 * y - 1, np.append(0, units.sizes.cumsum()), counts
+
+        def likelihood(params: Floats) -> Point:
+            point = Point(*probit_effect_point(*rows, params))
+            if math.isnan(point.loglik):  # this says why
+                return random_effects_point(probit_density(y), x, params, units, sampling=counts)
+            return point
+
+        return likelihood
 
 
 def _distinct(histories: Histories) -> tuple[Ints, Groups, Ints]:
@@ -86,6 +101,10 @@ def _distinct(histories: Histories) -> tuple[Ints, Groups, Ints]:
     entities = sample.panel.entities
     if set(sample.names) - {INTERCEPT} or entities.sizes.max() > LONGEST_CODED:
         return np.arange(sample.nobs), entities, np.arange(entities.count)
-    _, chosen, repeats = np.unique(histories.patterns(), return_index=True, return_inverse=True)
+    patterns = histories.patterns()
+    short = patterns.max() < 4096  # then counting is faster than sorting
+    distinct = np.bincount(patterns).nonzero()[0] if short else np.unique(patterns)
+    repeats, chosen = distinct.searchsorted(patterns), np.empty(len(distinct), dtype=int)
+    chosen[repeats] = np.arange(len(patterns))  # any entity will do
     rows = np.concatenate([sample.panel.starts[i] + np.arange(entities.sizes[i]) for i in chosen])
     return rows, Groups.of(np.arange(len(chosen)).repeat(entities.sizes[chosen])), repeats

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
-from functools import partial
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
@@ -52,17 +52,24 @@ class Histories:
         read = partial(select, formula=static, cluster=cluster, intercept=intercept)
         sample = read(frame)
         notes: tuple[str, ...] = ()
-        if lag_name is not None:
+        if lag_name is not None and not (sample.kept is None and sample.panel.unbroken):
             broken = after_a_gap(sample, since_entry=True)
             late, said = _late_entrants(sample, ~broken, entrants)
             sample, notes = without(sample, broken | late, read), (*gap_notes(broken), *said)
         sample.require_binary()
         panel = sample.panel
-        position = np.arange(sample.nobs) - panel.starts[panel.entities.codes]
-        if not position.any():
+        if panel.entities.count == sample.nobs:
             raise DataError(f"No '{panel.entity}' is observed in two periods in a row.")
-        lagged = np.append(0.0, sample.y[:-1]) * (position > 0)
-        return cls(sample, lag_name, lagged, position, notes)
+        lagged = np.empty(sample.nobs)
+        lagged[1:], lagged[panel.starts] = sample.y[:-1], 0.0
+        return cls(sample, lag_name, lagged, panel.position, notes)
+
+    @cached_property
+    def changes(self) -> Floats:
+        """The outcome less its lag, and zero in an entity's first period."""
+        changes = self.sample.y - self.lagged
+        changes[self.sample.panel.starts] = 0.0
+        return changes
 
     def predictor(self, quantities: Quantities | None) -> "WithLag":
         names = (*self.sample.names, *filter(None, [self.lag_name]))
@@ -73,7 +80,7 @@ class Histories:
 
     def require_switchers(self) -> None:
         """Refuse a sample in which nobody switches in one of the two directions."""
-        change = (self.sample.y - self.lagged)[self.position > 0]
+        change = self.changes
         for direction, seen in (("0 to 1", change.max() > 0), ("1 to 0", change.min() < 0)):
             if not seen:
                 raise IdentificationError(
@@ -151,6 +158,7 @@ def refuse_plateau(information: Floats, products: Floats, names: Sequence[str]) 
         )
 
 
+@lru_cache(maxsize=256)
 def _without_lag(formula: str) -> tuple[str | None, str]:
     parsed = parse_formula(formula)
     outcome = parsed.outcome.text

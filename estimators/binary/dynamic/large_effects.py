@@ -4,12 +4,11 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from scipy import special
 
 from ...core.errors import DataError, SpecificationError
 from ...core.estimator import named
-from ...core.fitting.likelihood import Likelihood, Maximum, Point, maximise
-from ...core.fitting.separation import diagnosing, refuse_separated_contrasts
+from ...core.fitting.likelihood import Likelihood, Maximum, Point, from_history, maximise
+from ...core.fitting.separation import diagnosing, on_a_plateau, refuse_separated_contrasts
 from ...core.numerics.algebra import require_full_rank
 from ...core.numerics.groups import require_two_clusters
 from ...core.numerics.normal import log_cdf_derivatives
@@ -18,7 +17,6 @@ from ...core.types import Bools, Data, Floats, Ints
 from .histories import Histories, HistoryModel, refuse_plateau
 
 LONGEST = 10  # every pattern of a history is enumerated
-ROOT_PI = float(np.sqrt(np.pi))
 
 
 @dataclass(frozen=True)
@@ -51,7 +49,7 @@ class LargeEffectsProbit(HistoryModel):
 
         # Entities that never switch say nothing in the limit (remark 1).
         entities = sample.panel.entities
-        ones = entities.sum(sample.y)
+        ones = entities.sum(sample.y[:, None])[:, 0]
         switchers = (ones > 0) & (ones < entities.sizes)
         two_periods = entities.sizes.max() == 2
         maximum = (_pairs if two_periods else _runs)(histories, switchers, names)
@@ -70,42 +68,28 @@ class LargeEffectsProbit(HistoryModel):
         )
 
 
-def log_g(t: Floats) -> tuple[Floats, Floats, Floats]:
-    """log G(t) and its first two derivatives, for G of equation 7."""
-    # G(t) = exp(-t^2 / 4) - sqrt(pi) t Phi(-t / sqrt 2). For t > 0 the exponential is factored out.
-    factored = np.maximum(t, 0) ** 2 / 4
-    bell = np.exp(factored - t * t / 4)
-    tail = np.where(t > 0, special.erfcx(np.abs(t) / 2), special.erfc(t / 2)) * ROOT_PI / 2
-    g = bell - t * tail
-    slope = -tail / g
-    return np.log(g) - factored, slope, bell / (2 * g) - slope**2
-
-
 def _pairs(histories: Histories, switchers: Bools, names: tuple[str, ...]) -> Maximum:
-    """Equation 13: the odds of (1, 0) against (0, 1) are G(gamma + dx'beta) / G(-dx'beta)."""
-    sample = histories.sample
+    """Equation 13, by the compiled search or, if that gives up, the shared one."""
+    from .pair_odds import climb_pairs, pairs_point
+
+    sample, lagged = histories.sample, histories.lag_name is not None
     first = sample.panel.starts[switchers]
-    left = sample.y[first]
-    change = sample.x[first + 1] - sample.x[first]
-    lag = np.ones((len(first), int(histories.lag_name is not None)))
-    leaving, entering = np.hstack([lag, change]), np.hstack([0 * lag, -change])
-    require_full_rank(leaving, names, "regressors, which enter as changes among switchers")
+    left, leaving = sample.y[first], np.ones((len(names), len(first)))
+    leaving[lagged:] = sample.x.T.take(first + 1, axis=1) - sample.x.T.take(first, axis=1)
+    require_full_rank(leaving.T, names, "regressors, which enter as changes among switchers")
+
+    # G falls, so the odds favour (1, 0) just where -dx'beta exceeds gamma + dx'beta.
+    contrasts = leaving * (1 - 2 * left)
+    contrasts[lagged:] *= 2
+    lines, scores, hessian = climb_pairs(leaving, left, lagged)
+    if len(lines) and not on_a_plateau(-hessian, contrasts @ contrasts.T):
+        return from_history(lines, lines[:, 2:], names, scores.T, hessian)
 
     def likelihood(params: Floats) -> Point:
-        (a, b), (da, db), (dda, ddb) = log_g(np.array([leaving @ params, entering @ params]))
-        log_odds = a - b
-        p = special.expit(log_odds)
-        slopes = da[:, None] * leaving - db[:, None] * entering
-        residual = left - p
-        hessian = (leaving.T * (residual * dda)) @ leaving
-        hessian -= (entering.T * (residual * ddb)) @ entering
-        hessian -= (slopes.T * (p * (1 - p))) @ slopes
-        loglik = special.log_expit((2 * left - 1) * log_odds).sum()
-        return Point(float(loglik), residual[:, None] * slopes, hessian)
+        loglik, scores, hessian = pairs_point(leaving, left, lagged, params)
+        return Point(loglik, scores.T, hessian)
 
-    # G falls, so the odds favour (1, 0) just where entering'theta exceeds leaving'theta.
-    contrasts = (entering - leaving) * (2 * left - 1)[:, None]
-    return _maximum(likelihood, contrasts, names, sample.outcome, "switchers")
+    return _maximum(likelihood, contrasts.T, names, sample.outcome, "switchers")
 
 
 def _runs(histories: Histories, switchers: Bools, names: tuple[str, ...]) -> Maximum:

@@ -43,12 +43,15 @@ def as_table(data: Any) -> Any:
 
 
 def read(table: Any, name: str) -> Any:
-    """`table[name]`. Building a pandas Series costs more than a small fit, so it is avoided."""
-    if (direct := getattr(type(table), "_get_column_array", None)) is not None:
-        position = table.columns.get_loc(name)
-        if type(position) is int and type(values := direct(table, position)) is np.ndarray:
-            return values
-    return table[name]
+    """`table[name]`, and the array of a pandas Series of plain numbers, which reads faster."""
+    values = table[name]
+    if (
+        hasattr(type(values), "iloc")
+        and values.ndim == 1
+        and type(own := values.values) is np.ndarray
+    ):
+        return own if own.dtype.kind in "fiub" else values
+    return values
 
 
 def normalise(values: Any) -> tuple[NDArray[Any], Declared | None]:

@@ -12,6 +12,9 @@ from ..numerics.groups import Groups
 from ..types import Bools, Floats, Ints
 from .periods import calendar
 
+_MOST_KEPT = 50_000  # rows
+_LAST: list[tuple[Any, Any]] = [(None, None)]
+
 
 @dataclass(frozen=True, eq=False)
 class Panel:
@@ -27,7 +30,24 @@ class Panel:
     def index(
         cls, entity: str, ids: NDArray[Any], time: str | None, labels: NDArray[Any] | None
     ) -> tuple["Panel", Ints | None]:
-        """Build the index, and the order to put rows in (None if they are in order)."""
+        """Build the index, and the order to put rows in (None if they are in order).
+
+        A study's draws mostly have the same index, so the last one is kept, if it is small.
+        """
+        columns = [ids] if labels is None else [ids, labels]
+        if len(ids) > _MOST_KEPT or any(column.dtype.kind not in "iuf" for column in columns):
+            return cls._built(entity, ids, time, labels)
+        key = entity, time, [(column.dtype, column.tobytes()) for column in columns]
+        last, found = _LAST[0]
+        if key != last:
+            found = cls._built(entity, ids, time, None if labels is None else labels.copy())
+            _LAST[0] = key, found
+        return found  # type: ignore[no-any-return]
+
+    @classmethod
+    def _built(
+        cls, entity: str, ids: NDArray[Any], time: str | None, labels: NDArray[Any] | None
+    ) -> tuple["Panel", Ints | None]:
         entities = Groups.of(ids)
         elapsed = None if labels is None else calendar(labels)
         key = entities.codes
@@ -62,6 +82,16 @@ class Panel:
         """Each entity's first row."""
         assert self.entities.starts is not None
         return self.entities.starts
+
+    @cached_property
+    def position(self) -> Ints:
+        """Each row's place among those of its entity."""
+        return np.arange(len(self.entities.codes)) - self.starts[self.entities.codes]
+
+    @cached_property
+    def unbroken(self) -> bool:
+        """Whether every entity starts in the first period, and misses none until it leaves."""
+        return np.array_equal(self.period - self.period.min(), self.position)
 
     @property
     def period(self) -> Ints:

@@ -8,7 +8,7 @@ import numpy as np
 from ..errors import IdentificationError
 from ..numerics.groups import Groups
 from ..numerics.quadrature import RowDensity, integrate_effect
-from ..types import Floats, Ints
+from ..types import Floats
 from .likelihood import Likelihood, Maximum, Point, maximise
 
 
@@ -17,20 +17,16 @@ def random_effects_point(
     x: Floats,
     params: Floats,
     units: Groups,
-    repeats: Ints | None = None,
     *,
     sampling: Floats | None = None,
 ) -> Point:
     """The likelihood of the index x'beta + sigma u, at params = (beta, sigma).
 
-    It is even in sigma, so zero is an ordinary point and needs no constraint. Where many
-    entities have the same data, pass each distinct one once, and in `repeats` the unit that
-    stands for each entity. Otherwise `sampling` may give each entity's weight.
+    It is even in sigma, so zero is an ordinary point and needs no constraint.
+    `sampling` may give each unit's weight.
     """
     integral = integrate_effect(density, x @ params[:-1], float(params[-1]), units)
     counts = np.ones(units.count) if sampling is None else sampling
-    if repeats is not None:
-        counts = np.bincount(repeats).astype(float)
     weights = integral.weights * counts[:, None]
 
     # Given u this is an ordinary index model, with u as the last regressor.
@@ -53,7 +49,7 @@ def random_effects_point(
     loglik = float(counts @ integral.log_value)
     if sampling is not None:
         scores *= sampling[:, None]
-    return Point(loglik, scores if repeats is None else scores.take(repeats, 0), hessian)
+    return Point(loglik, scores, hessian)
 
 
 def maximise_with_effect(

@@ -20,8 +20,8 @@ from .normal import log_pdf
 # index. The density must be log-concave, and change on a scale of about one.
 RowDensity = Callable[[Floats], tuple[Floats, Floats, Floats]]
 
-_REACH = 7.5  # log-concavity leaves less than exp(-7.5^2 / 2) beyond this distance from the mode
-_HALF_RULE_ERROR = 2e-5  # the full rule's relative error is about the square of this
+REACH = 7.5  # log-concavity leaves less than exp(-7.5^2 / 2) beyond this distance from the mode
+HALF_RULE_ERROR = 2e-5  # the full rule's relative error is about the square of this
 
 
 class Integral(NamedTuple):
@@ -37,7 +37,7 @@ class Integral(NamedTuple):
 def integrate_effect(density: RowDensity, index: Floats, sigma: float, units: Groups) -> Integral:
     """Integrate each unit's product of densities at index + sigma u over a standard normal u."""
     mode, width = _locate(density, index, sigma, units)
-    reach = np.arcsinh(_REACH / width)
+    reach = np.arcsinh(REACH / width)
     half = 2 * int(np.ceil(reach.max() * (3 if abs(sigma) < 1.5 else 5)))
     for _ in range(6):
         t = reach * np.linspace(-1, 1, 2 * half + 1)
@@ -47,7 +47,7 @@ def integrate_effect(density: RowDensity, index: Floats, sigma: float, units: Gr
         peak = log_terms.max(axis=1, keepdims=True)
         terms = np.exp(log_terms - peak) * np.cosh(t)
         total = terms.sum(axis=1, keepdims=True)
-        if not np.abs(2 * terms[:, ::2].sum(axis=1) / total[:, 0] - 1).max() > _HALF_RULE_ERROR:
+        if not np.abs(2 * terms[:, ::2].sum(axis=1) / total[:, 0] - 1).max() > HALF_RULE_ERROR:
             log_value = peak + np.log(total * width * reach / half)
             return Integral(log_value[:, 0], nodes, terms / total, slope, curvature)
         half *= 2

@@ -4,7 +4,7 @@ import itertools
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import integrate, optimize, stats
+from scipy import integrate, optimize, special, stats
 from support.conformance import Case, Conformance, over
 
 from microcarlo.dgp import DynamicProbitPanel, HeckmanLabourSupply
@@ -17,8 +17,10 @@ from microcarlo.estimators import (
     LargeEffectsProbit,
     SpecificationError,
 )
-from microcarlo.estimators.binary.dynamic.large_effects import log_g
+from microcarlo.estimators.binary.dynamic.pair_odds import log_g
+from microcarlo.estimators.core.fitting.random_effects import random_effects_point
 from microcarlo.estimators.core.numerics.groups import Groups
+from microcarlo.estimators.core.numerics.normal import probit_density
 from microcarlo.estimators.replicas.gao_bergsma_yao import TruncatedHeckman
 
 PANEL = {"entity": "id", "time": "t"}
@@ -62,11 +64,27 @@ def history_probability(pattern, gamma, density, limit=np.inf):
 @pytest.mark.parametrize("t", [-6, -1, 0, 0.5, 3])
 def test_g_is_the_ratio_of_integrals_in_equation_6(t):
     ratio = history_probability("10", t, np.ones_like) / history_probability("01", t, np.ones_like)
-    assert np.exp(log_g(np.array([t]))[0]) == pytest.approx(ratio, rel=1e-7)
+    assert np.exp(log_g(float(t))[0]) == pytest.approx(ratio, rel=1e-7)
 
 
-def test_log_g_stays_finite_far_in_the_tails():
-    assert np.isfinite(log_g(np.array([-500.0, 500.0]))).all()
+@pytest.mark.parametrize("t", [30.0, 35.3, 35.4, 500.0])
+def test_log_g_is_accurate_far_in_the_tails(t):
+    tail = np.sqrt(np.pi) / 2 * special.erfcx(t / 2)
+    scaled = 1 - t * tail
+    assert log_g(t)[:2] == pytest.approx((np.log(scaled) - t * t / 4, -tail / scaled), rel=1e-9)
+    assert log_g(-t)[:2] == pytest.approx((np.log(np.sqrt(np.pi) * t), -1 / t))
+
+
+@pytest.mark.parametrize("sigma", [0.0, 0.3, -2.0, 25.0])
+def test_the_compiled_integral_is_the_shared_one(sigma):
+    rng = np.random.default_rng(3)
+    x, y = rng.normal(size=(60, 2)), rng.integers(0, 2, 60).astype(float)
+    units = Groups.of(np.sort(rng.integers(0, 20, 60)))
+    counts, at = rng.integers(1, 9, units.count).astype(float), np.array([0.5, -1.5, sigma])
+    ours = HeckmanDynamicProbit("y ~ x", **PANEL)._likelihood(y, x, units, counts)(at)
+    shared = random_effects_point(probit_density(y), x, at, units, sampling=counts)
+    for one, other in zip(ours[:3], shared[:3], strict=True):
+        np.testing.assert_allclose(one, other, rtol=1e-9, atol=1e-9)
 
 
 @pytest.mark.parametrize(("leave", "enter"), [(30, 50), (200, 3), (1, 400), (1, 1)])
@@ -147,7 +165,7 @@ def test_heckman_likelihood_is_the_integral_over_the_effect(limit):
 @pytest.mark.parametrize("sigma", [0.01, 0.5, 3])
 def test_the_cut_off_integral_is_the_whole_one_when_sigma_is_small(sigma):
     y, lag = np.array([0.0, 1, 1, 1]), np.array([[0.0], [0], [0], [1]])
-    sample = y, lag, Groups.of(np.array([0, 0, 1, 1])), np.arange(2)
+    sample = y, lag, Groups.of(np.array([0, 0, 1, 1])), np.array([1.0, 3.0])
     cut = TruncatedHeckman("y ~ 0 + lag(y)", **PANEL, limit=35)._likelihood(*sample)
     whole = HeckmanDynamicProbit("y ~ 0 + lag(y)", **PANEL)._likelihood(*sample)
     at = np.array([0.4, sigma])

@@ -60,8 +60,8 @@ def test_random_effects_derivatives(sigma):
     rng = np.random.default_rng(2)
     x, y = rng.normal(size=(60, 2)), rng.integers(0, 2, 60).astype(float)
     units = Groups.of(np.sort(rng.integers(0, 20, 60)))
-    repeats = np.r_[np.arange(units.count), 0, 0, 3]
-    likelihood = partial(random_effects_point, probit_density(y), x, units=units, repeats=repeats)
+    counts = rng.integers(1, 4, units.count).astype(float)
+    likelihood = partial(random_effects_point, probit_density(y), x, units=units, sampling=counts)
     assert_derivatives(likelihood, [0.3, -0.6, sigma])
 
 
