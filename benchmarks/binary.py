@@ -1,4 +1,7 @@
-"""Probit and logit against statsmodels: 1,500 rows, five regressors and an intercept."""
+"""Probit and logit against statsmodels: 1,500 rows, five regressors and an intercept.
+
+Each side is timed up to reading its standard errors, which for microcarlo is a pandas Series.
+"""
 
 from functools import partial
 
@@ -37,7 +40,7 @@ def measure() -> list[Ratio]:
 
 
 def _ours(estimator, data):
-    return estimator.fit(data).errors
+    return estimator.fit(data).std_errors
 
 
 def _theirs(build):

@@ -1,11 +1,14 @@
 """Static linear estimators with their errors, against linearmodels and pyfixest.
 
 microcarlo is timed on a design's draw, as in a study, and on a DataFrame. The rivals get a
-DataFrame that is already indexed, and linearmodels gets its columns without a formula.
+DataFrame that is already indexed, and linearmodels gets its columns without a formula. A fit
+reuses the panel index of the one before if it is the same, as it is in a study. For "a new index",
+the fits take turns on two sets of identifiers.
 """
 
 import tracemalloc
 from functools import partial
+from itertools import cycle
 
 import numpy as np
 import pandas as pd
@@ -22,6 +25,7 @@ PANEL = {"entity": "id", "time": "t"}
 
 def measure() -> list[Ratio]:
     draw = StaticPanel(n=500, t=3, strength=1, gamma=1).draw(np.random.default_rng(1))
+    renamed = draw | {"id": draw["id"] + 1}
     frame = pd.DataFrame(draw)
     indexed = frame.set_index(["id", "t"]).assign(one=1.0)
     y, slopes, x = indexed["y"], indexed[["x", "w"]], indexed[["one", "x", "w"]]
@@ -52,12 +56,13 @@ def measure() -> list[Ratio]:
     ratios = []
     for task, (estimator, rivals) in tasks.items():
         ours = {
-            "a draw": partial(_errors, estimator, draw),
-            "a DataFrame": partial(_errors, estimator, frame),
+            "a draw": partial(_errors, estimator, cycle([draw])),
+            "a draw with a new index": partial(_errors, estimator, cycle([draw, renamed])),
+            "a DataFrame": partial(_errors, estimator, cycle([frame])),
         }
         times = seconds(ours | rivals)
         rival = min(rivals, key=times.__getitem__)
-        for kind in ours:
+        for kind in ours if task.startswith("Within") else ("a draw", "a DataFrame"):
             label = f"{task}, N = 500, T = 3, from {kind}"
             ratios.append(Ratio(label, times[kind], rival, times[rival]))
     return ratios
@@ -75,7 +80,7 @@ def peak_memory(effects: str, n: int, t: int) -> float:
 
 
 def _errors(estimator, data):
-    return estimator.fit(data).errors
+    return estimator.fit(next(data)).std_errors
 
 
 if __name__ == "__main__":

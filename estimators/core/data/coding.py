@@ -6,6 +6,7 @@ already span what that level would add.
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -94,9 +95,19 @@ class Layout:
         arrays = np.array(terms, dtype=int), np.array(dummies, dtype=bool)
         return cls(tuple(names), tuple(blocks), recipes, *arrays, spanned, bases)
 
+    @cached_property
+    def _singles(self) -> list[str | None] | None:
+        """Each column's factor, or None for the intercept, if no column is more than that."""
+        texts = [block[0][0] if block else None for block in self.blocks]
+        return texts if tuple(text or INTERCEPT for text in texts) == self.names else None
+
     def build(self, factors: dict[str, Any], size: int) -> Floats:
         """A row for each column, from each factor's numbers, or codes if it is categories."""
         columns, start = np.empty((len(self.names), size)), 0
+        if self._singles is not None:
+            for start, text in enumerate(self._singles):
+                columns[start] = 1.0 if text is None else factors[text]
+            return columns
         for block in self.blocks:
             found: Any = 1.0
             for place, piece in enumerate(block):

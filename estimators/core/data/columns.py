@@ -3,16 +3,19 @@
 Numbers are 64 bits wide, so that no arithmetic overflows or rounds for the way they were stored.
 """
 
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.linalg import blas
 
 from ..errors import DataError, SpecificationError
 from ..types import Bools
 
 _EXACT = 2**53  # floats tell whole numbers apart up to here
+_SMALL = 50_000  # cells, which take no longer to copy than one pandas Series takes to make
 
 
 class Declared(NamedTuple):
@@ -25,7 +28,7 @@ class Declared(NamedTuple):
 
 def as_table(data: Any) -> Any:
     """A pandas DataFrame, or a mapping whose columns line up by position."""
-    if isinstance(data, Mapping):
+    if type(data) is dict or isinstance(data, Mapping):
         return _aligned(data)
     if hasattr(data, "index") and hasattr(data, "columns"):
         levels = [name for name in data.index.names if name is not None and name not in data]
@@ -42,16 +45,24 @@ def as_table(data: Any) -> Any:
     )
 
 
+def doubles(table: Any) -> dict[str, NDArray[Any]]:
+    """The columns of doubles in a small pandas table of numbers, at the cost of reading one."""
+    if not hasattr(table, "iloc") or math.prod(table.shape) > _SMALL or not table.columns.is_unique:
+        return {}
+    dtypes = table.dtypes.tolist()
+    if not all(isinstance(dtype, np.dtype) and dtype.kind in "fiu" for dtype in dtypes):
+        return {}
+    columns = zip(table.columns.tolist(), dtypes, table.to_numpy(float).T, strict=True)
+    return {name: column for name, dtype, column in columns if dtype == np.float64}
+
+
 def read(table: Any, name: str) -> Any:
     """`table[name]`, and the array of a pandas Series of plain numbers, which reads faster."""
     values = table[name]
-    if (
-        hasattr(type(values), "iloc")
-        and values.ndim == 1
-        and type(own := values.values) is np.ndarray
-    ):
-        return own if own.dtype.kind in "fiub" else values
-    return values
+    if type(values) is np.ndarray or not hasattr(type(values), "iloc") or values.ndim != 1:
+        return values
+    plain = isinstance(dtype := values.dtype, np.dtype) and dtype.kind in "fiub"
+    return values.values if plain else values
 
 
 def normalise(values: Any) -> tuple[NDArray[Any], Declared | None]:
@@ -92,6 +103,15 @@ def missing(column: NDArray[Any]) -> Bools:
     return np.asarray(pd.isna(column))
 
 
+def all_finite(values: NDArray[Any]) -> bool:
+    """Whether floats have no gap and no infinity. One sum nearly always settles it."""
+    return (
+        not values.size
+        or math.isfinite(blas.dasum(values.ravel("K")))
+        or bool(np.isfinite(values).all())
+    )
+
+
 class _OnDemand(Mapping[str, Any]):
     """Another library's table, of which only the columns that are used get converted."""
 
@@ -115,7 +135,7 @@ class _OnDemand(Mapping[str, Any]):
 
 def _aligned(columns: Mapping[str, Any]) -> Mapping[str, Any]:
     """Series are matched by their index, as in a DataFrame, where that can mean only one thing."""
-    if isinstance(columns, _OnDemand):
+    if type(columns) is _OnDemand:
         return columns
     series = [name for name, values in columns.items() if hasattr(values, "reindex")]
     if len(series) < 2:

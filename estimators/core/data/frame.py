@@ -14,12 +14,14 @@ from ..errors import DataError, SpecificationError
 from ..numerics.crossed import Crossed, TwoColumns
 from ..numerics.groups import Groups
 from ..types import Data, Floats, Ints
-from .columns import Declared, as_table, missing, normalise, read
+from .columns import Declared, as_table, doubles, missing, normalise, read
 from .dialects import unknown_column
 from .expressions.values import Values
 from .panel import Panel
 
 __all__ = ["Frame", "Remarks", "missing"]
+
+_AS_THEY_ARE = {np.dtype(float), np.dtype(np.int64)}
 
 
 class Remarks(NamedTuple):
@@ -39,6 +41,7 @@ class Frame:
 
     def __init__(self, data: Data, entity: str | None = None, time: str | None = None) -> None:
         self.data = as_table(data)
+        self._doubles = {} if type(data) is dict else doubles(self.data)
         self.order: Ints | None = None
         self._panel: Panel | None = None
         self._columns: dict[str, NDArray[Any]] = {}
@@ -58,9 +61,11 @@ class Frame:
         if name not in self._columns:
             if name not in self.data:
                 raise SpecificationError(unknown_column(name, self.data))
-            column, declared = normalise(read(self.data, name))
-            if declared is not None:
-                self.declared[name] = declared
+            column = self._doubles[name] if name in self._doubles else read(self.data, name)
+            if type(column) is not np.ndarray or column.dtype not in _AS_THEY_ARE:
+                column, declared = normalise(column)
+                if declared is not None:
+                    self.declared[name] = declared
             if column.shape != (self.size_given,):
                 raise DataError(
                     f"Column '{name}' has shape {column.shape}, but the data have "

@@ -55,7 +55,9 @@ class Panel:
             rank = Groups.of(labels).codes if elapsed is None else elapsed
             key = key * (int(rank.max()) + 1) + rank
         panel = cls(entities, entity, time, labels, elapsed)
-        if entities.starts is not None and (labels is None or (key[1:] > key[:-1]).all()):
+        if entities.starts is not None and (
+            labels is None or not np.count_nonzero(key[1:] <= key[:-1])
+        ):
             return panel, None
         order = np.argsort(key, kind="stable")
         repeats = order[1:][np.diff(key[order]) == 0]

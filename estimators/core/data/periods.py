@@ -30,7 +30,7 @@ def calendar(time: NDArray[Any]) -> Ints | None:
         ticks = _decoded(time, ticks)
         first = ticks.min()
     elapsed: Ints = ticks - first
-    if (elapsed == 1).any():
+    if np.count_nonzero(elapsed == 1):
         return elapsed
     return elapsed // max(int(np.gcd.reduce(elapsed)), 1)
 

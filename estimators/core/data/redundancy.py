@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import lapack
 
 from ..errors import DataError, IdentificationError, quoted
-from ..numerics.algebra import cholesky
+from ..numerics.algebra import is_definite
 from ..types import Floats, Ints
 from .coding import INTERCEPT
 from .frame import Frame
@@ -183,7 +183,7 @@ def _clearly_distinct(x: Floats, before: Floats | None) -> bool:
         sizes = np.einsum("ij,ij->j", before, before)[before.shape[1] - x.shape[1] :]
         if (products.diagonal() <= _CLEARLY_DISTINCT * sizes).any():
             return False
-    return not len(products) or cholesky(products, _CLEARLY_DISTINCT) is not None
+    return not len(products) or is_definite(products, _CLEARLY_DISTINCT)
 
 
 def _dependent(x: Floats, lengths: Floats) -> Ints:

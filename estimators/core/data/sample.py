@@ -13,6 +13,7 @@ from ..numerics.crossed import columns_of
 from ..numerics.groups import Groups, require_two_clusters
 from ..types import Bools, Floats, Ints
 from .coding import code
+from .columns import all_finite
 from .expressions.compiler import Scope
 from .expressions.values import Values
 from .formula import Formula, Matrix, parse_formula, parse_terms
@@ -172,10 +173,13 @@ def select(
     others = {key: parse_terms(terms).evaluate(frame) for key, terms in (extra or {}).items()}
 
     needed = [frame[name] for name in (*columns, *columns_of(cluster))]
-    gaps = [missing(column) for column in (y, *needed) if column.dtype.kind not in "iu"]
+    finite = y.dtype.kind == "f" and all_finite(y)
+    gaps = [
+        missing(one) for one in (needed if finite else (y, *needed)) if one.dtype.kind not in "iu"
+    ]
     gaps += [part.absent for part in (regressors, *others.values()) if part.absent is not None]
     absent = np.logical_or.reduce(gaps) if gaps else np.zeros(frame.size, dtype=bool)
-    dropped = np.count_nonzero(absent if where is None else absent & where)
+    dropped = np.count_nonzero(absent if where is None else absent & where) if gaps else 0
     kept = None
     if dropped or where is not None:
         kept = (~absent if where is None else ~absent & where).nonzero()[0]
@@ -186,7 +190,8 @@ def select(
     levels: tuple[Any, ...] = ()
     if outcome is not None:
         y, levels = _coded(outcome if kept is None else outcome.take(kept))
-    _require_finite(y[:, None], [parsed.outcome.text])
+    if not finite:
+        _require_finite(y[:, None], [parsed.outcome.text])
     x = regressors.matrix(kept)
     if not regressors.finite:
         _require_finite(x.values, x.names)
@@ -240,7 +245,7 @@ def _coded(outcome: Values) -> tuple[Floats, tuple[Any, ...]]:
 
 
 def _require_finite(values: Floats, names: Sequence[str]) -> None:
-    if not np.isfinite(values).all():
+    if not all_finite(values):
         counts = (~np.isfinite(values)).sum(axis=0)
         worst = int(counts.argmax())
         raise DataError(f"'{names[worst]}' is infinite in {counts[worst]} rows. Mend or drop them.")

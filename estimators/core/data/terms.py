@@ -11,6 +11,7 @@ import numpy as np
 from ..errors import DataError, EstimationError, IdentificationError, SpecificationError
 from ..types import Bools, Floats, Ints
 from .coding import INTERCEPT, Coded, Layout, Shape, Span, code
+from .columns import all_finite
 from .expressions.compiler import ACROSS_ROWS, Expression, Scope, Step, column
 from .expressions.values import Values, any_gaps, reads_as_number
 from .frame import Frame
@@ -117,13 +118,11 @@ class Terms:
         """Work out the factors for every row, before any is dropped, since lags need them all."""
         scope, numbers, others = Scope(frame, {}), {}, {}
         for text, factor in self.factors.items():
-            if (
-                factor.code is None
-                and frame[text].dtype.kind in "fib"
-                and text not in frame.declared
-            ):
-                numbers[text] = frame[text].astype(float, copy=False)
-                continue
+            if factor.code is None:
+                plain = frame[text]
+                if plain.dtype.kind in "fib" and text not in frame.declared:
+                    numbers[text] = plain.astype(float, copy=False)
+                    continue
             values = factor.values(scope)
             if values.is_categorical or values.data.ndim > 1 or values.kind in "mM":
                 others[text] = values
@@ -133,7 +132,7 @@ class Terms:
             absent = any_gaps([*map(Values, numbers.values()), *others.values()])
             return Evaluated(self, frame, scope.state, numbers, others, absent)
         columns, absent = self._plain.build(numbers, frame.size), None
-        if not (finite := bool(np.isfinite(columns).all())):
+        if not (finite := all_finite(columns)):
             absent = any_gaps(list(map(Values, numbers.values())))
         return Evaluated(self, frame, scope.state, numbers, others, absent, columns, finite)
 

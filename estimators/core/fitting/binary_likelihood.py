@@ -1,7 +1,7 @@
 """Probit and logit on arrays, for estimators that use them as a step."""
 
-from collections.abc import Sequence
-from functools import partial
+from collections.abc import Callable, Sequence
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -100,12 +100,17 @@ def _searched(
 def _compiled(basis: Basis, y: Floats, link: Link, method: str) -> Found | None:
     if method != "newton" or not 0 < len(basis.names) <= min(_MOST_COMPILED, len(y) - 1):
         return None
-    from .binary_newton import climb_binary
-    from .newton import covariance
-
     columns = np.ascontiguousarray(basis.columns.T, float)
-    lines, scores, hessian, own = climb_binary(columns, y.astype(float), link == PROBIT)
+    lines, scores, hessian, own, bread = _search()(columns, y.astype(float), link == PROBIT)
     if not len(lines):
         return None
     maximum = from_history(lines, lines[:, 2:], basis.names, scores.T, hessian)
-    return Found(maximum, basis, own, covariance(hessian))
+    return Found(maximum, basis, own, bread)
+
+
+@cache
+def _search() -> Callable[[Floats, Floats, bool], tuple[Floats, ...]]:
+    """numba is imported late, and an import in every fit would show in its cost."""
+    from .binary_newton import climb_binary
+
+    return climb_binary

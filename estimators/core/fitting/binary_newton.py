@@ -8,16 +8,16 @@ import numpy as np
 from ..numerics.compiling import compiled
 from ..numerics.link_rows import logit_rows, probit_rows
 from ..types import Floats
-from .newton import climb, derivative_sums, index_scores
+from .newton import climb, covariance, derivative_sums, index_scores
 
 
 @compiled
-def climb_binary(columns: Floats, y: Floats, normal: bool) -> tuple[Floats, Floats, Floats, Floats]:
-    """`climb`'s history, the scores, the Hessian and each row's own probability."""
+def climb_binary(columns: Floats, y: Floats, normal: bool) -> tuple[Floats, ...]:
+    """`climb`'s history, the scores, the Hessian H, each row's own probability and -H^-1."""
     k, n = columns.shape
     own, slope, curvature = np.empty(n), np.empty(n), np.empty(n)
     lines, hessian = climb(_evaluate, (y, normal, own, slope, curvature), columns, np.zeros(k), 14)
-    return lines, index_scores(columns, slope), hessian, own
+    return lines, index_scores(columns, slope), hessian, own, covariance(hessian)
 
 
 @compiled

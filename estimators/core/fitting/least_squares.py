@@ -34,7 +34,7 @@ class LeastSquares:
 
     @property
     def ssr(self) -> float:
-        return float(self.residuals @ self.residuals)
+        return float(self.residuals.dot(self.residuals))
 
     @property
     def bread(self) -> Floats:
@@ -76,8 +76,9 @@ def ols(
     k = count_columns(x, what)
     factor = triangle(x, y)
     root = checked_root(factor[:k, :k], lengths, names, what)
-    params = root @ factor[:k, k]
-    return LeastSquares(params, y - x @ params, x, root, factor[:k, k])
+    coordinates = factor[:k, k]
+    params = root.dot(coordinates)
+    return LeastSquares(params, y - x @ params, x, root, coordinates)
 
 
 def two_stage(
@@ -127,7 +128,8 @@ def beside(*blocks: Floats) -> Floats:
 
 def norms(x: Floats) -> Floats:
     """The length of each column."""
-    return np.asarray(np.sqrt(np.einsum("ij,ij->j", x, x)))
+    squares = np.vecdot(x.T, x.T) if x.strides[0] == x.itemsize else np.einsum("ij,ij->j", x, x)
+    return np.asarray(np.sqrt(squares))
 
 
 def triangle(*blocks: Floats) -> Floats:
@@ -163,8 +165,8 @@ def _invert(factor: Floats, lengths: Floats) -> tuple[Floats, int | None]:
         return root, earlier if found is None else found
     # Column j of the inverse holds the weights that make a unit vector from columns 0 to j.
     # Judging by all of them catches a small column that is the difference of two large ones.
-    sound = lengths @ np.abs(root) < 1 / NEGLIGIBLE
-    return root, None if sound.all() else int(sound.argmin())
+    sound = (lengths.dot(abs(root)) < 1 / NEGLIGIBLE).tolist()
+    return root, sound.index(False) if False in sound else None
 
 
 def checked_root(factor: Floats, lengths: Floats | None, names: Sequence[str], what: str) -> Floats:

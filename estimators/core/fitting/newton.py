@@ -71,32 +71,50 @@ def derivative_sums(
 ) -> None:
     """Fill in the gradient and Hessian from each row's two derivatives in its index."""
     k, n = columns.shape
-    for a in range(k):
-        column, total, square = columns[a], 0.0, 0.0
+    # Reading memory is what the time goes on, so each pass fills in a square of two by two. An
+    # odd last column is paired with itself.
+    for a in range(0, k, 2):
+        b = min(a + 1, k - 1)
+        one, two = columns[a], columns[b]
+        first = second = aa = ab = bb = 0.0
         for i in range(n):
-            total += column[i] * slope[i]
-            square += column[i] * curvature[i] * column[i]
-        gradient[a], hessian[a, a] = total, square
-        # Two products a pass halve the reading of memory, which is what the time goes on.
-        for b in range(0, a, 2):
-            one, other, first, second = columns[b], columns[b + 1], 0.0, 0.0
+            first += one[i] * slope[i]
+            second += two[i] * slope[i]
+            weighted = one[i] * curvature[i]
+            aa += weighted * one[i]
+            ab += weighted * two[i]
+            bb += two[i] * curvature[i] * two[i]
+        gradient[a], gradient[b] = first, second
+        hessian[a, a], hessian[b, a], hessian[b, b] = aa, ab, bb
+        for c in range(0, a, 2):
+            three, four = columns[c], columns[c + 1]
+            ac = ad = bc = bd = 0.0
             for i in range(n):
-                weighted = column[i] * curvature[i]
-                first += weighted * one[i]
-                second += weighted * other[i]
-            hessian[a, b] = hessian[b, a] = first
-            hessian[a, b + 1] = hessian[b + 1, a] = second
+                weighted, other = one[i] * curvature[i], two[i] * curvature[i]
+                ac += weighted * three[i]
+                ad += weighted * four[i]
+                bc += other * three[i]
+                bd += other * four[i]
+            hessian[a, c], hessian[a, c + 1], hessian[b, c], hessian[b, c + 1] = ac, ad, bc, bd
+    for a in range(k):
+        for b in range(a):
+            hessian[b, a] = hessian[a, b]
 
 
 @compiled(fastmath={"reassoc", "contract"})
 def update_index(columns: Floats, params: Floats, index: Floats) -> float:
     """Update the index, and return the sum of its squared changes."""
     k, n = columns.shape
-    new = np.zeros(n)
-    for j in range(k):
+    new, moved = np.zeros(n), 0.0
+    for j in range(k % 3):
+        column, weight = columns[j], params[j]
         for i in range(n):
-            new[i] += params[j] * columns[j, i]
-    moved = 0.0
+            new[i] += weight * column[i]
+    for j in range(k % 3, k, 3):  # three columns a pass
+        one, two, three = columns[j], columns[j + 1], columns[j + 2]
+        first, second, third = params[j], params[j + 1], params[j + 2]
+        for i in range(n):
+            new[i] += first * one[i] + second * two[i] + third * three[i]
     for i in range(n):
         moved += (new[i] - index[i]) ** 2
         index[i] = new[i]

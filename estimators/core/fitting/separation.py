@@ -15,7 +15,7 @@ import numpy as np
 
 from ..data.formula import INTERCEPT
 from ..errors import ConvergenceError, IdentificationError, quoted
-from ..numerics.algebra import cholesky
+from ..numerics.algebra import is_definite
 from ..types import Bools, Floats
 
 _MARGIN = 1e-6  # on columns of unit length, smaller margins are the solver's rounding
@@ -51,7 +51,7 @@ def on_a_plateau(information: Floats, products: Floats) -> bool:
     One long step can land where separation has made the likelihood flat, and there the search
     seems to have converged. This cheap sign says when to check a search that succeeded.
     """
-    return cholesky(information - 1e-6 * products) is None
+    return not is_definite(information - 1e-6 * products)
 
 
 def refuse_separation(x: Floats, y: Floats, names: Sequence[str], outcome: str) -> None:

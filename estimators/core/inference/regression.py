@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..fitting.least_squares import LeastSquares, TwoStage, beside, norms
-from ..numerics.algebra import cholesky, solve
+from ..numerics.algebra import is_definite, solve
 from ..numerics.crossed import Crossed
 from ..numerics.groups import Groups
 from ..numerics.hypothesis import HypothesisTest
@@ -76,10 +76,12 @@ class Inference:
         cov = self.factor(n, k) * self._products((root @ totals.T).T)
 
         # Few variances are small enough to need a look at each row's influence.
-        unit, size = np.einsum("ij,ij->i", root, root), norms(fit.design) @ np.abs(fit.params)
-        floor = (_ROUNDING * size) ** 2 * unit
-        if (np.abs(cov.diagonal()) <= CANCELLED * fit.ssr * unit + floor).any():
-            cov = without_rounding(cov, fit.influence, floor)
+        unit, floor = (
+            np.vecdot(root, root),
+            (_ROUNDING * norms(fit.design).dot(abs(fit.params))) ** 2,
+        )
+        if np.count_nonzero(abs(cov.diagonal()) <= (CANCELLED * fit.ssr + floor) * unit):
+            cov = without_rounding(cov, fit.influence, floor * unit)
         if freedom is not None:
             freedom = freedom.of(root)
         if lone is None or not len(lone):
@@ -159,8 +161,8 @@ class Inference:
         """What one cluster decides has no score in any, so it leaves their products singular."""
         assert self.groups is not None
         products = totals.T @ totals
-        sizes = products.diagonal()
-        if sizes.min() > CANCELLED * sizes.max() and cholesky(products, CANCELLED) is not None:
+        sizes = products.diagonal().tolist()
+        if min(sizes) > CANCELLED * max(sizes) and is_definite(products, CANCELLED):
             return None
         return adjust_clusters(basis, self.groups, 0).lone
 

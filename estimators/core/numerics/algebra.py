@@ -25,6 +25,13 @@ def cholesky(matrix: Floats, tolerance: float = COLLINEAR) -> tuple[Floats, Floa
     return factor, scale
 
 
+def is_definite(matrix: Floats, tolerance: float = COLLINEAR) -> bool:
+    """Whether `cholesky` would succeed, at a third of its cost. Units cancel from each pivot."""
+    factor, failed = lapack.dpotrf(matrix)
+    pivots = zip(factor.diagonal().tolist(), matrix.diagonal().tolist())  # noqa: B905
+    return not failed and False not in [root * root > tolerance * own for root, own in pivots]
+
+
 def _least(values: Floats) -> float:
     """`values.min()`, which for a few numbers costs more than their Cholesky factor."""
     listed: list[float] = values.tolist()

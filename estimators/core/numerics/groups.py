@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from ..errors import DataError
 from ..types import Bools, Floats, Ints
 
+_SHORT = 4  # rows in a group, up to which adding slices is faster still
+
 
 @dataclass(frozen=True, eq=False)
 class Groups:
@@ -25,13 +27,15 @@ class Groups:
     @classmethod
     def of(cls, values: NDArray[Any]) -> "Groups":
         """Group rows by their labels, of which none may be missing."""
-        if values.dtype.kind in "iuf" and len(values) and (values[1:] >= values[:-1]).all():
+        if values.dtype.kind in "iuf" and len(values) and _ascending(values):
             edges = np.empty(len(values) + 1, dtype=bool)
             edges[0] = edges[-1] = True
             np.not_equal(values[1:], values[:-1], out=edges[1:-1])
             bounds = edges.nonzero()[0]
-            starts = bounds[:-1]
-            return cls(np.arange(len(starts)).repeat(bounds[1:] - starts), values[starts], starts)
+            starts, sizes = bounds[:-1], bounds[1:] - bounds[:-1]
+            groups = cls(np.arange(len(starts)).repeat(sizes), values.take(starts), starts)
+            vars(groups)["sizes"] = sizes
+            return groups
         if values.dtype.kind == "O":
             import pandas as pd
 
@@ -52,7 +56,7 @@ class Groups:
     def _common_size(self) -> int:
         """The size of every group, or 0 if they differ."""
         size = len(self.codes) // self.count
-        return size if (self.sizes == size).all() else 0
+        return 0 if np.count_nonzero(self.sizes != size) else size
 
     def take(self, rows: Ints | Bools) -> "Groups":
         """The groups of these rows, renumbered without the ones that are left empty."""
@@ -66,6 +70,11 @@ class Groups:
         if self.starts is not None:
             # Groups of one size are summed several times faster by a product.
             size = self._common_size if values.ndim == 2 else 0
+            if 1 < size <= _SHORT and values.flags.f_contiguous:
+                total = values[::size] + values[1::size]
+                for place in range(2, size):
+                    total += values[place::size]
+                return total
             if size and values.flags.f_contiguous:
                 return (values.T.reshape(-1, size) @ np.ones(size)).reshape(-1, self.count).T
             if size:
@@ -93,6 +102,10 @@ class Groups:
     def demean(self, values: Floats) -> Floats:
         """Deviations from group means."""
         return values - self.expand(self.mean(values))
+
+
+def _ascending(values: NDArray[Any]) -> bool:
+    return bool(np.count_nonzero(values[1:] >= values[:-1]) == len(values) - 1)
 
 
 def require_two_clusters(count: int, column: str | None, among: str = "the rows used") -> None:

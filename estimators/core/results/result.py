@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, MISSING, dataclass, field, fields
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Self, cast
 
@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _MAPPINGS = ("tests", "absent_tests", "stats", "bases")
+_EMPTY: Mapping[str, Any] = MappingProxyType({})
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -83,8 +84,9 @@ class Result:
         if self.factor is not None and not _is_factor(self.factor, self.covariance):
             object.__setattr__(self, "factor", None)  # the covariance has been replaced
         self.values.flags.writeable = False
+        own = vars(self)
         for name in _MAPPINGS:
-            object.__setattr__(self, name, MappingProxyType(dict(getattr(self, name))))
+            own[name] = MappingProxyType(dict(own[name])) if own[name] else _EMPTY
 
     def _review(self) -> None:
         """Withhold the errors that a sandwich has marked, and refuse what is not finite."""
@@ -110,14 +112,12 @@ class Result:
     @classmethod
     def extending(cls, result: "Result", **more: Any) -> Self:
         """Build a subclass's result from a plain one and the fields that the subclass adds."""
-        own = {name: getattr(result, name) for name in result.__dataclass_fields__}
-        values = _defaults(cast(Any, cls)) | own | more
-        if (more.keys() & own.keys()) - {
-            "predictor"
-        } or values.keys() != cls.__dataclass_fields__.keys():
-            return cls(**own | more)
+        own = vars(result)
+        defaults, needed, allowed = _added(cast(Any, cls), cast(Any, type(result)))
+        if not needed <= more.keys() <= allowed:
+            return cls(**{name: own[name] for name in result.__dataclass_fields__} | more)
         extended = object.__new__(cls)  # what was checked once needs no second check
-        vars(extended).update(values)
+        object.__setattr__(extended, "__dict__", {**own, **defaults, **more})
         return extended
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -131,7 +131,8 @@ class Result:
         if self.covariance is None:
             return np.full(len(self.names), np.nan)
         variances = self.covariance.diagonal()
-        return np.sqrt(np.where(variances < 0, np.nan, variances))
+        withheld = min(variances.tolist(), default=0) < 0
+        return np.sqrt(np.where(variances < 0, np.nan, variances) if withheld else variances)
 
     @property
     def dfs(self) -> "pd.Series":
@@ -315,7 +316,7 @@ class Result:
     def _series(self, values: Floats, name: str) -> "pd.Series":
         import pandas as pd
 
-        return pd.Series(values, pd.Index(self.names, name="parameter"), name=name, copy=True)
+        return pd.Series(values.copy(), _index(tuple(self.names)).view(), name=name, copy=False)
 
 
 def _check_level(level: float) -> None:
@@ -330,5 +331,18 @@ def _is_factor(factor: Floats, covariance: Floats | None) -> bool:
 
 
 @cache
-def _defaults(kind: Any) -> dict[str, Any]:
-    return {entry.name: entry.default for entry in fields(kind) if entry.default is not MISSING}
+def _added(kind: Any, base: Any) -> tuple[dict[str, Any], set[str], set[str]]:
+    """Defaults of the fields that `kind` adds, those with none, and all that need no check."""
+    added = [entry for entry in fields(kind) if entry.name not in base.__dataclass_fields__]
+    defaults = {entry.name: entry.default for entry in added if entry.default is not MISSING}
+    names = {entry.name for entry in added}
+    allowed = {*names, "predictor"} if issubclass(kind, base) else set()
+    return defaults, names - defaults.keys(), allowed
+
+
+@lru_cache(maxsize=64)
+def _index(names: tuple[str, ...]) -> "pd.Index":
+    """Making an index of text costs as much as a small fit. Each Series gets a view of its own."""
+    import pandas as pd
+
+    return pd.Index(names, name="parameter")

@@ -169,10 +169,9 @@ def sweep(sample: Sample, sets: dict[str, Groups], scale: Floats | None = None) 
     if scale is not None:
         values, left = values * scale[:, None], left * scale[:, None]
     fit = transformed_ols(sample, left, norms(values), f"the effects of {quoted(sets)}")
-    weights = np.append(-fit.params, 1.0)
     effects = tuple(
-        Effects(column, groups.labels, coefficients @ weights)
-        for (column, groups), coefficients in zip(sets.items(), absorbed.effects, strict=True)
+        Effects(column, groups.labels, own[:, -1] - own[:, :-1].dot(fit.params))
+        for (column, groups), own in zip(sets.items(), absorbed.effects, strict=True)
     )
     ssr = fit.ssr
     stats = {
@@ -187,8 +186,8 @@ def transformed_ols(
 ) -> LeastSquares:
     """Regress the last column on the others, which had these `lengths` before a transformation."""
     names = names or sample.names
-    lost = norms(values) <= NEGLIGIBLE * lengths
-    if lost[:-1].any():
+    lost = (norms(values) <= NEGLIGIBLE * lengths).tolist()
+    if any(lost[:-1]):
         gone = [name for name, absorbed in zip(names, lost, strict=False) if absorbed]
         verb, them = ("is", "it") if len(gone) == 1 else ("are", "them")
         raise IdentificationError(
