@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
+from scipy import special
+
 from ..errors import unknown
 from ..store.plan import Cell
 from ..store.vocabulary import RATES
@@ -11,19 +13,26 @@ from .draws import Draws
 from .influence import Measured
 from .measures import measure
 from .outcomes import Outcome
+from .tails import dominant, is_wild
 
 MATCH, DIFFERS, INCONCLUSIVE, NOT_RUN = "match", "differs", "inconclusive", "not_run"
 LIMIT = 3.0
 CHANCE = math.erfc(LIMIT / math.sqrt(2))  # the share of correct cells that differ
-_USUAL_NOTES = {
-    DIFFERS: f"No known cause. About 1 correct cell in {1 / CHANCE:.0f} differs by chance.",
-    INCONCLUSIVE: "One replication carries more than half of the Monte Carlo variance.",
-}
+MANY = 300  # from here on, no built-in measure of normal draws rests on one replication
+_BY_CHANCE = f"No known cause. About 1 correct cell in {1 / CHANCE:.0f} differs by chance."
+_UNDERSTATED = "There are too few replications to be sure: so few often understate the error."
+_ROUGH = "There are too few replications to know the Monte Carlo error well."
+_HEAVY = "One replication carries more than half of the Monte Carlo variance."
+_FEW_FOR_TAILS = f"{_HEAVY} There are too few replications for tails this heavy."
+_FEW_FOR_MEASURE = f"{_HEAVY} There are too few replications for this measure."
 
 
 @dataclass(frozen=True)
 class Compared:
-    """A cell with its verdict. `mcse` is our error, as it enters z."""
+    """A cell with its verdict. `mcse` is our error, as it enters z.
+
+    `too_few` marks one that does not match, where too few replications may be the whole cause.
+    """
 
     cell: Cell
     verdict: str
@@ -32,6 +41,7 @@ class Compared:
     mcse: float = math.nan
     z: float = math.nan
     failed: int = 0
+    too_few: bool = False
 
 
 def compare(cell: Cell, outcomes: Mapping[str, Outcome] | None) -> Compared:
@@ -40,24 +50,50 @@ def compare(cell: Cell, outcomes: Mapping[str, Outcome] | None) -> Compared:
     found = None if isinstance(draws, str) else measure(cell.measure, draws)
     if isinstance(draws, str) or found is None or not math.isfinite(found.robust_mcse):
         reason = draws if isinstance(draws, str) else f"The replications give no {cell.measure}."
+        if found is not None and len(found.reps) < 2:
+            reason = "There are too few replications to give a Monte Carlo error."
+            return Compared(cell, NOT_RUN, _join(cell.note, reason), too_few=True)
         return Compared(cell, NOT_RUN, _join(cell.note, cell.note_if_unmatched or reason))
 
     mcse = _our_error(cell, found)
     z = _z(cell, found, mcse)
-    verdict = MATCH if abs(z) <= LIMIT else DIFFERS
-    squares = found.influence**2
-    if verdict == MATCH and cell.measure not in RATES and squares.max() > squares.sum() / 2:
-        verdict = INCONCLUSIVE
-    reason = "" if verdict == MATCH else cell.note_if_unmatched or _USUAL_NOTES[verdict]
-    if verdict == INCONCLUSIVE and cell.note_if_unmatched:
-        reason = _join(_USUAL_NOTES[verdict], reason)
-    failed = draws.total - found.used
-    return Compared(cell, verdict, _join(cell.note, reason), found.value, mcse, z, failed)
+    if abs(z) <= LIMIT:
+        verdict, usual = _within_limit(cell, draws, found)
+        reason = _join(usual, cell.note_if_unmatched * (verdict != MATCH))
+    else:
+        verdict = DIFFERS
+        usual = _UNDERSTATED if abs(z) < _reach(cell, len(found.reps)) else _BY_CHANCE
+        reason = usual = cell.note_if_unmatched or usual
+    too_few = usual in (_UNDERSTATED, _FEW_FOR_TAILS, _FEW_FOR_MEASURE)
+    note, failed = _join(cell.note, reason), draws.total - found.used
+    return Compared(cell, verdict, note, found.value, mcse, z, failed, too_few)
 
 
 def tally(cells: Iterable[Compared]) -> dict[str, int]:
     verdicts = [compared.verdict for compared in cells]
     return {name: verdicts.count(name) for name in (MATCH, DIFFERS, INCONCLUSIVE, NOT_RUN)}
+
+
+def _within_limit(cell: Cell, draws: Draws, found: Measured) -> tuple[str, str]:
+    """The verdict and its reason. If one replication makes the error, z can hardly fail.
+
+    Among few replications one often does so by chance, so it must then be a wild one too.
+    """
+    if cell.measure in RATES or (rep := dominant(found)) is None:
+        return MATCH, ""
+    wild = is_wild(draws, rep, CHANCE)
+    if len(found.reps) < MANY:
+        return (INCONCLUSIVE, _FEW_FOR_TAILS) if wild else (MATCH, _ROUGH)
+    return INCONCLUSIVE, _HEAVY if wild else _FEW_FOR_MEASURE
+
+
+def _reach(cell: Cell, reps: int) -> float:
+    """How far z of a correct cell strays, since its error is itself estimated.
+
+    A variance of squared normals, whose kurtosis is 15, has 2 reps / 14 degrees of freedom.
+    """
+    df = reps - 1 if cell.measure in ("mean", "bias") else reps / 7
+    return float(-special.stdtrit(max(df, 1), CHANCE / 2)) if reps < MANY else LIMIT
 
 
 def _our_error(cell: Cell, found: Measured) -> float:

@@ -6,10 +6,12 @@ import pandas as pd
 import pytest
 
 from microcarlo.experiments import load
+from microcarlo.experiments.analysis import measures
 from microcarlo.experiments.analysis.comparison import compare
 from microcarlo.experiments.analysis.draws import Draws
 from microcarlo.experiments.analysis.outcomes import Outcome
 from microcarlo.experiments.store.plan import Cell
+from microcarlo.experiments.store.vocabulary import MEASURES, RATES
 
 RUN = ("run", "study.yaml", "published=table.csv", "out=run")
 
@@ -49,6 +51,54 @@ def test_one_wild_replication_makes_a_match_inconclusive():
     x = np.r_[np.random.default_rng(1).standard_normal(999), 200]
     assert judge(x, "sd", 1.0).verdict == "inconclusive"
     assert judge(x[:-1], "sd", 1.0).verdict == "match"
+
+
+def share_inconclusive(errors, name, n, trials):
+    """Each cell prints our own value, so it is a match or else inconclusive."""
+    rng, reps, df, count = np.random.default_rng(n), np.arange(n), np.full(n, 29.0), 0
+    for _ in range(trials):
+        estimate, se = 2 + errors(rng, n), np.sqrt(rng.chisquare(df) / df)
+        other = Draws(reps, estimate + rng.standard_normal(n), se, df, n, truth=2.0)
+        draws = Draws(reps, estimate, se, df, n, truth=2.0, reference=other)
+        if found := measures.measure(name, draws):
+            cell = Cell({}, {}, "as_written", found.value, 0.01, 1000, 0, "", "", name)
+            count += compare(cell, {"only": Outcome({"b": draws})}).verdict == "inconclusive"
+    return count / trials
+
+
+@pytest.mark.parametrize("name", [name for name in MEASURES if name not in RATES])
+def test_normal_draws_are_seldom_inconclusive(name):
+    # At a true rate of 1 in 370, more than 4 in 200 has a chance of 1 in 4,000.
+    normal = np.random.Generator.standard_normal
+    assert np.mean([share_inconclusive(normal, name, n, 50) for n in (5, 20, 60, 400)]) <= 0.02
+
+
+@pytest.mark.parametrize("n", [20, 60, 1000])
+@pytest.mark.parametrize("name", ["bias", "sd", "rmse", "se_to_sd"])
+def test_heavy_tails_are_inconclusive_at_any_size(name, n):
+    assert share_inconclusive(np.random.Generator.standard_cauchy, name, n, 60) > 0.5
+
+
+def test_too_few_replications_are_named_only_where_they_are_the_cause():
+    x = np.random.default_rng(1).standard_normal(999)
+    few = [
+        (judge(np.r_[x[:29], 30], "sd", 5), "inconclusive"),
+        (judge(np.r_[np.linspace(-1.5, 1.5, 29), 3], "sd", 1), "match"),
+        (judge(x[:20], "rmse", 0.95, reps=1000), "differs"),
+        (judge(x[:1], "bias", 0), "not_run"),
+    ]
+    for found, verdict in few:
+        assert (found.verdict, "too few replications" in found.note) == (verdict, True)
+    for found in (judge(np.r_[x, 200], "sd", 1), judge(x[:20], "bias", 2), judge(x, "sd", 1.3)):
+        assert found.verdict != "match"
+        assert "too few" not in found.note
+
+
+def test_a_wild_standard_error_counts_though_the_estimates_are_normal():
+    x = np.random.default_rng(1).standard_normal(60)
+    draws = Draws(np.arange(60), x, np.r_[np.ones(59), 50], np.full(60, np.nan), 60, truth=0.0)
+    cell = Cell({}, {}, "as_written", 1.0, 0.01, 100, 0, "", "", "mean_se")
+    assert compare(cell, {"only": Outcome({"b": draws})}).verdict == "inconclusive"
 
 
 @pytest.mark.parametrize("measure", ["bias", "sd", "rmse", "size"])
