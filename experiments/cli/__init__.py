@@ -13,9 +13,10 @@ import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from ..errors import ReplicationError, StudyError, unknown
+from ..errors import ReplicationError, StudyError
 from ..report.artists import artist_ready
 from .shell import as_meant
+from .slips import refuse_loose_words, unknown_command, unknown_option
 from .usage import COMMANDS, OVERVIEW
 
 __all__ = ["main"]
@@ -23,7 +24,10 @@ __all__ = ["main"]
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
-        raise StudyError(f"{message[0].upper()}{message[1:]}. See '{self.prog} --help'.")
+        raise StudyError(
+            f"{message[0].upper()}{message[1:]}.\n{self.format_usage()}"
+            f"See '{self.prog} --help' for examples."
+        )
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -51,15 +55,20 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _dispatch(words: list[str]) -> None:
+    if words[:1] == ["--complete"] and len(words) in (3, 4):
+        importlib.import_module(".completion", __name__).offer(*words[1:])
+        return
     words = [word for word in words if word not in ("-m", "--multirun")]  # commas always sweep
+    if words[:1] == ["help"] and len(words) > 1:
+        words = [words[1], "--help"] if words[1] in COMMANDS else ["show", words[1]]
     if not words or words[0] in ("-h", "--help", "help"):
         print(OVERVIEW)
         return
-    if words[0] == "--version":
+    if words[0] in ("--version", "-V", "version"):
         print(f"microcarlo {importlib.import_module('importlib.metadata').version('microcarlo')}")
         return
     if words[0] not in COMMANDS:
-        raise unknown("command", words[0], COMMANDS)
+        raise unknown_command(words)
     command = COMMANDS[words[0]]
     parser = _Parser(
         f"microcarlo {words[0]}",
@@ -76,7 +85,11 @@ def _dispatch(words: list[str]) -> None:
     for names, (value, text) in command.options.items():
         parser.add_argument(*names, metavar=value, help=text)
     module, _, function = command.handler.partition(":")
-    given = vars(parser.parse_intermixed_args(words[1:]))
+    parsed, others = parser.parse_known_intermixed_args(words[1:])
+    if others:
+        raise unknown_option(words[0], others[0], words[1:])
+    given = vars(parsed)
+    refuse_loose_words(words[0], given["words"])
     is_plain = not given.get("cfg") and not {"figures=false", "jobs=1"} & set(words)
     with artist_ready(command.draws and is_plain):
         getattr(importlib.import_module(module, __name__), function)(**given)

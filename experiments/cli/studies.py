@@ -1,6 +1,7 @@
 """`microcarlo run`, `reproduce` and `report`."""
 
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 
 from ..analysis.stored import Analysis
@@ -15,6 +16,7 @@ from ..store.folder import Store
 from ..study import catalogue
 from ..study.load import Prepared, prepare_file
 from ..study.overrides import parse_overrides
+from .brief import in_brief
 from .config import show_settings
 from .shell import as_typed
 
@@ -26,10 +28,10 @@ def run(study: str, words: list[str], cfg: str | None, package: str | None, reso
     elif package or resolve:
         raise StudyError("'--package' and '--resolve' go with '--cfg job'.")
     else:
-        _carry_out(prepare_file(path, overrides), ["run", study, *words])
+        show(_carry_out(prepare_file(path, overrides), ["run", study, *words]))
 
 
-def reproduce(words: list[str], quick: bool) -> None:
+def reproduce(words: list[str], quick: bool, brief: bool) -> None:
     settings = [word for word in words if "=" in word]
     chosen: dict[str, list[str]] = {}
     for name in [word for word in words if "=" not in word] or catalogue.entries("paper"):
@@ -47,20 +49,31 @@ def reproduce(words: list[str], quick: bool) -> None:
             prepared.execution["out"] = str(Path(prepared.execution["out"], paper))
         names = [f"{paper}/{table}" for table in only] or [paper]
         papers.append((prepared, ["reproduce", *names, *settings, *["--quick"] * quick]))
-    for prepared, command in papers:
-        _carry_out(prepared, command)
+    runs = (_carry_out(prepared, command) for prepared, command in papers)
+    _show_all(runs, brief, as_typed(["microcarlo", "reproduce", *words, "--brief"]))
 
 
-def report(folder: str, words: list[str]) -> None:
+def report(folder: str, words: list[str], brief: bool) -> None:
     if words:
         raise StudyError(f"'report' takes a folder and nothing else, not '{words[0]}'.")
     top = Path(folder).expanduser()
     inside = [] if Store(top).is_run else sorted(top.glob("*/manifest.json"))
-    for path in [manifest.parent for manifest in inside] or [top]:
-        stored = Analysis(path)
-        with Store(path).writing():
-            write_report(stored, cores=available_cores)
-        show(stored)
+    _show_all(map(_reported, [manifest.parent for manifest in inside] or [top]), brief)
+
+
+def _reported(folder: Path) -> Analysis:
+    stored = Analysis(folder)
+    with Store(folder).writing():
+        write_report(stored, cores=available_cores)
+    return stored
+
+
+def _show_all(runs: Iterable[Analysis], brief: bool, in_full: str | None = None) -> None:
+    if brief:
+        print(in_brief(list(runs), in_full))
+    else:
+        for finished in runs:
+            show(finished)
 
 
 def show(finished: Analysis) -> None:
@@ -74,6 +87,6 @@ def repeating(command: list[str]) -> str:
     return as_typed(["microcarlo", *(w for w in command if not w.startswith(incidental))])
 
 
-def _carry_out(prepared: Prepared, command: list[str]) -> None:
+def _carry_out(prepared: Prepared, command: list[str]) -> Analysis:
     prepared.plan.command = repeating(command)
-    show(complete(prepared, DEFAULT_ROOT / prepared.plan.name, isolate=True))
+    return complete(prepared, DEFAULT_ROOT / prepared.plan.name, isolate=True)

@@ -34,17 +34,34 @@ _READING = """\
   separator=  encoding=  dates=dmy  where the file leaves them unclear
 FILE may be text such as CSV, also compressed, or Excel, Parquet or Stata."""
 
+_BRIEF = "print one screen: each table's counts, what differs, and the page to open"
+
 COMMANDS = {
     "list": Command(
         ".listing:list_entries",
-        "[papers] [studies] [designs] [estimators]",
+        "[papers] [lessons] [studies] [calibration] [designs] [estimators]",
         "List the built-in papers, studies, designs and estimators.",
+        "With a kind, each entry of that kind is described.\n\n"
         "Papers are for `reproduce` and studies for `run`. A design's or an estimator's name\n"
         "can stand in a study, as in dgp=dynamic_panel or estimators.mine=probit.",
     ),
+    "show": Command(
+        ".show:show",
+        "NAME",
+        "Give the settings, defaults and an example of a design, estimator or study.",
+        """\
+NAME is from `microcarlo list`, or a study file of your own. Where a lesson and an estimator
+share a name, both are shown, and `show estimator NAME` picks one.
+
+examples:
+  microcarlo show nickell
+  microcarlo show dynamic_panel
+  microcarlo show within""",
+        ("name",),
+    ),
     "reproduce": Command(
         ".studies:reproduce",
-        "[PAPER[/TABLE] ...] [key=value ...] [--quick]",
+        "[PAPER[/TABLE] ...] [key=value ...] [--quick] [--brief]",
         "Simulate papers' tables, and compare them with the printed ones cell by cell.",
         f"""\
 settings:
@@ -54,9 +71,13 @@ settings:
 Without a paper, all are run. A cell that differs is a finding, so the exit status is 0.
 
 examples:
+  microcarlo reproduce --quick --brief
   microcarlo reproduce gao_bergsma_yao
   microcarlo reproduce gao_bergsma_yao/table4 reps=500 seed=7""",
-        flags={"quick": "use few replications; the full command extends the run later"},
+        flags={
+            "quick": "use few replications; the full command extends the run later",
+            "brief": _BRIEF,
+        },
         draws=True,
     ),
     "run": Command(
@@ -107,11 +128,12 @@ examples:
     ),
     "report": Command(
         ".studies:report",
-        "DIR",
+        "DIR [--brief]",
         "Make a stored run's tables, figures and page again, without simulating.",
         "DIR is a run's folder, or one that holds the runs of several papers. Only the store is\n"
         "read, so the code that made the run is not needed.",
         ("folder",),
+        {"brief": _BRIEF},
         draws=True,
     ),
     "replay": Command(
@@ -190,6 +212,18 @@ example:
         ("name",),
         {"paper": "start a replication: NAME.yaml, and NAME.csv for the printed table"},
     ),
+    "completion": Command(
+        ".completion:completion",
+        "bash|zsh|fish",
+        "Print the script that makes Tab complete commands, names and settings.",
+        """\
+Add the line for your shell to its start-up file:
+  ~/.bashrc                   eval "$(microcarlo completion bash)"
+  ~/.zshrc                    eval "$(microcarlo completion zsh)"
+  ~/.config/fish/config.fish  eval "$(microcarlo completion fish)"
+""",
+        ("shell",),
+    ),
 }
 
 OVERVIEW = "\n".join(
@@ -199,8 +233,10 @@ OVERVIEW = "\n".join(
         "Monte Carlo studies in microeconometrics.",
         "",
         "commands:",
-        *(f"  {name:<11}{command.summary}" for name, command in COMMANDS.items()),
+        *(f"  {name:<12}{command.summary}" for name, command in COMMANDS.items()),
         "",
-        "'microcarlo COMMAND --help' gives a command's settings and examples.",
+        "'microcarlo COMMAND --help' gives a command's settings and examples. To begin:",
+        "  microcarlo run nickell    a lesson, in seconds",
+        "  microcarlo new mine       a study of your own, to edit",
     ]
 )

@@ -13,6 +13,7 @@ from .changes import Option, apply_overrides, expand_name
 from .designs import in_full
 from .groups import StudyFile, is_object
 from .interpolation import MISSING, fill_in
+from .misplaced import refuse_misplaced
 from .overrides import Glob, Override
 from .settings import KNOWN, VARIABLE, check_study, own_keys
 
@@ -39,7 +40,9 @@ class Chooser:
 
     def settings(self) -> Settings:
         """The settings, with each swept option knowing the study that it makes."""
-        grids = self._overridden({})["sweep"]
+        given = self._overridden({})
+        grids = given["sweep"]
+        self._check_names(given)
         for grid in grids:
             for key, values in grid.items():
                 for at, value in enumerate(values):
@@ -55,6 +58,15 @@ class Chooser:
             for name in (value for value in values if isinstance(value, Option)):
                 _check_alike(tree, self._checked(first | {key: str(name)}), key)
         return tree | {"sweep": grids}
+
+    def _check_names(self, tree: Settings) -> None:
+        composed = self.file.compose(self.picks)
+        known = {*KNOWN, *own_keys(tree), *own_keys(composed.tree), *composed.choices}
+        keys = [one.key for one in self.overrides if one.values]
+        keys += [str(key) for part in (tree, *tree["sweep"]) for key in part]
+        strange = [key for key in keys if key.partition(".")[0] not in known]
+        strange = [key for key in strange if not self.file.options(key)]
+        refuse_misplaced(strange, tree, self.folder, _arguments)
 
     def _checked(self, picks: Mapping[str, str | None]) -> Settings:
         composed = self.file.compose(self.picks | dict(picks))
