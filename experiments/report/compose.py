@@ -37,16 +37,29 @@ def opening(run: Analysis) -> Iterator[Block]:
 
 
 def section(run: Analysis, findings: Findings) -> Iterator[Block]:
+    yield from introduction(run, findings)
+    yield from prediction(findings.study)
+    yield from design_blocks(findings.study)
+    yield from results(run, findings)
+
+
+def introduction(run: Analysis, findings: Findings) -> Iterator[Block]:
+    study = findings.study
+    if run.plan.suite is not None:
+        yield Heading(study.title, 2)
+    yield from _prose(study.settings, "description")
+    if "lesson" in study.settings:
+        yield Paragraph(f"Question: {study.settings['lesson']['question']}")
+
+
+def prediction(study: StudyPlan) -> Iterator[Block]:
+    if text := study.settings.get("lesson", {}).get("prediction"):
+        yield Paragraph(f"Theory predicts: {text}")
+
+
+def results(run: Analysis, findings: Findings) -> Iterator[Block]:
     plan, study = run.plan, findings.study
     settings, lesson = study.settings, study.settings.get("lesson", {})
-    if plan.suite is not None:
-        yield Heading(study.title, 2)
-    yield from _prose(settings, "description")
-    for key, lead in (("question", "Question"), ("prediction", "Theory predicts")):
-        if key in lesson:
-            yield Paragraph(f"{lead}: {lesson[key]}")
-    yield from design_blocks(study)
-
     reps = sorted({scenario.reps for scenario in study.scenarios})
     size = f"{reps[0]:,}" + (f" to {reps[-1]:,}" if len(reps) > 1 else "")
     measured = plan.suite is None or "published" not in settings

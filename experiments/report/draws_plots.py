@@ -6,7 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy import special
 
-from ..analysis.draws import Array, Draws
+from ..analysis.draws import Draws
+from .histograms import against_truth, histogram, padding, window
 from .style import COLOURS, GUIDE, finish, literal, series
 
 MOST_POINTS = 400
@@ -14,33 +15,21 @@ MOST_POINTS = 400
 
 def distribution(ax: Axes, draws: Mapping[str, Draws], parameter: str) -> None:
     """Sampling distributions against the truth. Far tails are cut, and the axis says how much."""
-    truth, what = next(iter(draws.values())).truth, "estimate of"
-    shown: dict[str, Array] = {name: one.estimate for name, one in draws.items()}
-    if any(one.truth_varies for one in draws.values()):
-        truth, what = 0.0, "estimate minus the draw's true"
-        shown = {name: one.having("error").error for name, one in draws.items()}
-        shown = {name: values for name, values in shown.items() if len(values)}
-    bounds = [] if truth is None else [float(truth)]
-    for values in shown.values():
-        first, third = np.quantile(values, [0.25, 0.75])
-        reach = 3 * (third - first)
-        bounds += [max(first - reach, values.min()), min(third + reach, values.max())]
+    centred = any(one.truth_varies for one in draws.values())
+    what = "estimate minus the draw's true" if centred else "estimate of"
+    shown, truth = against_truth(draws, centred=centred)
+    bounds = [end for values in shown.values() for end in window(values)]
+    bounds += [] if truth is None else [truth]
     low, high = min(bounds), max(bounds)
-    pad = 0.02 * (high - low) or max(0.5, abs(high) * 1e-6)
-    hidden = 0.0
+    pad, hidden = padding(low, high), 0.0
     for number, (estimator, values) in enumerate(shown.items()):
-        inside = values[(values >= low) & (values <= high)]
-        hidden = max(hidden, 1 - len(inside) / len(values))
-        span = (inside.min() - pad / 10, inside.max() + pad / 10)
-        counts, edges = np.histogram(
-            inside, int(np.clip(2.5 * len(inside) ** (1 / 3), 5, 60)), span
-        )
-        density = counts / (len(values) * np.diff(edges))
+        density, edges, outside = histogram(values, low, high)
+        hidden = max(hidden, outside)
         look = {key: series(number)[key] for key in ("color", "linestyle", "linewidth")}
         ax.stairs(density, edges, fill=True, alpha=0.12, color=look["color"])
         ax.stairs(density, edges, label=literal(estimator), **look)
     if truth is not None:
-        ax.axvline(float(truth), label="truth", color="black", linewidth=1.2)
+        ax.axvline(truth, label="truth", color="black", linewidth=1.2)
     ax.set_xlim(low - pad, high + pad)
     beyond = f" (up to {hidden:.1%} lie outside)" if hidden else ""
     finish(ax, f"{what} {parameter}{beyond}", "density")

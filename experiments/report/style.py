@@ -1,8 +1,9 @@
 """How figures look. Series differ in marker and dash as well as in colour."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from matplotlib.axes import Axes
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -27,7 +28,7 @@ def literal(text: str) -> str:
     return f" {text}" if text.startswith("_") else text
 
 
-def finish(ax: Axes, x: str, y: str, *, legend: bool = True) -> None:
+def finish(ax: "Axes", x: str, y: str, *, legend: bool = True) -> None:
     ax.set(xlabel=literal(x), ylabel=literal(y))
     ax.spines[["top", "right"]].set_visible(False)
     if legend and (count := len(ax.get_legend_handles_labels()[1])):
