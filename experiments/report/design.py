@@ -30,9 +30,7 @@ def _stated(study: StudyPlan, in_full: bool) -> Iterator[Block]:
         yield Paragraph("Model:")
     yield Bullets(lines, "model")
     if any("N(" in line for line in lines) and "model" not in study.settings.get("about", {}):
-        yield Paragraph(
-            "N(mean, variance) is normal. Draws are independent except as stated."
-        )
+        yield Paragraph("N(mean, variance) is normal. Draws are independent except as stated.")
     words = set(re.findall(r"\w+", " ".join(lines)))
     designs = [
         {k: v for k, v in one.design.items() if k in words or f"dgp.{k}" in study.swept}

@@ -25,7 +25,12 @@ def difference_tables(run: Analysis, findings: Findings) -> Iterator[Block]:
         if row["parameter"] in parameters and row["measure"] in measures:
             groups[row["parameter"], row["reference"]].append(row)
             errors[row["parameter"], row["measure"]].append(row["mcse"])
-    digits = {column: meaningful_digits(own) for column, own in errors.items()}
+    # Estimators that agree differ by rounding alone, which is far below the measure's own error.
+    least = {(row["parameter"], row["measure"]): 1e-9 * row["mcse"] for row in findings.rows}
+    digits = {
+        column: meaningful_digits(error for error in own if not error < least.get(column, 0))
+        for column, own in errors.items()
+    }
     stubs, names = [*scenario_labels(study, 0), "estimator"], table_names(study)
     for (parameter, reference), rows in groups.items():
         items = [

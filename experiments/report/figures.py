@@ -10,7 +10,7 @@ from ..errors import StudyError, unknown
 from ..store.plan import Settings
 from ..store.vocabulary import measure_names
 from . import draws_plots, sweep_plots
-from .measures import usual_parameter
+from .measures import estimators_of, usual_parameter
 
 OF_DRAWS = {
     "distribution": draws_plots.distribution,
@@ -60,7 +60,9 @@ def plot(
         draws = with_ratios(draws) if kind == "qq" else draws
         if not draws:
             raise StudyError(f"'{kind}' needs estimates of '{parameter}' with a truth and errors.")
-        OF_DRAWS[kind](ax := ax or _new_axes(), draws, parameter)
+        OF_DRAWS[kind](
+            ax := ax or _new_axes(), draws, parameter, estimators_of(findings, parameter)
+        )
         return ax
 
     if kind == "power":

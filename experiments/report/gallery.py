@@ -12,7 +12,7 @@ from ..store.plan import scenario_label
 from . import draws_plots, sweep_plots
 from .document import Picture
 from .figures import draws_of, rows_of, with_inference, with_ratios
-from .measures import scenario_labels, usual_parameter
+from .measures import estimators_of, scenario_labels, usual_parameter
 from .parts import Part
 
 MOST_ZIPS, MOST_LINES, LARGE_GRID = 4, 12, 12
@@ -39,10 +39,10 @@ def _canvas(rows: int, columns: int, height: float = 3.3) -> Figure:
     margins = {
         "left": 0.85 / width,
         "right": 0.98,
-        "top": 1 - 0.2 / (height * rows),
+        "top": 1 - 0.25 / (height * rows),
         "bottom": 0.6 / (height * rows),
     }
-    figure.subplots(rows, columns, gridspec_kw=margins | {"wspace": 0.27, "hspace": 0.36})
+    figure.subplots(rows, columns, gridspec_kw=margins | {"wspace": 0.27, "hspace": 0.42})
     return figure
 
 
@@ -134,7 +134,7 @@ def _within(run: Analysis, findings: Findings, position: int) -> Iterator[tuple[
     panels += [(draws_plots.zip_plot, {name: inference[name]}) for name in inference][:MOST_ZIPS]
     figure = _canvas((len(panels) + 1) // 2, 2, 3.1) if inference else _canvas(1, 1, 3.4)
     for ax, (plot, shown) in zip(figure.axes, panels, strict=False):
-        plot(ax, shown, parameter)
+        plot(ax, shown, parameter, estimators_of(findings, parameter))
     for ax in figure.axes[len(panels) :]:
         ax.remove()
     more = ", its t ratios against the normal," * bool(ratios) + " and its intervals" * bool(

@@ -1,6 +1,7 @@
 """Sampling distributions as histograms, for the figures and for the page."""
 
-from collections.abc import Mapping
+import statistics
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
@@ -28,6 +29,12 @@ def window(values: Array) -> tuple[float, float]:
 
 def padding(low: float, high: float) -> float:
     return 0.02 * (high - low) or max(0.5, abs(high) * 1e-6)
+
+
+def ceiling(peaks: Iterable[float]) -> float:
+    """The top of the axis. A spike is cut off, so that it does not flatten the others."""
+    heights = [float(peak) for peak in peaks if peak > 0] or [1.0]
+    return min(max(heights), 10 * statistics.median_low(heights))
 
 
 def bin_count(size: int) -> int:

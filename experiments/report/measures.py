@@ -58,6 +58,12 @@ def usual_parameter(findings: Findings, measure: str) -> str | None:
     return min(names, key=lambda name: name in ("Intercept", "const"), default=None)
 
 
+def estimators_of(findings: Findings, parameter: str) -> list[str]:
+    """Those that give it in any scenario. Their order fixes each one's colour in every figure."""
+    own = (row["estimator"] for row in findings.rows if row["parameter"] == parameter)
+    return list(dict.fromkeys(own))
+
+
 def shown_rows(findings: Findings) -> list[Settings]:
     """Parameters without a truth are in summary.csv, but are shown only if none has one."""
     rows, known = findings.rows, set(findings.truths)

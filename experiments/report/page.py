@@ -80,7 +80,7 @@ def _parts(run: Analysis, findings: Findings, pictures: list[Picture], drawn: bo
     tables = Part("results", list(results(run, findings)), "Results")
     within = Part("pictures", [picture for picture in pictures if picture.scenario])
     if "lesson" not in settings:
-        across = across._replace(title="Across the scenarios")
+        across = across._replace(title="Figures")
         parts = [start, design, tables, across, steps, within._replace(title="Each scenario")]
     elif across.content:
         parts = [start, across, theory, design, steps, tables]

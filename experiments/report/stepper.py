@@ -13,14 +13,20 @@ import numpy as np
 from ..analysis.draws import Array
 from ..analysis.stored import Analysis, Findings
 from ..store.plan import scenario_label
-from .histograms import against_truth, bin_count, histogram, padding, window
-from .measures import scenario_labels, scenario_name, usual_parameter, with_error
+from .histograms import against_truth, bin_count, ceiling, histogram, padding, window
+from .measures import (
+    estimators_of,
+    meaningful_digits,
+    scenario_labels,
+    scenario_name,
+    usual_parameter,
+    with_error,
+)
 from .style import COLOURS
 
 MOST_FRAMES = 60
 _DASHES = ("none", "7 3", "8 3 2 3", "2 3")
-# So that one wild estimator does not squeeze the rest, nor one spike flatten them.
-_WIDEST, _TALLEST = 12, 10
+_WIDEST = 12  # times the usual range, beyond which a wild estimator would squeeze the rest
 
 
 class Curve(NamedTuple):
@@ -88,11 +94,11 @@ def stepper(run: Analysis, findings: Findings) -> Stepper | None:
     measures = [
         m for m in ("bias" if "bias" in present else "mean", "sd", "coverage") if m in present
     ]
-    estimators = list(dict.fromkeys(name for frame in heights for name in frame))
+    digits = {m: meaningful_digits(r["mcse"] for r in rows if r["measure"] == m) for m in measures}
+    estimators = estimators_of(findings, parameter)
 
     def curves(position: int) -> Iterator[Curve]:
-        peaks = [density.max() for density, _, _ in heights[position].values() if density.any()]
-        top = 1.04 * min(max(peaks, default=1), _TALLEST * statistics.median_low(peaks or [1]))
+        top = 1.04 * ceiling(density.max() for density, _, _ in heights[position].values())
         for name, (density, edges, outside) in heights[position].items():
             number, mean = estimators.index(name), place(float(shown[position][0][name].mean()))
             y = 100 - 100 * np.minimum(np.r_[0, density.repeat(2), 0] / top, 1.02)
@@ -105,7 +111,10 @@ def stepper(run: Analysis, findings: Findings) -> Stepper | None:
                 " ".join(f"{x:g},{y:.0f}" for x, y in points),
                 mean if 0 <= mean <= 100 else None,
                 outside,
-                [with_error(row["value"], row["mcse"]) if row else "-" for row in own],
+                [
+                    with_error(row["value"], row["mcse"], digits[row["measure"]]) if row else "-"
+                    for row in own
+                ],
             )
 
     labels = [scenario_labels(study, position) for position in range(len(shown))]

@@ -12,7 +12,7 @@ from matplotlib.ticker import NullLocator
 from ..analysis.comparison import DIFFERS, INCONCLUSIVE, LIMIT, MATCH
 from ..analysis.stored import Findings
 from ..store.plan import Settings, StudyPlan, label
-from .measures import scenario_labels, scenario_name
+from .measures import estimators_of, scenario_labels, scenario_name
 from .style import GUIDE, finish, literal, series
 from .verdicts import reading_name
 
@@ -43,10 +43,15 @@ def along(
     ]
     lines = defaultdict(list)
     for row, own in zip(rows, labels, strict=True):
-        short = scenario_name(study, {key: own[key] for key in others})
-        lines[", ".join(filter(None, [row["estimator"], short]))].append((own[against], row))
+        variant = scenario_name(study, {key: own[key] for key in others})
+        lines[row["estimator"], variant].append((own[against], row))
 
-    for number, (title, members) in enumerate(lines.items()):
+    # A line keeps its look in a panel that lacks some estimator, since panels share a legend.
+    everyone = estimators_of(findings, rows[0]["parameter"])
+    variants = list(dict.fromkeys(variant for _, variant in lines))
+    for rank, ((estimator, variant), members) in enumerate(lines.items()):
+        number = everyone.index(estimator) + len(everyone) * variants.index(variant)
+        title = ", ".join(filter(None, [estimator, variant]))
         members.sort(key=lambda member: places[member[0]])
         x = np.array([places[value] for value, _ in members])
         y, mcse = np.array([[row["value"], row["mcse"]] for _, row in members]).T
@@ -56,7 +61,7 @@ def along(
         band = (y - 1.96 * mcse)[joined], (y + 1.96 * mcse)[joined]
         ax.fill_between(x[joined], *band, color=look["color"], alpha=0.18, linewidth=0)
         apart = ~joined | (joined.sum() == 1)  # words, such as "auto", lie on no line
-        dodge = 0 if joined.any() else 0.5 * ((number + 0.5) / len(lines) - 0.5)
+        dodge = 0 if joined.any() else 0.5 * ((rank + 0.5) / len(lines) - 0.5)
         ax.errorbar(x[apart] + dodge, y[apart], 1.96 * mcse[apart], **series(number, linestyle=""))
 
     shown = {(row["scenario"], row["parameter"]) for row in rows}
@@ -129,7 +134,9 @@ def nested_loop(ax: Axes, findings: Findings, rows: Sequence[Settings]) -> None:
     lines: dict[str, dict[int, float]] = defaultdict(dict)
     for row in rows:
         lines[row["estimator"]][row["scenario"]] = row["value"]
-    for number, (estimator, values) in enumerate(lines.items()):
+    everyone = estimators_of(findings, rows[0]["parameter"])
+    for estimator, values in lines.items():
+        number = everyone.index(estimator)
         look = {key: series(number)[key] for key in ("color", "linestyle", "linewidth")}
         heights = [values.get(position, math.nan) for position in positions]
         ax.stairs(heights, edges, baseline=None, label=literal(estimator), **look)

@@ -62,13 +62,12 @@ class Table:
 
     def to_html(self) -> str:
         (header,), *sections = self._set(html.escape, lambda stars: stars and f"<sup>{stars}</sup>")
-        bodies = (
-            "".join(f"<tr><th>{a}</th><td>{'</td><td>'.join(b)}</td></tr>\n" for a, *b in rows)
-            for rows in sections
-        )
+        rule = 'style="border-bottom: 1px solid"'
+        bodies = ("".join(_html_row(row, "td") for row in rows) for rows in sections)
         return (
-            f"<table>\n<thead><tr><th>{'</th><th>'.join(header)}</th></tr></thead>\n"
-            + "".join(f"<tbody>\n{body}</tbody>\n" for body in bodies)
+            '<table style="border-collapse: collapse; border-top: 1px solid">\n'
+            + f"<thead {rule}>{_html_row(header, 'th')}</thead>\n"
+            + "".join(f"<tbody {rule}>\n{body}</tbody>\n" for body in bodies)
             + f"</table>\n<p>{'<br>'.join(map(html.escape, self.notes))}</p>\n"
         )
 
@@ -86,6 +85,13 @@ class Table:
             [[escape(" ".join(text.split())) + mark(stars) for text, stars in row] for row in rows]
             for rows in [[list(map(Entry, self.header))], *self.sections]
         ]
+
+
+def _html_row(row: list[str], tag: str) -> str:
+    """The style is inline, so that the table looks the same pasted into any page."""
+    style = "padding: 0.1em 0.7em; text-align: center"
+    cells = "".join(f'<{tag} style="{style}">{cell}</{tag}>' for cell in row[1:])
+    return f'<tr><th style="text-align: left; font-weight: normal">{row[0]}</th>{cells}</tr>\n'
 
 
 def _markdown(text: str) -> str:

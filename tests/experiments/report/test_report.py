@@ -62,18 +62,25 @@ def test_the_latex_compiles(cli, awkward):
 def test_the_page_is_whole_and_switches_scenario_in_a_browser(cli, folder):
     cli(*RUN, "figures=true")
     page = Path("run/report.html").read_text()
-    assert not re.search(r"https?:|(src|href)=\"(?!data:)", page)
+    assert not re.search(r"https?:|(src|href)=\"(?!data:|#)", page)
     assert "microcarlo run study.yaml figures=true" in page
     probe = """<script>addEventListener("load", () => {
         const all = (query) => [...document.querySelectorAll(query)];
         const seen = (query) => all(query).filter((part) => part.offsetHeight).length;
-        const count = () => `${seen("tbody tr")} rows ${seen("figure[data-scenario]")} figures`;
+        const count = () => `${seen("tr[data-scenario]")} rows ${seen("figure[data-scenario]")} figures`;
         const before = count(), select = document.querySelector("select");
+        const frame = () => all(".frame").filter((f) => f.offsetHeight).map((f) => f.dataset.key);
+        const steps = [frame()], slider = document.querySelector("input");
+        slider.value = 1;
+        slider.dispatchEvent(new Event("input"));
+        steps.push(frame());
+        document.querySelector("[data-step='-1']").click();
+        steps.push(frame());
         select.value = "dgp.n=40";
         select.dispatchEvent(new Event("change"));
         const drawn = [...document.images].every((image) => image.naturalWidth > 0);
         const fits = document.documentElement.scrollWidth <= innerWidth;
-        document.title = `${before}, then ${count()}, ${drawn} ${fits}`;
+        document.title = `${before}, then ${count()}, ${drawn} ${fits}; ${[...steps, frame()]}`;
     })</script>"""
     Path("probe.html").write_text(page.replace("</body>", f"{probe}</body>"))
     flags = "headless disable-gpu disable-quic no-first-run disable-background-networking "
@@ -91,7 +98,8 @@ def test_the_page_is_whole_and_switches_scenario_in_a_browser(cli, folder):
         timeout=120,
         check=True,
     )
-    assert "<title>2 rows 2 figures, then 1 rows 1 figures, true true</title>" in done.stdout
+    steps = "dgp.n=10,dgp.n=40,dgp.n=10,dgp.n=40"
+    assert f"<title>2 rows 2 figures, then 1 rows 1 figures, true true; {steps}<" in done.stdout
 
 
 def test_figures_show_the_runs_numbers(cli):
