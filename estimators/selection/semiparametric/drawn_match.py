@@ -39,32 +39,34 @@ def match_draw(
     if not _whiten(cov, size, whitener):
         return False
 
-    plain = np.ones(1)
+    plain, none = np.ones(1), np.empty(0)
     for period in periods:
         v, y, weights, n = period[k], period[k + 1], period[k + 2], period.shape[1]
         if not _standardise(v, weights):
             return False
         points, zeros = np.zeros((k + 1, n)), 0
-        pairs, features = np.empty((2, n)), np.empty((k + 1, n))
+        pairs, features = np.empty((2, n)), np.empty((1, k + 1, n))
         for a in range(k):
             for b in range(a + 1):
                 share = whitener[a, b] / widths[0]
                 for i in range(n):
                     points[a, i] += share * period[b, i]
             for i in range(n):
-                features[a + 1, i] = points[a, i] * weights[i]
+                features[0, a + 1, i] = points[a, i] * weights[i]
         for i in range(n):
             points[k, i] = v[i] / widths[0]
-            features[0, i] = weights[i]
+            features[0, 0, i] = weights[i]
             zeros += y[i] == 0
-        sums = pair_sums(points, features[:1], plain, 1, own=True, split=zeros)
+        sums = pair_sums(
+            points, weights.reshape(1, 1, n), plain, 1, own=True, split=zeros, gaps=none
+        )
         for i in range(n):
             y[i] = sums[0, 1, 0, i] / (sums[0, 0, 0, i] + sums[0, 1, 0, i])
         if not _standardise(y, weights):
             return False
         for i in range(n):
             pairs[0, i], pairs[1, i] = y[i] / widths[1], v[i] / widths[1]
-        sums = pair_sums(pairs, features, plain, 1, own=True, split=n)
+        sums = pair_sums(pairs, features, plain, 1, own=True, split=n, gaps=none)
         for b in range(k):
             for i in range(n):
                 y[i] = points[b, i] * sums[0, 0, 0, i] - sums[0, 0, b + 1, i]

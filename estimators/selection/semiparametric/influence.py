@@ -63,15 +63,15 @@ def _period(found: Match, one: Period, fit: Smoothed, w: Floats) -> tuple[Influe
 def _matching(found: Match, pairs: Floats, w: Floats) -> tuple[Floats, Floats]:
     """Each row's own part of m, and m's derivatives in its standardised g and v."""
     points, p = pairs / found.matching_bandwidth, kernel(found.order, 2)
-    u, e, k = w[0], w[1:], len(w)
-    features = np.vstack([np.ones(len(u)), w, e * u])
+    u, e = w[0], w[1:]
+    features = np.vstack([np.ones(len(u)), e])
 
     def moment(sums: Floats) -> Floats:
-        return np.asarray(e * (u * sums[0] - sums[1]) - u * sums[2 : k + 1] + sums[k + 1 :])
+        return np.asarray(e * sums[0] - sums[1:])
 
-    stacked = np.vstack([features, features * points[0], features * points[1]])
-    plain, *weighted = map(moment, np.split(smooth(points, stacked, descent(p)), 3))
-    own = plain if found.order == 2 else moment(smooth(points, features, p))
+    stacked = np.concatenate([features, features * points[0], features * points[1]])
+    plain, *weighted = map(moment, smooth(points, stacked, descent(p), u).reshape(3, len(w), -1))
+    own = plain if found.order == 2 else moment(smooth(points, features, p, u))
     return own, (np.array(weighted) - points[:, None] * plain) / found.matching_bandwidth
 
 
@@ -80,19 +80,19 @@ def _regression(
 ) -> tuple[Floats, Floats, Floats]:
     """Derivatives of the sum of a_i K_ij (y_j - g_i): in weights, in v, and in w's covariance."""
     p, w, v = kernel(order, len(points)), points[:-1], points[-1]
-    basis, adjoint = np.vstack([np.ones(len(y)), points]), np.vstack([a, a * g])
-    sums, by_y = smooth_by(y, points, np.vstack([basis, adjoint, adjoint * v]), descent(p))
-    plain, back, back_v = np.split(sums, [len(basis), len(basis) + len(adjoint)])
-
-    def as_source(sums: Floats) -> Floats:
-        return np.asarray(y * sums[: len(a)] - sums[len(a) :])
+    basis = np.vstack([np.ones(len(y)), points])
+    # Where a point is the source j, y_j - g_i is one of two sets of features of the points i.
+    adjoint = np.array([a * -g, a * (1 - g)])
+    features = np.concatenate([[basis, basis], adjoint, adjoint * v], axis=1)
+    sums, by_y = smooth_by(y, points, features, descent(p))
+    plain, back, back_v = np.split(sums, [len(basis), len(basis) + len(a)])
 
     as_target = by_y[: len(basis)] - g * plain
-    total = a * as_target[0] + as_source(back)
-    in_v = a * as_target[-1] + as_source(back_v) - v * total
+    total = a * as_target[0] + back
+    in_v = a * as_target[-1] + back_v - v * total
     mixed = (a[:, None] * w) @ as_target[1:-1].T
     stretch = ((total[:, None] * w) @ w.T - mixed - mixed.transpose(0, 2, 1)) / 2
-    return as_source(back if order == 2 else smooth(points, adjoint, p)), in_v, stretch
+    return back if order == 2 else smooth_by(y, points, adjoint, p)[0], in_v, stretch
 
 
 def _through_standardising(slopes: Floats, values: Floats) -> tuple[Floats, Floats]:

@@ -34,34 +34,47 @@ _SERIES = (
 
 @compiled(fastmath=FINITE, error_model="numpy")
 def pair_sums(
-    points: Floats, features: Floats, polynomial: Floats, rungs: int, own: bool, split: int
+    points: Floats,
+    features: Floats,
+    polynomial: Floats,
+    rungs: int,
+    own: bool,
+    split: int,
+    gaps: Floats,
 ) -> Floats:
-    """sums[r, s, f, i], the sum over j of p(q) exp(-q) features[f, j], with j = i only if `own`.
+    """sums[r, s, f, i], the sum over j of p(q) exp(-q) features[t, f, j], with j = i if `own`.
 
     q is 2^r times half the squared distance between columns i and j of `points`. Each rung thus has
     a bandwidth sqrt(2) times smaller, and needs only the squares of the weights before it.
     `polynomial` holds the coefficients of p, lowest first. Each pair is visited once, and memory is
     O(n). Beyond the rounding of q, a weight's relative error is below 3e-14 times 2^r.
 
-    The columns j before `split` are summed at s = 0, and the rest at s = 1. With them in the order
-    of an outcome of 0 or 1, its sums thus cost nothing more.
+    The columns before `split` are on side 0 and the rest on side 1. s is the side of j, and t that
+    of i, or 0 if `features` has one side only. With the columns in the order of an outcome of 0 or
+    1, a factor that depends on either end's outcome thus costs nothing. Unless `gaps` is empty,
+    there is one rung and each term is multiplied by gaps[i] - gaps[j].
     """
-    (axes, n), count = points.shape, len(features)
+    (axes, n), (sides, count, _) = points.shape, features.shape
     middle = -(-split // _LANES) * _LANES  # each side is filled up with columns that count nothing
     end = n + middle - split
     size = -(-end // _LANES) * _LANES
-    places, values = np.zeros((-(-axes // 3) * 3, size)), np.zeros((count, size))
+    places, values = np.zeros((-(-axes // 3) * 3, size)), np.zeros((sides * count, size))
+    line = np.zeros(size)
     for i in range(n):
         at = i if i < split else i + middle - split
         for axis in range(axes):
             places[axis, at] = points[axis, i] * (2 * _LOG2) ** -0.5
-        for f in range(count):
-            values[f, at] = features[f, i]
+        for side in range(sides):
+            for f in range(count):
+                values[side * count + f, at] = features[side, f, i]
+        if len(gaps):
+            line[at] = gaps[i]
 
     sums = np.zeros((rungs * 2 * count, size))
     exponents, gaussian = np.empty(_ROWS * _COLUMNS), np.empty(_ROWS * _COLUMNS)
     plain = len(polynomial) == 1 and polynomial[0] == 1
     weights = gaussian if plain else np.empty(_ROWS * _COLUMNS)
+    sign = -1.0 if len(gaps) else 1.0
     for first in range(0, end, _COLUMNS):
         for row in range(first, end, _ROWS):
             width = min(_COLUMNS, -((first - row - _ROWS) // _LANES) * _LANES)
@@ -74,16 +87,19 @@ def pair_sums(
                 if not plain:
                     scale = -_LOG2 * (1 << rung)
                     _weigh(polynomial, scale, exponents, gaussian, weights, _ROWS * width)
+                if len(gaps):
+                    _times_gaps(line, row, uint64(first), uint64(width), weights)
                 for r in range(_ROWS):  # only the pairs below the diagonal count
                     for j in range(r * width + row + r - first, (r + 1) * width):
                         weights[uint64(j)] = 0.0
-                cut, top = min(max(middle - first, 0), width), 2 * rung * count
+                cut, top, home = min(max(middle - first, 0), width), 2 * rung, int(row >= middle)
                 for side in range(2):
                     low, high = (cut, width) if side else (0, cut)
                     if low < high:
-                        tops = top + side * count, top + (row >= middle) * count
+                        to_row = home * (sides - 1) * count, (top + side) * count
+                        to_column = side * (sides - 1) * count, (top + home) * count
                         span = uint64(first), uint64(width), uint64(low), uint64(high - low)
-                        _add(weights, values, sums, row, tops, span)
+                        _add(weights, values, sums, count, row, to_row, to_column, span, sign)
 
     joined = np.empty((rungs, 2, count, n))
     for rung in range(rungs):
@@ -92,22 +108,38 @@ def pair_sums(
                 for i in range(n):
                     at = i if i < split else i + middle - split
                     joined[rung, side, f, i] = sums[(2 * rung + side) * count + f, at]
-                    if own and side == (i >= split):
-                        joined[rung, side, f, i] += polynomial[0] * features[f, i]
+                    if own and side == (i >= split) and not len(gaps):
+                        joined[rung, side, f, i] += polynomial[0] * features[side % sides, f, i]
     return joined
 
 
 @compiled(fastmath=FINITE, error_model="numpy")
 def _exponents(places: Floats, row: int, first: uint64, width: uint64, out: Floats) -> None:
-    """Minus the squared distances, three axes at a time."""
-    for axis in range(0, len(places), 3):
-        for r in range(_ROWS):
-            a, b, c = places[axis, row + r], places[axis + 1, row + r], places[axis + 2, row + r]
-            at = uint64(r) * width
+    """Minus the squared distances, six axes at a time after any first three."""
+    for r in range(_ROWS):
+        at, i = uint64(r) * width, row + r
+        if len(places) % 6:
+            a, b, c = places[0, i], places[1, i], places[2, i]
             for j in range(width):
-                x, y = places[axis, first + j] - a, places[axis + 1, first + j] - b
-                z = places[axis + 2, first + j] - c
-                out[at + j] = (out[at + j] if axis else 0.0) - x * x - y * y - z * z
+                x, y, z = places[0, first + j], places[1, first + j], places[2, first + j]
+                out[at + j] = -((x - a) ** 2) - (y - b) ** 2 - (z - c) ** 2
+        for k in range(len(places) % 6, len(places), 6):
+            a, b, c = places[k, i], places[k + 1, i], places[k + 2, i]
+            d, e, f = places[k + 3, i], places[k + 4, i], places[k + 5, i]
+            for j in range(width):
+                m = first + j
+                x, y, z = places[k, m] - a, places[k + 1, m] - b, places[k + 2, m] - c
+                u, v, w = places[k + 3, m] - d, places[k + 4, m] - e, places[k + 5, m] - f
+                before = out[at + j] if k else 0.0
+                out[at + j] = before - x * x - y * y - z * z - u * u - v * v - w * w
+
+
+@compiled(fastmath=FINITE, error_model="numpy")
+def _times_gaps(line: Floats, row: int, first: uint64, width: uint64, weights: Floats) -> None:
+    for r in range(_ROWS):
+        at, own = uint64(r) * width, line[row + r]
+        for j in range(width):
+            weights[at + j] *= own - line[first + j]
 
 
 @compiled(fastmath=FINITE, error_model="numpy")
@@ -142,27 +174,33 @@ def _add(
     weights: Floats,
     values: Floats,
     sums: Floats,
+    count: int,
     row: int,
-    tops: tuple[int, int],
+    to_row: tuple[int, int],
+    to_column: tuple[int, int],
     span: tuple[uint64, uint64, uint64, uint64],
+    sign: float,
 ) -> None:
-    """Give each pair's terms to its row and its column, whose sums start at these `tops`.
+    """Give each pair's terms to its row and, times `sign`, to its column.
 
+    `to_row` and `to_column` say where their `count` features start in `values` and in `sums`.
     `span` has the stretch's first column and width, and the start and length of the part to add.
     """
     first, width, one, length = span
     first, two = first + one, one + width
     three, four = two + width, two + width + width
-    for f in range(len(values)):
-        a, b, c, d = values[f, row], values[f, row + 1], values[f, row + 2], values[f, row + 3]
+    for f in range(count):
+        own, theirs = to_column[0] + f, to_row[0] + f
+        a, b = sign * values[own, row], sign * values[own, row + 1]
+        c, d = sign * values[own, row + 2], sign * values[own, row + 3]
         to_a = to_b = to_c = to_d = 0.0
         for j in range(length):
             p, q, r, s = weights[one + j], weights[two + j], weights[three + j], weights[four + j]
-            value = values[f, first + j]
+            value = values[theirs, first + j]
             to_a, to_b = to_a + p * value, to_b + q * value
             to_c, to_d = to_c + r * value, to_d + s * value
-            sums[tops[1] + f, first + j] += p * a + q * b + r * c + s * d
-        sums[tops[0] + f, row] += to_a
-        sums[tops[0] + f, row + 1] += to_b
-        sums[tops[0] + f, row + 2] += to_c
-        sums[tops[0] + f, row + 3] += to_d
+            sums[to_column[1] + f, first + j] += p * a + q * b + r * c + s * d
+        sums[to_row[1] + f, row] += to_a
+        sums[to_row[1] + f, row + 1] += to_b
+        sums[to_row[1] + f, row + 2] += to_c
+        sums[to_row[1] + f, row + 3] += to_d

@@ -13,6 +13,7 @@ from ...core.numerics.kernels import normal_reference
 from ...core.numerics.ties import ties
 from ...core.types import Floats, Ints
 
+_NONE = np.empty(0)
 _RUNG = math.sqrt(2)
 _WINDOW = 6  # bandwidths tried at a time
 _WIDEST, _NARROWEST = -8, 14  # in rungs down from the normal reference
@@ -34,21 +35,29 @@ def descent(p: Floats) -> Floats:
     return p - np.append(p[1:] * np.arange(1, len(p)), 0)
 
 
-def smooth(points: Floats, features: Floats, p: Floats) -> Floats:
-    """Kernel-weighted sums of each row of `features`, with each point's own term included."""
-    return np.asarray(_ladder(points, features, p, 1, own=True)[0])
+def smooth(points: Floats, features: Floats, p: Floats, gaps: Floats = _NONE) -> Floats:
+    """Kernel-weighted sums of each row of `features`, with each point's own term included.
+
+    With `gaps`, point j's term in the sum at i is multiplied by gaps[i] - gaps[j].
+    """
+    return np.asarray(_ladder(points, features, p, 1, own=True, gaps=gaps)[0])
 
 
 def smooth_by(y: Floats, points: Floats, features: Floats, p: Floats) -> Floats:
-    """`smooth` of the features, and of the features times an outcome of 0 or 1."""
+    """`smooth` of the features, and of the features times an outcome of 0 or 1.
+
+    There may be two sets of features, for the sums at points with an outcome of 0 and of 1.
+    """
     return np.asarray(_ladder_by(y, points, features, p, 1, own=True)[0])
 
 
-def _ladder(points: Floats, features: Floats, p: Floats, rungs: int, own: bool = False) -> Floats:
+def _ladder(
+    points: Floats, features: Floats, p: Floats, rungs: int, own: bool = False, gaps: Floats = _NONE
+) -> Floats:
     from .pair_sums import pair_sums
 
-    contiguous = np.ascontiguousarray
-    return pair_sums(contiguous(points), contiguous(features), p, rungs, own, 0)[:, 1]
+    points, features, gaps = map(np.ascontiguousarray, (points, features[None], gaps))
+    return pair_sums(points, features, p, rungs, own, 0, gaps)[:, 1]
 
 
 def _ladder_by(
@@ -57,7 +66,8 @@ def _ladder_by(
     from .pair_sums import pair_sums
 
     order, zeros = np.argsort(y != 0, kind="stable"), len(y) - int(np.count_nonzero(y))
-    sums = pair_sums(points.take(order, 1), features.take(order, 1), p, rungs, own, zeros)
+    features = features.take(order, -1).reshape(-1, *features.shape[-2:])
+    sums = pair_sums(points.take(order, 1), features, p, rungs, own, zeros, _NONE)
     sums[:, 0] += sums[:, 1]
     places = np.empty_like(order)
     places[order] = np.arange(len(order))

@@ -9,26 +9,39 @@ from microcarlo.estimators import IdentificationError
 from microcarlo.estimators.selection.semiparametric.matching import Period, match, redrawn
 from microcarlo.estimators.selection.semiparametric.pair_sums import pair_sums
 
+NONE = np.empty(0)
+
 
 @pytest.mark.parametrize("polynomial", [[1.0], [1.0, -0.7, 0.1]])
-@pytest.mark.parametrize(("axes", "n"), [(1, 1), (2, 5), (3, 16), (4, 131), (7, 513), (3, 1030)])
+@pytest.mark.parametrize(("axes", "n"), [(1, 1), (2, 5), (13, 16), (4, 131), (7, 513), (3, 600)])
 def test_sums_are_those_of_the_whole_matrix(axes, n, polynomial):
     rng = np.random.default_rng(n)
-    points, features = 50 + rng.normal(size=(axes, n)), rng.normal(size=(3, n))
+    points = 50 + rng.normal(size=(axes, n)) / np.sqrt(axes)
     half = ((points.T[:, None] - points.T) ** 2).sum(axis=2) / 2
-    for own, split in ((True, 0), (False, n), (True, n // 3), (False, 2 * n // 3)):
-        sums = pair_sums(points, features, np.array(polynomial), 3, own, split)
-        for rung, found in enumerate(sums):
+    for own, split, sides, gaps in (
+        (True, 0, 1, NONE),
+        (False, n, 2, NONE),
+        (True, n // 3, 2, NONE),
+        (False, 2 * n // 3, 1, NONE),
+        (True, n // 2, 2, rng.normal(size=n)),
+    ):
+        features, side = rng.normal(size=(sides, 3, n)), np.arange(n) >= split
+        rungs = 1 if len(gaps) else 3
+        sums = pair_sums(points, features, np.array(polynomial), rungs, own, split, gaps)
+        for rung in range(rungs):
             q = half * 2**rung
             weights = np.polyval(polynomial[::-1], q) * np.exp(-q) * (own | ~np.eye(n, dtype=bool))
-            sides = [features[:, rows] @ weights[rows] for rows in (slice(split), slice(split, n))]
-            np.testing.assert_allclose(found, sides, atol=1e-11, rtol=0)
+            weights *= gaps - gaps[:, None] if len(gaps) else 1
+            for s in (0, 1):
+                at_zero, at_one = (features[t] * (side == s) @ weights for t in (0, -1))
+                expected = np.where(side, at_one, at_zero)
+                np.testing.assert_allclose(sums[rung, s], expected, atol=1e-11, rtol=0)
 
 
 def test_a_weight_is_within_its_stated_error_however_small():
     gaps = np.linspace(0, 6, 4000)
     first = np.eye(1, len(gaps))
-    found = pair_sums(gaps[None], first, np.ones(1), 1, True, 0)[0, 1, 0]
+    found = pair_sums(gaps[None], first[None], np.ones(1), 1, True, 0, NONE)[0, 1, 0]
     np.testing.assert_allclose(found, np.exp(-(gaps**2) / 2), rtol=3e-14, atol=0)
 
 
