@@ -13,6 +13,7 @@ from ...core.numerics.compiling import FINITE, compiled
 from ...core.numerics.exponential import FLOOR
 from ...core.types import Floats
 
+_Three = tuple[float, float, float]
 _ROWS, _COLUMNS = 4, 512  # their weights fit the processor's nearest cache
 _LANES = 16  # stretches are multiples of this, which leaves a vectorised loop no remainder
 _LOG2, _LEAST = math.log(2), math.log2(FLOOR)
@@ -115,23 +116,37 @@ def pair_sums(
 
 @compiled(fastmath=FINITE, error_model="numpy")
 def _exponents(places: Floats, row: int, first: uint64, width: uint64, out: Floats) -> None:
-    """Minus the squared distances, six axes at a time after any first three."""
-    for r in range(_ROWS):
-        at, i = uint64(r) * width, row + r
-        if len(places) % 6:
-            a, b, c = places[0, i], places[1, i], places[2, i]
+    """Minus the squared distances: the first six axes or three in one pass, then three a pass."""
+    done = min(len(places), 6)
+    for i in range(row, row + _ROWS, 2):
+        at, below = uint64(i - row) * width, uint64(i - row + 1) * width
+        one, two = _axes(places, 0, uint64(i)), _axes(places, 0, uint64(i + 1))
+        if done == 3:
             for j in range(width):
-                x, y, z = places[0, first + j], places[1, first + j], places[2, first + j]
-                out[at + j] = -((x - a) ** 2) - (y - b) ** 2 - (z - c) ** 2
-        for k in range(len(places) % 6, len(places), 6):
-            a, b, c = places[k, i], places[k + 1, i], places[k + 2, i]
-            d, e, f = places[k + 3, i], places[k + 4, i], places[k + 5, i]
+                column = _axes(places, 0, first + j)
+                out[at + j], out[below + j] = _less(0.0, column, one), _less(0.0, column, two)
+            continue
+        one_more, two_more = _axes(places, 3, uint64(i)), _axes(places, 3, uint64(i + 1))
+        for j in range(width):
+            column, more = _axes(places, 0, first + j), _axes(places, 3, first + j)
+            out[at + j] = _less(_less(0.0, column, one), more, one_more)
+            out[below + j] = _less(_less(0.0, column, two), more, two_more)
+    for axis in range(done, len(places), 3):
+        for r in range(_ROWS):
+            at, one = uint64(r) * width, _axes(places, axis, uint64(row + r))
             for j in range(width):
-                m = first + j
-                x, y, z = places[k, m] - a, places[k + 1, m] - b, places[k + 2, m] - c
-                u, v, w = places[k + 3, m] - d, places[k + 4, m] - e, places[k + 5, m] - f
-                before = out[at + j] if k else 0.0
-                out[at + j] = before - x * x - y * y - z * z - u * u - v * v - w * w
+                out[at + j] = _less(out[at + j], _axes(places, axis, first + j), one)
+
+
+@compiled(inline=True)
+def _axes(places: Floats, axis: int, column: uint64) -> _Three:
+    return places[axis, column], places[axis + 1, column], places[axis + 2, column]
+
+
+@compiled(inline=True)
+def _less(total: float, one: _Three, other: _Three) -> float:
+    x, y, z = one[0] - other[0], one[1] - other[1], one[2] - other[2]
+    return total - x * x - y * y - z * z
 
 
 @compiled(fastmath=FINITE, error_model="numpy")
