@@ -40,6 +40,8 @@ def _least(values: Floats) -> float:
 
 def solve(matrix: Floats, vector: Floats) -> Floats | None:
     """Solve a positive definite system for one vector, or return None if it is not one."""
+    if matrix.shape == (1, 1) and 0 < matrix[0, 0] < np.inf:
+        return np.asarray(vector / matrix[0, 0])
     return None if (found := cholesky(matrix)) is None else solve_factored(*found, vector)
 
 

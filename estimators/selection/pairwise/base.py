@@ -81,7 +81,7 @@ class PairwiseEstimator(PairwiseSettings):
             sample = without_redundant_instruments(sample, exogenous, len(endogenous))
             regressors = self._regressors(sample)
         dx = differences(regressors.values, within)
-        Basis.of(dx, regressors.names)
+        basis = Basis.of(dx, regressors.names)
         outcome, instruments = self._outcome(sample), self._instruments(sample, regressors)
         if not 0 < len(outcome.names) <= len(instruments.names):
             raise SpecificationError(
@@ -89,7 +89,8 @@ class PairwiseEstimator(PairwiseSettings):
                 f"parameters ({quoted(outcome.names)}). Add instruments=, such as 'I(x**2)'."
             )
         w = instruments.values - column_means(instruments.values)
-        basis = Basis.of(differences(w, within), instruments.names, "instruments")
+        if instruments is not regressors:
+            basis = Basis.of(differences(w, within), instruments.names, "instruments")
         everyone = selection.clusters or Groups.of(selection.rows)
         places = selection.rows.searchsorted(sample.rows)
         problem = Problem(
@@ -107,14 +108,16 @@ class PairwiseEstimator(PairwiseSettings):
         if naive:
             return problem, None
 
-        z = selection.x[places]
+        z = selection.x.T.take(places, 1).T
         excluded = excluded_terms(differences(z, within), dx, selection.names)
         used = {*sample.formula.regressors.variables, *parse_terms(self.phi_terms).variables}
         if not excluded or used.issuperset(selection.formula.regressors.variables):
             no_exclusion(selection, fatal=not excluded and self._single_index)
         index = fit_index(self.first_stage, self.selection, selection, self.first_bandwidth)
-        owners = everyone.codes[selection.rows.searchsorted(index.rows)]
-        influence = Groups(owners, everyone.labels).sum(index.influence)
+        influence = index.influence
+        if selection.clusters is not None or index.rows is not selection.rows:
+            owners = everyone.codes[selection.rows.searchsorted(index.rows)]
+            influence = Groups(owners, everyone.labels).sum(influence)
         if excluded:
             warn_if_weak(index, excluded, influence)
         problem = replace(problem, weighting=self._weighting(index, z, influence))
@@ -128,7 +131,7 @@ class PairwiseEstimator(PairwiseSettings):
             raise DataError(f"The index of '{index.sample.outcome}' does not vary.")
         p = z @ index.coefficients
         if not self.literal:  # the coefficients move the scale too, so their own scale drops out
-            z = z - np.outer(p, gaps @ spread / (gaps @ gaps))
+            z = z - np.outer(gaps @ spread / (gaps @ gaps), p).T
         return Weighting(p / scale, (z - column_means(z)) / scale, influence)
 
     def _report(
@@ -165,7 +168,7 @@ class PairwiseEstimator(PairwiseSettings):
         first = index.result(TITLES[self.first_stage], small_sample=self.small_sample)
         if problem.within is not None:
             return PairwiseResult.extending(result, first_stage=first)
-        p = index.sample.x[index.sample.rows.searchsorted(sample.rows)] @ index.coefficients
+        p = (index.sample.x @ index.coefficients)[index.sample.rows.searchsorted(sample.rows)]
         residuals = problem.outcome.errors(solution.params)
         return PairwiseResult.extending(result, first_stage=first, index=p, residuals=residuals)
 

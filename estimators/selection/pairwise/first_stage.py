@@ -2,6 +2,7 @@
 
 import numpy as np
 from scipy import special
+from scipy.linalg import lapack
 
 from ...binary.panel.conditional_logit import conditional_likelihood
 from ...binary.panel.switchers import Switchers
@@ -10,12 +11,12 @@ from ...binary.semiparametric.smoothed_score import PanelSmoothedMaximumScore, f
 from ...core.data.formula import INTERCEPT
 from ...core.data.sample import Sample
 from ...core.errors import DataError, IdentificationError, quoted, warn
-from ...core.fitting.basis import Basis
+from ...core.fitting.basis import WELL_SPREAD, Basis
 from ...core.fitting.binary_likelihood import binary_fit
 from ...core.fitting.least_squares import norms
 from ...core.fitting.likelihood import Maximum
 from ...core.inference.two_step import Step
-from ...core.numerics.algebra import solve
+from ...core.numerics.algebra import cholesky, solve
 from ...core.numerics.spread import column_means
 from ...core.single_index import Index
 from ...core.types import Floats, Ints
@@ -74,7 +75,10 @@ def require_selection(sample: Sample, *, naive: bool) -> None:
 def excluded_terms(z: Floats, x: Floats, names: tuple[str, ...]) -> list[int]:
     """The columns of selection's `z` that the outcome's `x` does not span, both differenced."""
     x = x / np.fmax(norms(x), 1e-300)
-    rest = z - x @ np.linalg.lstsq(x, z)[0]
+    if (found := cholesky(x.T @ x, WELL_SPREAD)) is not None:  # the usual case, and the faster
+        rest = z - x @ lapack.dpotrs(found[0], x.T @ z)[0]
+    else:
+        rest = z - x @ np.linalg.lstsq(x, z)[0]
     own = norms(rest) > 1e-6 * norms(z)
     return [j for j, name in enumerate(names) if own[j] and name != INTERCEPT]
 

@@ -146,6 +146,8 @@ class Outcome:
 
     def errors(self, params: Floats) -> Floats:
         """tau on the model's own scale, with the centring undone."""
+        if not self.centre.any():
+            return self.residual(params)[0]
         with np.errstate(all="ignore"):
             own, basis = params[len(self.mu.names) :], self.phi.basis
             scale = np.exp(-self.centre @ (own if basis is None else basis.coefficients(own)))
