@@ -35,8 +35,9 @@ def simulate(
     grid such as `{"dgp.n": [50, 200]}`, or a list of grids. Any other setting of a study file can
     be given too, such as `level`.
 
-    There are 1,000 replications with seed 1, on all cores, unless you say otherwise. With `out`,
-    the run and its report are kept there, and a later call computes only what is missing.
+    `reps` is 1,000, `seed` is 1 and `jobs` is all cores, unless you say otherwise. With `out`, the
+    run and its report are kept there, and a later call computes only what is missing.
+    `progress=False` hides the progress line.
 
     >>> from microcarlo.dgp import DynamicProbitPanel
     >>> from microcarlo.estimators import LargeEffectsProbit

@@ -102,5 +102,5 @@ def just_made(analysis: Analysis, work: "Work") -> Run:
 
 
 def load(folder: str | PathLike[str]) -> Run:
-    """Open a stored run. Nothing that it names is imported or run."""
+    """Open the run stored in `folder`. Nothing that it names is imported or run."""
     return Run(folder)

@@ -16,7 +16,7 @@ _KEYS = ("equations", "rows", "levels", "data", "resample", "truth", "start", "b
 
 
 class Equations:
-    """A design written as an expression for each variable, evaluated in order.
+    """A design written as `equations`: an expression for each variable, evaluated in order.
 
     The rows are `rows` in number, every combination of `levels`, or those of `data`, which
     `resample` may draw from. `truth` has an expression for each parameter. Equations with lags

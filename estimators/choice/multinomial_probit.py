@@ -35,7 +35,7 @@ class MultinomialProbit(LongModel):
     `correlated=False` fixes them at that independent case, sqrt(2) and 1/2.
 
     Probabilities come from the GHK simulator, with `draws` points for each chooser that stay fixed
-    during the search. The standard errors leave out the simulation error.
+    during the search. The standard errors leave out the simulation error. `seed` fixes the points.
 
     >>> from microcarlo.dgp import TravelChoice
     >>> data = TravelChoice(n=5000, errors="normal", correlation=0.6).draw(np.random.default_rng(1))

@@ -62,7 +62,8 @@ class Bootstrap:
     warn are kept and counted.
 
     `interval` is "normal", "percentile", "bca" (Efron 1987) or "studentised", which draws the
-    estimator's own t ratio. It sets the result's intervals and p-values.
+    estimator's own t ratio. It sets the result's intervals and p-values. `seed` is used where
+    `fit` is given no `rng`.
 
     >>> from microcarlo.dgp import DynamicProbitPanel
     >>> from microcarlo.estimators import LargeEffectsProbit

@@ -86,7 +86,10 @@ class IndexResult(Result):
 
 @dataclass(frozen=True)
 class IndexEstimator(Estimator):
-    """A binary-choice estimator that fixes the first regressor's coefficient at 1 or -1."""
+    """A binary-choice estimator that fixes the first regressor's coefficient at 1 or -1.
+
+    `bandwidth` multiplies the usual width of its kernel, whose order is `kernel_order`.
+    """
 
     _: KW_ONLY
     bandwidth: float = 1.0

@@ -33,6 +33,7 @@ class WildBootstrap:
 
     Every parameter gets the p-value for zero, and the interval of values that are not rejected.
     `nulls={"x": 1}` adds the test `wild:x`, and `interval=False` computes those tests alone.
+    `pvalue` is "symmetric" or "equal_tailed". `seed` is used where `fit` is given no `rng`.
 
     >>> from microcarlo.dgp import StaticPanel
     >>> from microcarlo.estimators import OLS

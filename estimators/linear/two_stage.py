@@ -32,6 +32,7 @@ class TwoStageLeastSquares(Instrumented, Regression):
     chapter 5). The tests use the fit's covariance: `first_stage` (one for each endogenous
     regressor, as `first_stage:name` if there are several), `wu_hausman` (the first-stage
     residuals added to the equation), and `sargan` or, unless the errors are classical, `hansen`.
+    `weights` is as in `OLS`.
 
     >>> import numpy as np
     >>> from microcarlo.dgp import StaticPanel

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Estimate:
-    """An estimate, with whatever else the estimator knows of it.
+    """An estimate's `value`, with whatever else the estimator knows of it.
 
     Coverage, width and size use `lower` and `upper`. They may be infinite, as one that is left out
     is, and an empty set runs from inf to -inf. Power uses `pvalue`, or else the interval. Where

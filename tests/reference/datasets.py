@@ -15,6 +15,8 @@ import numpy as np
 
 REFERENCE = json.loads(Path(__file__).with_name("cases.json").read_text(encoding="utf-8"))
 DATASETS = REFERENCE["datasets"]
+PEERS_FILE = Path(__file__).with_name("peers.json")
+PEERS = json.loads(PEERS_FILE.read_text(encoding="utf-8"))
 
 
 def load(name):

@@ -44,6 +44,7 @@ class SpecialRegressor(Estimator):
 
     `method` is "3sls", "2sls" (period by period, averaged) or "gmm" (jointly with the density).
     `cov` is "cluster" (analytical, the default for a parametric density), "bootstrap" or "none".
+    The bootstrap takes `draws` samples of entities, with `seed` where `fit` is given no `rng`.
     """
 
     special: str | None = None

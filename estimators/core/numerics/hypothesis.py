@@ -7,7 +7,7 @@ from scipy import special
 
 @dataclass(frozen=True)
 class HypothesisTest:
-    """A statistic, its degrees of freedom and its p-value."""
+    """A `statistic` with its degrees of freedom `df`, its `pvalue` and its `distribution`."""
 
     statistic: float
     df: float | tuple[float, float] | None

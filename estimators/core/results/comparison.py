@@ -29,7 +29,8 @@ def compare(
 
     A mapping of fits names the columns. `parameters` picks and orders the rows, and a mapping
     renames them. `below` each estimate stands its "error", "interval" or "pvalue". A row gets more
-    than `digits` decimals if its errors need them.
+    than `digits` decimals if its errors need them. Intervals are at `level`, and `stars` marks
+    p-values below 0.1, 0.05 and 0.01.
 
     >>> from microcarlo.estimators import OLS
     >>> data = {"y": [1, 3, 4, 8], "x": [0, 1, 2, 3]}

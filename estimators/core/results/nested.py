@@ -7,7 +7,7 @@ from .result import Result
 
 
 def likelihood_ratio_test(unrestricted: Result, restricted: Result) -> HypothesisTest:
-    """Compare two maximum-likelihood fits of the same rows. The second must be nested in the first.
+    """Test a `restricted` maximum-likelihood fit, nested in an `unrestricted` one of the same rows.
 
     >>> import numpy as np
     >>> from microcarlo.dgp import BinaryChoice

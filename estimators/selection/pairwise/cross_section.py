@@ -30,7 +30,8 @@ class PairwiseGMM(PairwiseEstimator):
     (n^(-2/7) for `kernel_order=2`); "auto" chooses it and "naive" weights all pairs alike.
     `first_stage` is "smoothed_rank_correlation", "rank_correlation" or "probit", and the standard
     errors allow for it. `literal=True` takes the moments just as printed, without the safeguards
-    against units, outliers and a degenerate moment.
+    against units, outliers and a degenerate moment. `first_bandwidth` is the first stage's
+    `bandwidth`.
 
     >>> import numpy as np
     >>> from microcarlo.dgp import MultiplicativeSelection

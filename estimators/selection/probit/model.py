@@ -20,6 +20,7 @@ class SelectionModel(Estimator):
     entity's means for `effects="mundlak"`, its every period for "chamberlain", or None. They
     are those of all regressors of both equations, or of the terms in `correlated`, over selected
     and unselected rows alike. Errors are then clustered by entity unless `cov` says otherwise.
+    `period_dummies=True` gives each period its own intercepts.
     """
 
     selection: str | None = None

@@ -73,7 +73,7 @@ class SemiparametricBinarySelection(TwoStepModel):
     each "cv" (or "auto", the same) or a number of standard deviations. `kernel_order` is 2, 4 or
     6, and `trim` is the share of rows with the lowest density that are not matched. Errors are by
     the infinitesimal jackknife, or with `cov="bootstrap"` from `draws` samples of entities; both
-    hold the bandwidths fixed.
+    hold the bandwidths fixed. `seed` is the bootstrap's, where `fit` is given no `rng`.
 
     >>> from microcarlo.dgp import SelectionProbitPanel
     >>> data = SelectionProbitPanel(n=4000).draw(np.random.default_rng(1))
