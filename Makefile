@@ -5,11 +5,11 @@ OLDEST ?= .venv-oldest
 SHORT_SUITE := tests/dgp tests/estimators/core tests/estimators/binary/test_probit.py \
 	$(addprefix tests/experiments/,analysis cli files report search store study)
 
-.PHONY: reproduce results test test-oldest lint wheel-check clean
+.PHONY: reproduce results docs test test-oldest lint wheel-check clean
 
 # A quick pass over every paper. `microcarlo reproduce` extends the same run to full size.
 reproduce: $(VENV)/.installed
-	$(BIN)/microcarlo reproduce --quick
+	$(BIN)/microcarlo reproduce --quick --brief
 
 # Everything under results/ but the README pages, which quote these files and need editing after.
 results: $(VENV)/.installed
@@ -20,6 +20,9 @@ results: $(VENV)/.installed
 	$(BIN)/microcarlo run lewbel out=results/runs/full/lewbel
 	cp results/runs/full/lewbel/tables.md results/lewbel
 	$(BIN)/python benchmarks/calibration.py
+
+docs: $(VENV)/.docs-tools
+	$(BIN)/python docs/site/build.py
 
 test: lint
 	$(BIN)/pytest -q -n 2
@@ -43,13 +46,18 @@ wheel-check: $(VENV)/.installed
 	bash .ci/check-wheel $(abspath $(BIN))/python
 
 clean:
-	rm -rf $(VENV) $(OLDEST) build *.egg-info .mypy_cache .pytest_cache .ruff_cache .hypothesis
+	rm -rf $(VENV) $(OLDEST) site build *.egg-info .mypy_cache .pytest_cache .ruff_cache .hypothesis
 
 $(VENV)/.installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	$(BIN)/python -m compileall -q package dgp estimators experiments
 	touch $@
 
 $(VENV)/.test-tools: $(VENV)/.installed
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[test]"
+	touch $@
+
+$(VENV)/.docs-tools: $(VENV)/.installed
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[docs]"
 	touch $@

@@ -58,7 +58,7 @@ def measure() -> list[Ratio]:
     cases += [dynamic_panel(100), dynamic_panel(10_000)]
     return [
         race(
-            f"Equations, {task}",
+            task.capitalize(),
             lambda design=design: design.draw(rng),
             NumPy=lambda by_hand=by_hand: by_hand(rng),
         )

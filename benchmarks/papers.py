@@ -15,7 +15,8 @@ import sys
 import tempfile
 import time
 from contextlib import ExitStack
-from pathlib import Path
+
+from checkout import python_of
 
 ROUNDS = 3
 # The tables with printed cells, and how many turns would make up their replications.
@@ -67,12 +68,10 @@ def minutes(paper: str, pythons: list[str]) -> list[float]:
 
 
 def measure(checkout: str, papers: list[str]) -> list[str]:
-    other = Path(checkout).expanduser().absolute() / ".venv" / "bin" / "python"
-    if not other.exists():
-        sys.exit(f"There is no {other}. Install that checkout first.")
+    pythons = [sys.executable, python_of(checkout)]
     if unknown := set(papers) - set(PAPERS):
         sys.exit(f"The papers are {', '.join(PAPERS)}, not {', '.join(sorted(unknown))}.")
-    rows = {PAPERS[paper][0]: minutes(paper, [sys.executable, str(other)]) for paper in papers}
+    rows = {PAPERS[paper][0]: minutes(paper, pythons) for paper in papers}
     rows["Together"] = [sum(side) for side in zip(*rows.values(), strict=True)]
     return [f"| {name} | {a:.1f} | {b:.1f} | {b / a:.2f} |" for name, (a, b) in rows.items()]
 

@@ -171,7 +171,9 @@ def commands():
     parts = ["# Commands", "This is what `microcarlo COMMAND --help` says."]
     for name, one in COMMANDS.items():
         flags = [(f"`--{flag}`", prose(text)) for flag, text in one.flags.items()]
-        flags += [(f"`{key[0]} {value}`", prose(text)) for key, (value, text) in one.options.items()]
+        flags += [
+            (f"`{key[0]} {value}`", prose(text)) for key, (value, text) in one.options.items()
+        ]
         parts += [f"## {name}", prose(one.summary)]
         parts += [fenced(f"microcarlo {name} {one.usage}\n\n{one.details}")]
         parts += [table(("Option", "Meaning"), flags)] * bool(flags)
@@ -182,14 +184,14 @@ def study_settings():
     parts = [
         "<!-- Made from experiments/study/meanings.py, by docs/site/reference.py. -->",
         "# Study settings",
-        "Each can stand in a [study file](studies.md), on the command line as `key=value`, or as a\n"
-        "keyword of `simulate`. A default follows a semicolon.",
+        "Each can stand in a [study file](studies.md), on the command line as `key=value`, or\n"
+        "as a keyword of `simulate`. A default follows a semicolon.",
     ]
     for one in own_docstring(meanings).split("\n\n")[1:]:
         parts.append(f"## {one[:-1]}" if one.endswith(":") else markdown(one))
         if one.startswith("published "):
             keys = ", ".join(f"`{key}`" for key in READING)
-            parts.append(f"`published` takes a [data file's settings](data-files.md#settings) too:")
+            parts.append("`published` takes a [data file's settings](data-files.md#settings) too:")
             parts[-1] += f"\n{keys}."
     return "\n\n".join(parts) + "\n"
 

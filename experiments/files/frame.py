@@ -107,7 +107,7 @@ def _typed(sheet: Sheet, name: str, uses: set[Use]) -> Any:
 
 
 def _stored(sheet: Sheet, name: str, uses: set[Use]) -> Any:
-    """Values that have a type in the file. Integers are widened, so that squares do not overflow."""
+    """Values that have a type in the file. Integers are widened, so squares do not overflow."""
     values, shown = sheet.columns[name].values, sheet.columns[name].shown
     if shown is not None:
         if "text" in uses or (shown.dtype.kind == "M" and uses == {"labels"}):

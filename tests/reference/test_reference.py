@@ -1,12 +1,15 @@
 """Estimates agree with those of R, gretl and statsmodels on public data.
 
-cases.json holds the other programs' numbers, each with the call that made it.
+cases.json holds the other programs' numbers, each with the call that made it. peers.json does too,
+and `reference.refresh` runs its calls again. There, `peer` says whether R has the `whole`
+estimator, or its `steps`, which the call puts together.
 """
 
 import pytest
 
+from microcarlo import estimators
 from reference import adapter
-from reference.datasets import DATASETS, REFERENCE, load
+from reference.datasets import DATASETS, PEERS, REFERENCE, load
 
 CASES = REFERENCE["cases"]
 
@@ -45,6 +48,14 @@ def disagreements(case, fitted):
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["id"])
 def test_case_agrees(case):
     assert disagreements(case, adapter.fit(case["spec"], load(case["data"]))) == []
+
+
+@pytest.mark.parametrize("case", PEERS, ids=lambda case: case["id"])
+def test_peer_agrees(case):
+    result = getattr(estimators, case["estimator"])(**case["settings"]).fit(load(case["data"]))
+    fitted = {"params": result.params.to_dict(), "std_errors": result.std_errors.to_dict()}
+    assert any(case["params"].values())
+    assert disagreements(case, fitted) == []
 
 
 @pytest.mark.parametrize("wrong", [lambda value: 1.01 * value, lambda value: float("nan"), None])

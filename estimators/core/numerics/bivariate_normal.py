@@ -34,7 +34,7 @@ def log_cdf_derivatives(
     at_h, at_k = log_pdf(h) - logs, log_pdf(k) - logs
     dh, dk = _scaled_cdf(given_h, at_h), _scaled_cdf(given_k, at_k)
     dr = np.exp(at_h + log_pdf(given_h)) / root
-    second = {
+    second: dict[tuple[int, int], Floats] = {
         (0, 0): -dh * (h + dh) - rho * dr,
         (0, 1): dr - dh * dk,
         (0, 2): -dr * (given_k / root + dh),

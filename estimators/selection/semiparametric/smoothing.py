@@ -32,7 +32,7 @@ def kernel(order: int, dimensions: int) -> Floats:
 
 def descent(p: Floats) -> Floats:
     """The polynomial of minus the kernel's derivative in q."""
-    return p - np.append(p[1:] * np.arange(1, len(p)), 0)
+    return np.asarray(p - np.append(p[1:] * np.arange(1, len(p)), 0))
 
 
 def smooth(points: Floats, features: Floats, p: Floats, gaps: Floats = _NONE) -> Floats:

@@ -67,7 +67,8 @@ def test_the_page_is_whole_and_switches_scenario_in_a_browser(cli, folder):
     probe = """<script>addEventListener("load", () => {
         const all = (query) => [...document.querySelectorAll(query)];
         const seen = (query) => all(query).filter((part) => part.offsetHeight).length;
-        const count = () => `${seen("tr[data-scenario]")} rows ${seen("figure[data-scenario]")} figures`;
+        const count = () =>
+          `${seen("tr[data-scenario]")} rows ${seen("figure[data-scenario]")} figures`;
         const before = count(), select = document.querySelector("select");
         const frame = () => all(".frame").filter((f) => f.offsetHeight).map((f) => f.dataset.key);
         const steps = [frame()], slider = document.querySelector("input");
