@@ -66,6 +66,12 @@ def test_the_tables_list_every_estimator_and_measure():
     assert [name for name in MEASURES if f"`{name}`" not in measures] == []
 
 
+def test_the_page_of_settings_is_current(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "docs/site")
+    made = runpy.run_path(str(ROOT / "docs/site/reference.py"))
+    assert made["SETTINGS"].read_text(encoding="utf-8") == made["study_settings"]()
+
+
 def test_the_script_compares_a_new_estimator(monkeypatch, capsys):
     monkeypatch.setattr(sys, "argv", ["", "10"])
     runpy.run_path(str(ROOT / "examples/new_estimator.py"), run_name="__main__")

@@ -1,4 +1,4 @@
-"""The built-in studies: each runs, each calibration holds, and each lesson's theory is met."""
+"""The built-in studies: each runs, none is grossly miscalibrated, and lessons meet theory."""
 
 import numpy as np
 import pytest
@@ -26,8 +26,8 @@ CHANCE = 1e-6
 
 
 @pytest.mark.parametrize("name", CALIBRATIONS)
-def test_calibration(name):
-    """The aims of results/calibration.md, widened by the Monte Carlo error of a short run."""
+def test_calibration_smoke(name):
+    """Only gross faults show in so short a run: a test may reject a quarter of the time."""
     summary = simulate(name, reps=REPS, jobs=1, progress=False).summary()
     false_nulls = STUDIES[name].get("vars", {}).get("false_nulls", [])
     summary = summary[~summary.parameter.isin(false_nulls)]
