@@ -14,7 +14,7 @@ from microcarlo import estimators
 from microcarlo.experiments.analysis.measures import MEASURES
 from microcarlo.experiments.cli import main
 from microcarlo.experiments.study import catalogue
-from microcarlo.experiments.study.settings import check_study
+from microcarlo.experiments.study.settings import KNOWN, check_study
 
 ROOT = Path(__file__).parents[1]
 PAGES = sorted(
@@ -70,6 +70,7 @@ def test_the_page_of_settings_is_current(monkeypatch):
     monkeypatch.syspath_prepend(ROOT / "docs/site")
     made = runpy.run_path(str(ROOT / "docs/site/reference.py"))
     assert made["SETTINGS"].read_text(encoding="utf-8") == made["study_settings"]()
+    assert [key for key in KNOWN if f"| `{key}` |" not in made["study_settings"]()] == []
 
 
 def test_the_script_compares_a_new_estimator(monkeypatch, capsys):

@@ -15,3 +15,4 @@ html_theme = "furo"
 html_static_path = ["static"]
 html_css_files = ["manual.css"]
 html_copy_source = html_show_copyright = html_show_sphinx = html_domain_indices = False
+html_show_search_summary = False  # a page that is opened as a file may not fetch the others

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ..errors import StoreError
 from ..runner.folders import DEFAULT_ROOT, claim
-from ..search.check import DATA, design_check, verdicts
+from ..search.check import DATA, design_check
 from ..search.complete import complete
 from ..store.folder import Manifest, write_whole
 from ..study.load import Prepared, prepare_file
@@ -47,19 +47,11 @@ def check(estimator: str, file: str, formula: str, words: list[str]) -> None:
             prepared = prepare_file(Path(scratch, STUDY), overrides)
     prepared.plan.command = repeating(["check", estimator, file, formula, *words])
     folder = _settle(prepared, files, DEFAULT_ROOT / f"{path.name.partition('.')[0]}-check")
-    finished = complete(prepared, isolate=True)
-    show(finished)
-
-    (findings,) = finished.findings
-    level = findings.study.settings["level"]
-    if len(findings.study.scenarios) == 1:
-        print(f"Under these assumptions, the {100 * level:g}% intervals are:")
-        for line in verdicts(findings, level, found.own):
-            print(textwrap.fill(line, 100, initial_indent="  ", subsequent_indent="    "))
+    show(complete(prepared, isolate=True))
     for line in found.unknown:
-        print(textwrap.fill(line, 100))
+        print(textwrap.fill(line, 100), end="\n\n")
     again = as_typed(["microcarlo", "run", str(folder / STUDY)])
-    print(f"\nTo change an assumption, edit the study and try: {again}")
+    print(f"To change an assumption, edit the study and try: {again}")
 
 
 def _settle(prepared: Prepared, files: dict[str, bytes], default: Path) -> Path:

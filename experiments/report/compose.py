@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from ..analysis.stored import Analysis, Findings
 from ..store.plan import Settings, StudyPlan
 from .best import best_values
+from .coverage import coverage_blocks
 from .design import design_blocks
 from .differences import difference_tables
 from .document import Block, Bullets, Heading, Paragraph
@@ -41,6 +42,7 @@ def section(run: Analysis, findings: Findings) -> Iterator[Block]:
     yield from prediction(findings.study)
     yield from design_blocks(findings.study)
     yield from results(run, findings)
+    yield from coverage_blocks(findings)
 
 
 def introduction(run: Analysis, findings: Findings) -> Iterator[Block]:

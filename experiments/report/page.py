@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from ..analysis.stored import Analysis, Findings
 from ..store.plan import Settings, StudyPlan, label, scenario_label
 from .compose import compose, introduction, opening, prediction, results
+from .coverage import coverage_blocks
 from .design import design_blocks
 from .document import DOUBT, Block, Picture, Table
 from .measures import scenario_labels, scenario_name
@@ -72,7 +73,7 @@ def _design(findings: Findings) -> list[Block]:
 def _parts(run: Analysis, findings: Findings, pictures: list[Picture], drawn: bool) -> list[Part]:
     settings = findings.study.settings
     drawn &= run.plan.suite is None or "published" not in settings
-    start = Part("blocks", list(introduction(run, findings)))
+    start = Part("blocks", [*introduction(run, findings), *coverage_blocks(findings)])
     theory = Part("blocks", list(prediction(findings.study)))
     design = Part("blocks", _shows_design(run, findings) and _design(findings), "The model")
     across = Part("pictures", [picture for picture in pictures if not picture.scenario])

@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.stored import Findings
 from ..errors import StudyError
 from ..store.plan import Settings
 from ..study import objects
@@ -17,19 +16,17 @@ from ..study import objects
 DATA = "data.parquet"
 _PROCESS = {"_target_": "microcarlo.estimators.processes.fitted_process", "_partial_": True}
 _MEASURES = ["bias", "sd", "mean_se", "coverage", "size"]
-_SLACK = 0.01  # coverage this near to the level is good enough
 
 
 @dataclass(frozen=True, eq=False)
 class Check:
     """A study, and the DataFrame that it reads as `DATA`.
 
-    `own` is the covariance that the user chose, and `unknown` has warnings to end on.
+    `unknown` has warnings to end on.
     """
 
     study: Settings
     data: Any
-    own: str
     unknown: list[str]
 
 
@@ -60,34 +57,13 @@ def design_check(estimator: Any, settings: Settings, data: Mapping[str, Any], ti
         ),
         "dgp": design,
         "estimators": estimators,
+        "about": {"yours": process.own},
         "table": {"measures": _MEASURES},
         "notes": [*noise.assumptions, *unknown, *notes, *_as_fitted(fits, process.terms)],
     }
     if len(design["truth"]) < len(result.names):
         study["targets"] = {name: name for name in design["truth"]}
-    return Check(study, pd.DataFrame(columns), process.own, unknown)
-
-
-def verdicts(findings: Findings, level: float, own: str) -> Iterator[str]:
-    """A line for each covariance, from the parameter whose intervals cover least."""
-    rows = [row for row in findings.rows if row["measure"] == "coverage"]
-    for name in dict.fromkeys(row["estimator"] for row in rows):
-        mine = [row for row in rows if row["estimator"] == name]
-        short = [row for row in mine if row["value"] + 2 * row["mcse"] < level - _SLACK]
-        least = min(short or mine, key=lambda row: row["value"])
-        if short:
-            found = ", ".join(f"{row['parameter']} ({row['value']:.1%})" for row in short)
-            verdict = f"too narrow for {found}"
-        else:
-            wide = least["value"] - 2 * least["mcse"] > level + _SLACK
-            rough = least["value"] < level - 2.5 * _SLACK or least["reps"] - least["failed"] < 200
-            verdict = (
-                "wider than needed" if wide else "unclear; add reps" if rough else "about right"
-            )
-            verdict += f" (lowest coverage {least['value']:.1%})"
-        failed = max(row["failed"] for row in mine)
-        trouble = f"; {failed} of {least['reps']} replications gave no interval" * bool(failed)
-        yield f"{name}{' (yours)' * (name == own)}: {verdict}{trouble}"
+    return Check(study, pd.DataFrame(columns), unknown)
 
 
 def _unknown(names: list[str]) -> str:

@@ -44,6 +44,8 @@ notes              A list of remarks.
 about              What the report says of the design.
 about.model        The model's equations, a line each, in place of the design's own.
 about.labels       Words for settings, as in `{dgp.n: schools}`.
+about.yours        The estimator that you use. With it, a study of one scenario says in words whose
+                   intervals are too narrow.
 lesson             The text of a lesson.
 lesson.question    The question that it poses, which is required.
 lesson.prediction  What theory predicts.

@@ -196,7 +196,7 @@ _STUDY: dict[str, Check] = {
             where=_FREE,
         )
     ),
-    "about": _block(model=_list_of(_text), labels=_FREE),
+    "about": _block(model=_list_of(_text), labels=_FREE, yours=_text),
     "lesson": _block("question", question=_text, prediction=_text, explore=_text),
     "table": _block(
         measures=_list_of(_text),

@@ -42,6 +42,8 @@ def test_coverage_is_what_the_ratio_of_the_standard_errors_implies(cli, data):
     assert abs(coverage.value["classical"] - expected) < 3 * coverage.mcse["classical"]
     assert abs(coverage.value["cr2"] - 0.95) < 3 * coverage.mcse["cr2"]
     assert "classical: too narrow for" in shown
+    page = Path("out/report.html").read_text()
+    assert page.index("classical: too narrow for") < page.index("<table")
     assert "Those 40 groups are independent" in " ".join(shown.split())
 
 
