@@ -10,7 +10,7 @@ _SLACK = 0.01  # coverage this near to the level is good enough
 
 def coverage_blocks(findings: Findings) -> Iterator[Block]:
     settings = findings.study.settings
-    own, level = settings.get("about", {}).get("yours"), settings["level"]
+    own, level = settings.get("about", {}).get("yours"), settings.get("level", 0.95)
     if own is None or len(findings.study.scenarios) > 1:
         return
     if lines := list(_verdicts(findings, level, own)):
