@@ -113,5 +113,7 @@ def _check_labels(given: Mapping[str, str], known: set[str]) -> None:
     """Only a warning, since an override may have replaced the design that a label was for."""
     for key in given:
         if key not in known and not any(name.startswith(f"{key}.") for name in known):
-            near = [f"dgp.{key}"] if f"dgp.{key}" in known else sorted(known)
-            warnings.warn(f"In 'about.labels': {unknown('setting', key, near)}", StudyWarning, 2)
+            problem = str(unknown("setting", key, sorted(known)))
+            if f"dgp.{key}" in known:
+                problem = f"Unknown setting '{key}'. Did you mean 'dgp.{key}'?"
+            warnings.warn(f"In 'about.labels': {problem}", StudyWarning, 2)

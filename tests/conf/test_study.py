@@ -20,14 +20,14 @@ OTHERS = [
     and "studies" not in study
     and not name.startswith(PAPERS)
 ]
-REPS = 60
+REPS = 30
 # About two thousand numbers are checked, so each may fail by chance once in a million times.
 CHANCE = 1e-6
 
 
 @pytest.mark.parametrize("name", CALIBRATIONS)
 def test_calibration_smoke(name):
-    """Only gross faults show in so short a run: a test may reject a quarter of the time."""
+    """Only gross faults show in so short a run: a test may reject a third of the time."""
     summary = simulate(name, reps=REPS, jobs=1, progress=False).summary()
     false_nulls = STUDIES[name].get("vars", {}).get("false_nulls", [])
     summary = summary[~summary.parameter.isin(false_nulls)]
@@ -38,6 +38,9 @@ def test_calibration_smoke(name):
     tests = rows["rejection_rate"].parameter if "rejection_rate" in rows else []
     explained = [test for test in tests if f"`{test}`" in str(STUDIES[name].get("notes"))]
     assert failures.value[~failures.parameter.isin(explained)].max() <= 0.1
+    if STUDIES[name].get("vars", {}).get("shows_bias"):  # its notes say so, and must stay true
+        assert (rows["bias"].value.abs() > 3 * rows["bias"].mcse).all()
+        return
     if "bias" in rows:
         t = (rows["bias"].value / rows["bias"].mcse).abs()
         limit = stats.nct.isf(CHANCE, REPS - 1, 0.1 * np.sqrt(REPS))

@@ -14,4 +14,16 @@ dgp:
   truth: {x2: 0.6}
 estimators:
   semiparametric: semiparametric_binary_selection
+  trimmed:
+    _target_: semiparametric_binary_selection
+    formula: y ~ x1 + x2
+    selection: s ~ x1 + x2 + x3
+    entity: id
+    time: t
+    trim: 0.1
 targets: {x2: x2}
+vars: {shows_bias: true}
+notes: >
+  The estimator's assumptions hold, but smoothing flattens the slope of a skewed regressor more than
+  that of a binary one, and rows in a long tail all match because their probability is near 1.
+  The bias shrinks very slowly with n. Trimming removes only part of it.

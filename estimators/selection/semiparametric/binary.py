@@ -1,5 +1,6 @@
 """The semiparametric estimator for a binary outcome with a censored selection variable."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, NamedTuple
@@ -132,7 +133,7 @@ class SemiparametricBinarySelection(TwoStepModel):
             "bandwidth": found.bandwidth,
             "matching_bandwidth": found.matching_bandwidth,
         }
-        details["notes"] += (*notes, *_remarks(found, names[0]))
+        details["notes"] += (*notes, *_remarks(found, names[0]), *_unsuited(waves, names))
         return _Solved(system, names, waves, found, details)
 
     def _analytical(self, solved: _Solved) -> RatioResult:
@@ -236,6 +237,22 @@ def _remarks(found: Match, first: str) -> list[str]:
     if trimmed := sum(np.count_nonzero(~fit.kept) for fit in found.smoothed):
         notes.append(f"{trimmed} rows of low density were trimmed before matching.")
     return notes
+
+
+def _unsuited(waves: list[_Wave], names: tuple[str, ...]) -> list[str]:
+    """Smoothing flattens all slopes alike only if the regressors are close to normal."""
+    w = np.concatenate([wave.w for wave in waves], axis=1)
+    z = (w - w.mean(axis=1, keepdims=True)) / w.std(axis=1, keepdims=True)
+    skewed = np.abs((z * z * z).mean(axis=1)) > 0.5 + 3 * math.sqrt(6 / w.shape[1])
+    discrete = np.count_nonzero(np.diff(np.sort(w)), axis=1) < 5
+    if not (
+        odd := [repr(name) for name, is_odd in zip(names, skewed | discrete, strict=True) if is_odd]
+    ):
+        return []
+    return [
+        f"Skewed or discrete regressors ({', '.join(odd)}) can bias the ratios by more than their "
+        "standard errors. trim=0.1 helps with a long tail. Compare with TwoStepSelectionProbit."
+    ]
 
 
 def both_errors(

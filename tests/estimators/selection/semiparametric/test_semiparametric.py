@@ -247,3 +247,15 @@ def test_auto_is_cross_validation_and_none_has_two_spellings(data):
     auto = replace(MODEL, bandwidth="auto", matching_bandwidth="auto", effects=None)
     spelt = replace(MODEL, bandwidth="cv", matching_bandwidth="cv", effects="none")
     np.testing.assert_array_equal(auto.fit(data).values, spelt.fit(data).values)
+
+
+def test_skewed_and_discrete_regressors_are_noted():
+    data = SelectionProbitPanel(n=300).draw(np.random.default_rng(1))
+
+    def noted(formula):
+        model = SemiparametricBinarySelection(formula, selection="s ~ x1 + x2 + x3")
+        return " ".join(note for note in model.fit(data).notes if "Skewed" in note)
+
+    data |= {"long": np.exp(data["x2"]), "dummy": (data["x2"] > 0).astype(int)}
+    assert noted("y ~ x1 + x2") == ""
+    assert "('long', 'dummy')" in noted("y ~ x1 + long + dummy")
