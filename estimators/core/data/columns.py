@@ -45,15 +45,22 @@ def as_table(data: Any) -> Any:
     )
 
 
-def doubles(table: Any) -> dict[str, NDArray[Any]]:
-    """The columns of doubles in a small pandas table of numbers, at the cost of reading one."""
+def at_once(table: Any) -> dict[str, NDArray[Any]]:
+    """The 64-bit columns of a small pandas table of numbers, at the cost of reading one."""
     if not hasattr(table, "iloc") or math.prod(table.shape) > _SMALL or not table.columns.is_unique:
         return {}
     dtypes = table.dtypes.tolist()
     if not all(isinstance(dtype, np.dtype) and dtype.kind in "fiu" for dtype in dtypes):
         return {}
-    columns = zip(table.columns.tolist(), dtypes, table.to_numpy(float).T, strict=True)
-    return {name: column for name, dtype, column in columns if dtype == np.float64}
+    found = {}
+    for name, dtype, column in zip(
+        table.columns.tolist(), dtypes, table.to_numpy(float).T, strict=True
+    ):
+        if dtype == np.float64:
+            found[name] = column
+        elif dtype == np.int64 and len(column) and blas.dasum(column) < _EXACT:
+            found[name] = column.astype(np.int64)
+    return found
 
 
 def read(table: Any, name: str) -> Any:

@@ -14,7 +14,7 @@ from ..errors import DataError, SpecificationError
 from ..numerics.crossed import Crossed, TwoColumns
 from ..numerics.groups import Groups
 from ..types import Data, Floats, Ints
-from .columns import Declared, as_table, doubles, missing, normalise, read
+from .columns import Declared, as_table, at_once, missing, normalise, read
 from .dialects import unknown_column
 from .expressions.values import Values
 from .panel import Panel
@@ -41,7 +41,7 @@ class Frame:
 
     def __init__(self, data: Data, entity: str | None = None, time: str | None = None) -> None:
         self.data = as_table(data)
-        self._doubles = {} if type(data) is dict else doubles(self.data)
+        self._ready = {} if type(data) is dict else at_once(self.data)
         self.order: Ints | None = None
         self._panel: Panel | None = None
         self._columns: dict[str, NDArray[Any]] = {}
@@ -61,7 +61,7 @@ class Frame:
         if name not in self._columns:
             if name not in self.data:
                 raise SpecificationError(unknown_column(name, self.data))
-            column = self._doubles[name] if name in self._doubles else read(self.data, name)
+            column = self._ready[name] if name in self._ready else read(self.data, name)
             if type(column) is not np.ndarray or column.dtype not in _AS_THEY_ARE:
                 column, declared = normalise(column)
                 if declared is not None:

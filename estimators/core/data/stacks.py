@@ -8,17 +8,19 @@ same columns, so it does not matter to a draw which way it went.
 import warnings
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from ..types import Bools, Floats
 from .coding import INTERCEPT
-from .expressions.values import reads_as_number
+from .expressions.compiler import Scope
+from .expressions.values import Values, reads_as_number
 from .formula import Formula, Terms
 from .frame import Frame
 from .sample import INSTRUMENTS, Sample
+from .terms import Factor
 
 P = TypeVar("P")
 
@@ -101,8 +103,7 @@ class Stacker(Generic[P]):
 
     def _alike(self, draws: Sequence[Any]) -> list[list[int]]:
         """The places of dictionaries with the same kinds of column and the same index."""
-        each = (factor for terms in self._sides for factor in terms.factors.values())
-        if not all(f.code is None or f.code.row_by_row for f in (self.formula.outcome, *each)):
+        if _reads_other_rows(self.formula.outcome):
             return [[place] for place in range(len(draws))]
         groups: dict[Hashable, list[int]] = defaultdict(list)
         array, index = np.ndarray, self.index
@@ -150,13 +151,15 @@ class Stacker(Generic[P]):
         if not all(_is_plain(first.get(name)) for name in names):
             return None
         try:
+            if (known := self._each_apart(draws)) is None:
+                return None
             frame = Frame({name: np.concatenate([draw[name] for draw in draws]) for name in names})
             y = outcome.evaluate(frame).reshape(count, -1)
             whole: Any = np.isfinite(y).all(axis=1)
             matrices: list[Floats] = []
             spanned: Any = frozenset()
             for terms in self._sides:
-                evaluated = terms.evaluate(frame)
+                evaluated = terms.evaluate(frame, known)
                 if evaluated.absent is not None and evaluated.others:
                     return None
                 matrix = evaluated.matrix(None, spanned)
@@ -166,6 +169,8 @@ class Stacker(Generic[P]):
                 if not evaluated.finite:
                     whole &= np.isfinite(columns).all(axis=(0, 2))
                 for text, values in evaluated.others.items():
+                    if text in known:
+                        continue
                     labels, codes = values.distinct()
                     if values.coding is None and any(map(reads_as_number, labels)):
                         return None  # whether that is refused depends on each draw's share
@@ -176,6 +181,31 @@ class Stacker(Generic[P]):
         except Exception:  # some draw is at fault, and reading each will show which
             return None
         return y, matrices[0], matrices[1] if self.instruments else matrices[0][:0], whole
+
+    def _each_apart(self, draws: list[dict[str, Any]]) -> dict[str, Values] | None:
+        """Factors such as poly(x, 2), worked out draw by draw, if they all give plain numbers."""
+        factors = (factor for terms in self._sides for factor in terms.factors.values())
+        apart = {factor.text: factor for factor in factors if _reads_other_rows(factor)}
+        parts: dict[str, list[Values]] = {text: [] for text in apart}
+        with warnings.catch_warnings():
+            warnings.simplefilter("error")
+            for frame in map(Frame, draws if apart else ()):
+                for text, factor in apart.items():
+                    one = factor.values(Scope(frame, {}))
+                    marks = one.levels, one.precision, one.absent, one.coding
+                    if one.data.dtype != float or any(mark is not None for mark in marks):
+                        return None
+                    parts[text].append(one)
+        if any(one.fields != each[0].fields for each in parts.values() for one in each):
+            return None
+        return {
+            text: replace(each[0], data=np.concatenate([one.data for one in each]))
+            for text, each in parts.items()
+        }
+
+
+def _reads_other_rows(factor: Factor) -> bool:
+    return factor.code is not None and not factor.code.row_by_row
 
 
 def _is_plain(column: Any) -> bool:

@@ -114,8 +114,11 @@ class Terms:
         each = (f.code.shifts for f in self.factors.values() if f.code)
         return {name: step for own in each for name, step in own.items() if name in self.inputs}
 
-    def evaluate(self, frame: Frame) -> "Evaluated":
-        """Work out the factors for every row, before any is dropped, since lags need them all."""
+    def evaluate(self, frame: Frame, known: dict[str, Values] | None = None) -> "Evaluated":
+        """Work out the factors for every row, before any is dropped, since lags need them all.
+
+        Those that are `known` are taken as given.
+        """
         scope, numbers, others = Scope(frame, {}), {}, {}
         for text, factor in self.factors.items():
             if factor.code is None:
@@ -123,7 +126,7 @@ class Terms:
                 if plain.dtype.kind in "fib" and text not in frame.declared:
                     numbers[text] = plain.astype(float, copy=False)
                     continue
-            values = factor.values(scope)
+            values = known[text] if known and text in known else factor.values(scope)
             if values.is_categorical or values.data.ndim > 1 or values.kind in "mM":
                 others[text] = values
             else:

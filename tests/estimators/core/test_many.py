@@ -32,6 +32,9 @@ LINEAR = [
     TwoStageLeastSquares("y ~ x + w", **IV, **PANEL, cluster="id"),
     TwoStageLeastSquares("y ~ 0 + x", endogenous="x", instruments="z1", cov="robust"),
     TwoStageLeastSquares("y ~ x + w", endogenous="x + w", instruments="z1 + z2 + C(g)", cov="hc1"),
+    OLS("y ~ bs(x, df=4) + C(g):scale(w) + I(v.rank())"),
+    OLS("y ~ pd.qcut(x, 3) + I(w > w.mean())"),
+    Within("y ~ poly(x, 2) + I(w.cumsum())", **PANEL),
 ]
 BINARY = [
     Probit("d ~ x + w"),
