@@ -1,6 +1,7 @@
 """Compare a fit with a likelihood or estimating equations written out plainly in a test."""
 
 import numpy as np
+from scipy.stats import norm
 
 
 def slopes(function, fit, step=1e-3):
@@ -42,3 +43,24 @@ def assert_maximises(fit, log_density, clusters=None):
     if fit.cov_type == "hessian":
         information = -slopes(lambda values: scores(values).sum(axis=0), fit)(fit.values)
     return assert_covariance(fit, np.linalg.inv(information))
+
+
+def columns(data, *names):
+    return np.nan_to_num(np.column_stack([np.ones(len(data)), *(data[name] for name in names)]))
+
+
+def mills(index):
+    return norm.pdf(index) / norm.cdf(index)
+
+
+def probit_scores(z, s, delta):
+    sign = 2 * np.asarray(s) - 1
+    return z * (sign * mills(sign * (z @ delta)))[:, None]
+
+
+def regression_scores(y, x, z, beta, used):
+    return z * np.where(used, y - x @ beta, 0)[:, None]
+
+
+def close(ours, theirs, rtol=1e-6):
+    np.testing.assert_allclose(ours, theirs, rtol=rtol, atol=1e-2 * rtol)

@@ -6,6 +6,7 @@ import statsmodels.formula.api as smf
 from scipy import optimize, special, stats
 from statsmodels.tools.numdiff import approx_fprime
 from support.derivatives import assert_derivatives
+from support.textbook import close
 
 from microcarlo.dgp import BinaryChoice, EndogenousBinaryChoice
 from microcarlo.estimators import (
@@ -21,10 +22,6 @@ IV = {"endogenous": ["x"], "instruments": ["z1", "z2"]}
 
 def draw(design):
     return pd.DataFrame(design.draw(np.random.default_rng(4)))
-
-
-def close(ours, theirs, rtol=1e-6):
-    np.testing.assert_allclose(ours, theirs, rtol=rtol, atol=1e-2 * rtol)
 
 
 @pytest.fixture(scope="module")

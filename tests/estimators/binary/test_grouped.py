@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 from scipy import stats
+from support.textbook import close
 
 from microcarlo.dgp import GroupedBinaryChoice
 from microcarlo.estimators import (
@@ -18,10 +19,6 @@ from microcarlo.estimators import (
 
 def draw(design):
     return pd.DataFrame(design.draw(np.random.default_rng(4)))
-
-
-def close(ours, theirs, rtol=1e-6):
-    np.testing.assert_allclose(ours, theirs, rtol=rtol, atol=1e-2 * rtol)
 
 
 class TestGrouped:

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.formula.api as smf
+from support.textbook import close
 
 from microcarlo.dgp import BinaryChoice
 from microcarlo.estimators import (
@@ -11,10 +12,6 @@ from microcarlo.estimators import (
 
 def draw(design):
     return pd.DataFrame(design.draw(np.random.default_rng(4)))
-
-
-def close(ours, theirs, rtol=1e-6):
-    np.testing.assert_allclose(ours, theirs, rtol=rtol, atol=1e-2 * rtol)
 
 
 @pytest.fixture(scope="module")

@@ -4,6 +4,7 @@ import pytest
 import statsmodels.api as sm
 import statsmodels.formula.api as smf
 from support.derivatives import assert_derivatives
+from support.textbook import close
 
 from microcarlo.dgp import BinaryChoice
 from microcarlo.estimators import (
@@ -26,10 +27,6 @@ LINKS = pytest.mark.parametrize("link", [PROBIT, LOGIT], ids=["probit", "logit"]
 
 def draw(design):
     return pd.DataFrame(design.draw(np.random.default_rng(4)))
-
-
-def close(ours, theirs, rtol=1e-6):
-    np.testing.assert_allclose(ours, theirs, rtol=rtol, atol=1e-2 * rtol)
 
 
 @pytest.fixture(scope="module")

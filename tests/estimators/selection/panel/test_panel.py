@@ -7,7 +7,7 @@ import statsmodels.formula.api as smf
 from linearmodels import PanelOLS
 from scipy import stats
 from support.conformance import Case, Conformance, over
-from support.textbook import assert_solves
+from support.textbook import assert_solves, columns, mills, probit_scores, regression_scores
 
 from microcarlo.dgp import AttritionPanel, SampleSelection
 from microcarlo.estimators import (
@@ -46,23 +46,6 @@ class TestConformance(Conformance):
 def draw(design, seed=0):
     data = pd.DataFrame(design.draw(np.random.default_rng(seed)))
     return data.assign(g=np.arange(len(data)) // 8)
-
-
-def columns(data, *names):
-    return np.nan_to_num(np.column_stack([np.ones(len(data)), *(data[name] for name in names)]))
-
-
-def mills(index):
-    return norm.pdf(index) / norm.cdf(index)
-
-
-def probit_scores(z, s, delta):
-    sign = 2 * np.asarray(s) - 1
-    return z * (sign * mills(sign * (z @ delta)))[:, None]
-
-
-def regression_scores(y, x, z, beta, used):
-    return z * np.where(used, y - x @ beta, 0)[:, None]
 
 
 @pytest.mark.parametrize(("indicator", "shift"), [("lead", -1), ("lag", 1)])
