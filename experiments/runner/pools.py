@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, suppress
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 from ..errors import StudyError
 from .cores import cores_for
@@ -69,6 +69,9 @@ class Processes(Pool):
         options = {"backend": "loky", "initializer": follow_parent, "initargs": (os.getpid(),)}
         parallel = Parallel(self.size, return_as="generator_unordered", batch_size=1, **options)
         results: Any = None
+        # loky replaces a worker that has grown by 300 MB, as one that compiles may, at no loss.
+        warnings.filterwarnings("ignore", "A worker stopped while some jobs were given")
+        replaced = warnings.filters[0]
         try:
             results = parallel(delayed(perform)(task) for task in tasks)
             for finished in results:
@@ -81,6 +84,8 @@ class Processes(Pool):
                 warnings.simplefilter("ignore")  # that tasks were cancelled, when a run stops early
                 if results is not None:
                     results.close()
+            with suppress(ValueError):
+                cast(list[Any], warnings.filters).remove(replaced)
 
 
 class Dask(Pool):

@@ -176,3 +176,31 @@ def test_an_unreachable_scheduler_is_named(refused):
     assert f"Cannot reach a Dask scheduler at '{address}'" in refused(
         *RUN, "backend=dask", f"address={address}"
     )
+
+
+GROWING = """
+import os
+import time
+from pathlib import Path
+
+HELD = []
+
+
+def mean(data):
+    Path(f"{os.getpid()}.pid").touch()
+    if os.environ.get("FIRST_SEEN", "") == "":
+        os.environ["FIRST_SEEN"] = str(time.time())
+    if not HELD and time.time() > float(os.environ["FIRST_SEEN"]) + 1.2:
+        HELD.append(b"x" * 330_000_000)
+    time.sleep(0.02)
+    return {"mu": data["y"].mean()}
+"""
+
+
+def test_a_worker_that_grows_is_replaced_without_a_word(folder):
+    (folder / "growing.py").write_text(GROWING)
+    running = start(*RUN, "estimators.mean._target_=growing.mean", "reps=150", "jobs=2")
+    _, err = running.communicate()
+    assert running.returncode == 0
+    assert len(list(folder.glob("*.pid"))) > 2
+    assert "warning" not in err
