@@ -11,6 +11,7 @@ from ..report.plain import as_text
 from ..report.write import write_report
 from ..runner.cores import available_cores
 from ..runner.folders import DEFAULT_ROOT
+from ..runner.rehearsal import rehearsing
 from ..search.complete import complete
 from ..store.folder import Store
 from ..study import catalogue
@@ -50,7 +51,8 @@ def reproduce(words: list[str], quick: bool, brief: bool) -> None:
         names = [f"{paper}/{table}" for table in only] or [paper]
         papers.append((prepared, ["reproduce", *names, *settings, *["--quick"] * quick]))
     runs = (_carry_out(prepared, command) for prepared, command in papers)
-    _show_all(runs, brief, as_typed(["microcarlo", "reproduce", *words, "--brief"]))
+    with rehearsing([prepared for prepared, _ in papers]):
+        _show_all(runs, brief, as_typed(["microcarlo", "reproduce", *words, "--brief"]))
 
 
 def report(folder: str, words: list[str], brief: bool) -> None:
